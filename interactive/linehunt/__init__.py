@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .core.cleaning import clean, scan
-from .core.errors import LinehuntError
-from .core.injection import recovered, tone
-from .core.lines import KnownLine, Line
-from .core.models import TABLE_I, compare_models, families, sidebands
-from .core.recording import Recording
-from .core.result import Result
-from .core.search import false_alarm, threshold_for
+from .api.cleaning import clean, scan
+from .api.result import Result
+from .core.hunt.lines import KnownLine, Line
+from .core.hunt.search import false_alarm, threshold_for
+from .core.record.recording import Recording
 from .core.settings import PAPER_TABLE, Settings, StepTable
+from .errors import LinehuntError
 from .simulate import simulate
+from .study.injection import recovered, tone
+from .study.models import TABLE_I, compare_models, families, sidebands
 
 if TYPE_CHECKING:
     from .files import example, load_settings, read, read_lines, save_settings, write, write_lines

@@ -16,8 +16,8 @@ from tqdm import tqdm
 
 from .commands import jobs, serve, workers
 from .commands.arguments import parser
-from .core.errors import LinehuntError
 from .core.settings import Settings
+from .errors import LinehuntError
 from .files import load_settings, read_lines
 from .files.writing import format_of
 

@@ -3,7 +3,7 @@
 import linehunt as lh
 import numpy as np
 import pytest
-from linehunt.core.recording import StoredRecording
+from linehunt.core.record.recording import StoredRecording
 
 
 @pytest.fixture(scope="module")

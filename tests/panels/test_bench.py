@@ -6,7 +6,7 @@ import linehunt as lh
 import numpy as np
 import pytest
 from ipywidgets.widgets import widget
-from linehunt.core.lines import KnownLine
+from linehunt import KnownLine
 
 PANELS = ["spectrogram", "hunt", "tune", "spectra", "supply", "drift"]
 

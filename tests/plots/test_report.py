@@ -2,7 +2,7 @@ import re
 
 import linehunt as lh
 import numpy as np
-from linehunt.core.lines import KnownLine
+from linehunt import KnownLine
 from linehunt.plots.report import report_html
 
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..core.cleaning import clean
-from ..core.errors import LinehuntError
-from ..core.lines import KnownLine
-from ..core.recording import Recording
+from ..api.cleaning import clean
+from ..core.hunt.lines import KnownLine
+from ..core.record.recording import Recording
 from ..core.settings import Settings
+from ..errors import LinehuntError
 from ..files import hdf5, load_settings, write_lines
 from ..files.output import as_path, check_target, identity, whole
 from ..files.reading import opened

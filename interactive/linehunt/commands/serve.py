@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from ..files.output import whole
 from ..files.reading import opened
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from multiprocessing.connection import wait
 from typing import Any
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from ..files.output import discard_drafts
 from .jobs import Job, Outcome, attempt
 

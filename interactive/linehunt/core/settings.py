@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any
 
-from .errors import LinehuntError, intervals, number
+from ..errors import LinehuntError, intervals, number
 
 LOWEST_THRESHOLD = 3.0  # below it, one template in a hundred passes on noise alone
 SHORTEST_STRETCH = 8  # blocks; fewer leave no room to blend neighbouring stretches

@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.errors import LinehuntError
-from ..core.recording import StoredRecording
+from ..core.record.recording import StoredRecording
+from ..errors import LinehuntError
 from .clock import on_grid, seconds_per_unit
 from .source import Request, check_size, choose, columns, rate_of, stored
 

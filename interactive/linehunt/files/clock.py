@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from .source import check_size
 
 SECONDS = {

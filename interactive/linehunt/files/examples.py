@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..core.errors import LinehuntError
-from ..core.recording import Recording
+from ..core.record.recording import Recording
+from ..errors import LinehuntError
 from ..simulate import simulate
 from .output import as_path
 from .reading import read

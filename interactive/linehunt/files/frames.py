@@ -2,8 +2,9 @@
 
 from contextlib import ExitStack
 
-from ..core.errors import LinehuntError
-from ..core.recording import StoredRecording, as_recording
+from ..core.record.recording import StoredRecording
+from ..errors import LinehuntError
+from ..inputs import as_recording
 from .source import Request, check_size, choose, stored
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import LinehuntError
-from ..core.recording import Recording, StoredRecording
+from ..core.record.recording import Recording, StoredRecording
+from ..errors import LinehuntError
 from .clock import SECONDS
 from .source import Request, check_size, choose, columns, rate_of, stored
 

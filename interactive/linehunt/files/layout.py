@@ -7,7 +7,7 @@ from statistics import mode
 
 import numpy as np
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from .clock import SECONDS
 from .output import as_typed
 from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, separator_of, stamp

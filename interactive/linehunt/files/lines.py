@@ -7,9 +7,9 @@ from itertools import islice, takewhile
 from os import PathLike
 from statistics import mode
 
-from ..core.errors import LinehuntError
-from ..core.lines import KnownLine, Line
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import KnownLine, Line
+from ..errors import LinehuntError
 from .layout import is_row
 from .output import as_path, as_typed, inert, whole
 from .source import refusals

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 
 
 def as_path(path: Any) -> Path:

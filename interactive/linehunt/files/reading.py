@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import LinehuntError, number
-from ..core.recording import Recording, StoredRecording
+from ..core.record.recording import Recording, StoredRecording
+from ..errors import LinehuntError, number
 from . import arrays, frames, hdf5, table, wav
 from .output import as_path
 from .source import Channel, FileRecording, Request, check_size, refusals

@@ -4,9 +4,9 @@ import json
 from dataclasses import fields
 from os import PathLike
 
-from ..core.errors import LinehuntError
-from ..core.result import Result
+from ..api.result import Result
 from ..core.settings import Settings, StepTable
+from ..errors import LinehuntError
 from . import hdf5
 from .output import as_path, whole
 from .source import refusals

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import LinehuntError
-from ..core.recording import Recording, StoredRecording
+from ..core.record.recording import Recording, StoredRecording
+from ..errors import LinehuntError
 
 MOST_SAMPLES = 2**29  # eight times GWOSC's largest file, 4096 s at 16384 Hz
 MOST_BYTES = 2**33  # unpacked; five times that file as text

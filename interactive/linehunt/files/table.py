@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.errors import LinehuntError
-from ..core.recording import Recording, StoredRecording
+from ..core.record.recording import Recording, StoredRecording
+from ..errors import LinehuntError
 from .clock import SECONDS, on_grid, seconds_per_unit
 from .layout import Column, Layout, is_row, layout_of, name_and_unit
 from .output import inert

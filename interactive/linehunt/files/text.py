@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from .source import check_size
 
 BLOCK = 2**20  # characters read at a time, and the longest line

@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..core.errors import LinehuntError
-from ..core.recording import StoredRecording
+from ..core.record.recording import StoredRecording
+from ..errors import LinehuntError
 from .source import Request, Samples, choose, stored
 
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.errors import LinehuntError
-from ..core.progress import Progress, reporting
-from ..core.recording import Recording, StoredRecording, as_recording
-from ..core.result import Result
+from ..api.result import Result
+from ..core.record.recording import Recording, StoredRecording
+from ..errors import LinehuntError
+from ..inputs import as_recording
+from ..progress import Progress, reporting
 from . import hdf5, table, wav
 from .output import as_path, whole
 from .settings import as_json, used_by

@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..core.errors import LinehuntError
-from ..core.lines import Line
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..errors import LinehuntError
 from . import storage
 from .canvas import LOCK
 from .controls import button, close_all, row

@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from ..plots.style import Range
 
 

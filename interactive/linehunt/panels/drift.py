@@ -2,7 +2,7 @@
 
 import ipywidgets as widgets
 
-from ..core.recording import BLOCK
+from ..core.record.recording import BLOCK
 from ..core.settings import Settings
 from ..plots import hunting, style
 from . import controls

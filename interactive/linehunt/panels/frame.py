@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from .. import files
-from ..core.cleaning import clean
-from ..core.errors import LinehuntError
-from ..core.lines import KnownLine, Line
-from ..core.recording import Recording
-from ..core.result import Result
+from ..api.cleaning import clean
+from ..api.result import Result
+from ..core.hunt.lines import KnownLine, Line
+from ..core.record.recording import Recording
 from ..core.settings import Settings
+from ..errors import LinehuntError
 from ..plots.style import Range, within
 from .source import SOURCE_NAMES, Source, open_source
 from .view import VIEW_NAMES, View

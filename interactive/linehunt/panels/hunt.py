@@ -8,10 +8,10 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..core.lines import Line
-from ..core.result import Result
-from ..core.search import Scan
-from ..core.tracking import NAMED_HZ
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..core.hunt.search import Scan
+from ..core.hunt.tracking import NAMED_HZ
 from ..plots import hunting, style
 from ..plots.style import Range
 from . import controls

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import files
-from ..core.errors import LinehuntError
-from ..core.recording import Recording, as_recording
+from ..core.record.recording import Recording
+from ..errors import LinehuntError
+from ..inputs import as_recording
 
 SOURCE_NAMES = ("data", "example", "channel", "sample_rate", "decimal")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from .canvas import LOCK
 from .frame import Frame, Inputs, advance
 from .status import Status

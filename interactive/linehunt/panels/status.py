@@ -5,7 +5,7 @@ from html import escape
 
 import ipywidgets as widgets
 
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from .controls import button, row
 from .frame import Frame
 

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from .. import files
-from ..core.errors import LinehuntError
+from ..errors import LinehuntError
 from ..files.output import as_path, check_target, identity, sources_of
 from ..files.settings import used_by
 from . import controls

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import ipywidgets as widgets
 import numpy as np
 
-from ..core.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
 from ..core.settings import PAPER_TABLE, Settings
-from ..core.tuning import Trial
 from ..plots import frequency, style, tuning
 from ..plots.transforms import Spectra
+from ..study.tuning import Trial
 from . import controls
 from .canvas import Plot
 from .controls import read_numbers, row, slider

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..core.lines import Line
-from ..core.models import Comparison, compare_models
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..study.models import Comparison, compare_models
 from . import style
 from .style import Range
 from .transforms import Spectra, both_spectra

@@ -6,9 +6,9 @@ from itertools import chain, repeat
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..core.lines import Line
-from ..core.result import Result
-from ..core.search import Scan
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..core.hunt.search import Scan
 from . import style
 from .style import Range
 from .transforms import AXES

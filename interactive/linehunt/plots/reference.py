@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..core.result import Result
+from ..api.result import Result
 from . import style
 
 SUPPLY_POINTS = 2000  # about three to a pixel

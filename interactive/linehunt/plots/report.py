@@ -6,8 +6,8 @@ from html import escape
 
 from matplotlib.figure import Figure
 
-from ..core.lines import Line
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
 from . import frequency, reference, style
 from .transforms import both_spectra
 

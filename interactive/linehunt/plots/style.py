@@ -10,10 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from matplotlib.transforms import Bbox
 
-from ..core.errors import LinehuntError, intervals
-from ..core.lines import Line
-from ..core.reference import Reference
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..core.supply.reference import Reference
+from ..errors import LinehuntError, intervals
 
 Range = tuple[float, float]
 

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from ..core.errors import intervals
-from ..core.lines import Line
-from ..core.recording import Recording, as_recording
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..core.record.recording import Recording
+from ..errors import intervals
+from ..inputs import as_recording
 from . import style
 from .style import Range
 from .transforms import Picture, picture

@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, signal
 
-from ..core.errors import LinehuntError, number
-from ..core.recording import Recording
-from ..core.result import Result
+from ..api.result import Result
+from ..core.record.recording import Recording
+from ..errors import LinehuntError, number
 from .style import Range, choice, reference_of, within
 
 SHOWS = ("before", "after", "removed")

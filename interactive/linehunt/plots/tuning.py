@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..core.errors import LinehuntError
-from ..core.lines import Line
-from ..core.recording import BLOCK
-from ..core.requirements import FLOOR_DB, LEFT_DB, Sweep
-from ..core.result import Result
+from ..api.result import Result
+from ..core.hunt.lines import Line
+from ..core.record.recording import BLOCK
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..errors import LinehuntError
 from . import style
 
 POINTS_A_BLOCK = 4  # α holds nothing faster than a block

@@ -1,0 +1,1 @@
+"""The data as the method sees them: gaps, weights, spectrum, floor and baseband."""
