@@ -3,12 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .api.cleaning import clean, scan
+from .api.catalogue import Catalogue
+from .api.cleaning import clean, hunt, scan
 from .api.result import Result
-from .core.hunt.lines import KnownLine, Line
-from .core.hunt.search import false_alarm, threshold_for
+from .core.hunt.chance import false_alarm, threshold_for
+from .core.hunt.line import Comb, KnownLine, Line
+from .core.hunt.search import Scan
 from .core.record.recording import Recording
+from .core.removal.requirements import Sweep
 from .core.settings import PAPER_TABLE, Settings, StepTable
+from .core.supply.reference import Harmonic, Reference
 from .errors import LinehuntError
 from .simulate import simulate
 from .study.injection import recovered, tone
@@ -21,19 +25,26 @@ if TYPE_CHECKING:
 __all__ = [
     "PAPER_TABLE",
     "TABLE_I",
+    "Catalogue",
+    "Comb",
+    "Harmonic",
     "KnownLine",
     "Line",
     "LinehuntError",
     "Recording",
+    "Reference",
     "Result",
+    "Scan",
     "Settings",
     "StepTable",
+    "Sweep",
     "clean",
     "compare_models",
     "example",
     "explore",
     "false_alarm",
     "families",
+    "hunt",
     "load_settings",
     "read",
     "read_lines",

@@ -11,7 +11,7 @@ Progress = Callable[[float], None]
 
 
 @contextmanager
-def reporting(progress: bool | Progress | None) -> Iterator[Progress]:
+def reporting(progress: bool | Progress | None, doing: str = "Cleaning") -> Iterator[Progress]:
     """A function that takes the share done: the user's own, a bar, or silence."""
     if callable(progress):
         yield progress
@@ -23,7 +23,7 @@ def reporting(progress: bool | Progress | None) -> Iterator[Progress]:
         style = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
         # Unless it was asked for, a bar stays out of short runs and of log files.
         shy = {} if progress else {"delay": QUIET_SECONDS, "disable": None}
-        with tqdm(total=100, desc="Cleaning", bar_format=style, leave=False, **shy) as bar:
+        with tqdm(total=100, desc=doing, bar_format=style, leave=False, **shy) as bar:
             yield lambda share: bar.update(int(100 * share) - bar.n)
     else:
         raise LinehuntError(f"progress must be True, False or a function, not {progress!r}")

@@ -1,18 +1,34 @@
-"""`clean` and `scan`: the two ways into the method."""
+"""`hunt`, `clean` and `scan`: the ways into the method."""
 
 from typing import Any
 
-from ..core.hunt.search import Scan, matched_filter
-from ..core.record.gaps import assess
+from ..core.hunt.search import Scan, scanned
 from ..core.record.recording import StoredRecording
-from ..core.record.stretch import Stretch
 from ..core.settings import Settings
 from ..core.supply.reference import Reference
-from ..core.supply.supply import band_for
-from ..errors import LinehuntError
 from ..inputs import as_recording
-from ..progress import Progress
+from ..progress import Progress, reporting
+from .catalogue import Catalogue
+from .hunting import as_witness, chosen, searched
 from .result import Result
+
+
+def hunt(
+    data: Any,
+    sample_rate: float | None = None,
+    *,
+    witness: Any = None,
+    settings: Settings | None = None,
+    progress: bool | Progress | None = None,
+    **choices: Any,
+) -> Catalogue:
+    """Find and measure every line, with or without a supply, and tell which follow it.
+
+    It takes what `clean` takes. The settings that concern removal alone have no effect.
+    """
+    recording, settings = as_recording(data, sample_rate), chosen(settings, choices)
+    with reporting(progress, "Hunting") as report:
+        return Catalogue.of(searched(recording, settings, as_witness(witness), report), settings)
 
 
 def clean(
@@ -40,19 +56,16 @@ def clean(
     progress : bool or function, optional
         Show a bar, or call a function with the share done. Default: a bar if it takes long.
     **choices
-        `mains`, `threshold`, `q`, `include`, `exclude`, `n_b`, `line_n_b`, `keep`, `protect`,
-        `method`, `track`, `stretch` and `segments`, as `Settings` describes them. They override
+        Any field of `Settings`, such as `mains`, `n_b`, `protect` or `remove`. They override
         `settings`.
 
     Returns
     -------
     Result
-        With no supply in the data, its `cleaned` equals them and its `summary` says why.
+        With no supply and no `remove`, its `cleaned` equals them and its `summary` says why.
     """
-    if settings is not None and not isinstance(settings, Settings):
-        raise LinehuntError(f"settings must be a Settings, as from lh.load_settings: {settings!r}")
     recording = as_recording(data, sample_rate)
-    result = Result.of(recording, (settings or Settings()).updated(**choices), witness, progress)
+    result = Result.of(recording, chosen(settings, choices), witness, progress)
     if not isinstance(recording, StoredRecording):
         _ = result.cleaned  # now, in case the caller reuses its array
     return result
@@ -74,18 +87,4 @@ def scan(
     stretch : int
         Which stretch of a long record to filter.
     """
-    recording, method = as_recording(recording), Settings(method=method).method
-    start, end, supply = reference._piece(stretch) if reference else (0, 0, None)
-    if supply is None:
-        raise LinehuntError("there is no reference to scan against: no supply was found here")
-    first, last = round(start * recording.sample_rate), round(end * recording.sample_rate)
-    if last > len(recording.samples) + 1:
-        raise LinehuntError(
-            f"the data end at {recording.duration:g} s, and this stretch of the reference "
-            f"at {end:g} s"
-        )
-    recording = recording.crop(recording.start + start, recording.start + end)
-    part = Stretch(
-        recording, 0, min(last - first, len(recording.samples)), assess(recording, None).masked
-    )
-    return matched_filter(band_for(part.span, supply), part.spectrum, part.floor, supply, method)
+    return scanned(as_recording(recording), reference, Settings(method=method).method, stretch)

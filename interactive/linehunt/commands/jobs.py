@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ..api.cleaning import clean
-from ..core.hunt.lines import KnownLine
+from ..core.hunt.line import KnownLine
 from ..core.record.recording import Recording
 from ..core.settings import Settings
 from ..errors import LinehuntError

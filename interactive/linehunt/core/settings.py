@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import LinehuntError, intervals, number
 
 LOWEST_THRESHOLD = 3.0  # below it, one template in a hundred passes on noise alone
-SHORTEST_STRETCH = 8  # blocks; fewer leave no room to blend neighbouring stretches
+SHORTEST_STRETCH = 8  # blocks; fewer cannot show a line's q
 N_B_WORDS = ("auto", "paper", "constant")
 METHODS = ("exact", "approximate")
 
@@ -72,7 +72,7 @@ class Settings:
     mains : float, optional
         The supply lies within 1.5 Hz of this. Default: try 50 and 60 Hz.
     threshold : float, optional
-        SNR that a candidate needs. Default: a 1 % chance of a false line in a stretch.
+        SNR that a line needs in a stretch. Default: `chance` rules.
     q : sequence of float, optional
         Remove these lines and the harmonics, in place of a hunt.
     include, exclude : sequence of float
@@ -93,6 +93,10 @@ class Settings:
         Blocks in a stretch.
     segments : sequence of (start, end), optional
         Clean only these spans, given on the clock of the recording's `start`.
+    chance : float
+        That noise alone gives a false line anywhere in the record.
+    remove : sequence of float
+        Frequencies of lines to remove, whether they follow the supply or not.
     """
 
     mains: float | None = None
@@ -108,6 +112,8 @@ class Settings:
     track: bool = True
     stretch: int = 128
     segments: tuple[tuple[float, float], ...] | None = None
+    chance: float = 0.01
+    remove: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         def put(name: str, check: Callable[[str, Any], Any], if_none: Any = None) -> None:
@@ -120,9 +126,10 @@ class Settings:
         put("segments", intervals)
         put("line_n_b", _pairs, ())
         put("n_b", _n_b, "auto")
-        for name in ("include", "exclude", "protect"):
+        for name in ("include", "exclude", "protect", "remove"):
             put(name, _numbers, ())
         object.__setattr__(self, "keep", number("keep", self.keep))
+        object.__setattr__(self, "chance", number("chance", self.chance))
         object.__setattr__(self, "stretch", checked_n_b(self.stretch, "stretch"))
 
         if self.threshold is not None and self.threshold < LOWEST_THRESHOLD:
@@ -130,6 +137,8 @@ class Settings:
                 f"threshold={self.threshold:g} would pass mostly noise; "
                 f"use {LOWEST_THRESHOLD:g} or more"
             )
+        if not 1e-100 <= self.chance < 1:
+            raise LinehuntError(f"chance must lie between 0 and 1, not {self.chance:g}")
         if not 0 <= self.keep <= 1:
             raise LinehuntError(f"keep is a share from 0 to 1, not {self.keep:g}")
         if self.stretch < SHORTEST_STRETCH:

@@ -8,7 +8,7 @@ from os import PathLike
 from statistics import mode
 
 from ..api.result import Result
-from ..core.hunt.lines import KnownLine, Line
+from ..core.hunt.line import KnownLine, Line
 from ..errors import LinehuntError
 from .layout import is_row
 from .output import as_path, as_typed, inert, whole

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from ..errors import LinehuntError
 from . import storage
 from .canvas import LOCK

@@ -12,7 +12,7 @@ import numpy as np
 from .. import files
 from ..api.cleaning import clean
 from ..api.result import Result
-from ..core.hunt.lines import KnownLine, Line
+from ..core.hunt.line import KnownLine, Line
 from ..core.record.recording import Recording
 from ..core.settings import Settings
 from ..errors import LinehuntError

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.catalogue import NAMED_HZ
+from ..core.hunt.line import Line
 from ..core.hunt.search import Scan
-from ..core.hunt.tracking import NAMED_HZ
 from ..plots import hunting, style
 from ..plots.style import Range
 from . import controls

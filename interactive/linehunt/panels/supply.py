@@ -2,7 +2,7 @@
 
 import ipywidgets as widgets
 
-from ..core.supply.harmonics import Harmonic
+from ..core.supply.reference import Harmonic
 from ..plots import reference, style
 from . import controls
 from .canvas import WIDTH, Plot

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from ..study.models import Comparison, compare_models
 from . import style
 from .style import Range

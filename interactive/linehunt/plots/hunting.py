@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from ..core.hunt.search import Scan
 from . import style
 from .style import Range

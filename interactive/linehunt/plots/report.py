@@ -7,7 +7,7 @@ from html import escape
 from matplotlib.figure import Figure
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from . import frequency, reference, style
 from .transforms import both_spectra
 

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from ..core.record.recording import Recording
 from ..errors import intervals
 from ..inputs import as_recording

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
 from ..api.result import Result
-from ..core.hunt.lines import Line
+from ..core.hunt.line import Line
 from ..core.record.recording import BLOCK
 from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
 from ..errors import LinehuntError

@@ -3,16 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import fft
 
-from ..api.result import Result
-from ..core.hunt.lines import Line
-from ..core.hunt.search import vertex
-from ..core.record.baseband import phasor
+from ..core.hunt.line import Line
+from ..core.hunt.sighting import vertex
+from ..core.record.baseband import phasor, power
+from ..core.record.window import windowed
 from ..core.settings import checked_n_b
-from .tuning import isolated, spectra
+from ..core.supply.harmonics import LINE_HZ
+from ..errors import LinehuntError
+from .tuning import spectra
+
+if TYPE_CHECKING:
+    from ..api.result import Result
 
 TABLE_I = {
     0.66165: 7.778, 0.75515: 4.609, 0.95895: 6.317, 0.97865: 5.295, 0.99505: 8.875,
@@ -23,7 +29,6 @@ TABLE_I = {
 }  # fmt: skip
 """The q and SNR of the lines in Table I of Sintes & Schutz (1999)."""
 
-LINE_HZ = 0.3  # half-width in which a line's power is counted
 MATCH_HZ = 0.02  # how well related lines agree: a couple of bins of the paper's stretch
 LARGEST_MULTIPLE = 8  # the paper's longest family; higher multiples match by chance
 
@@ -46,32 +51,34 @@ class Comparison:
     left_power: float
 
 
-def compare_models(result: Result, line: Line, n_b: int | str = "constant") -> Comparison:
-    """Fit a line with the beat model and with M^q, in its loudest stretch.
+def compare_models(result: "Result", line: Line, n_b: int | str = "constant") -> Comparison:
+    """Fit a line with the beat model and with M^q.
 
     The beat is tried on the harmonics on either side, at its best frequency. The two models
     differ by (q − n) times the supply's wander, so beside a harmonic they are nearly the same.
     """
-    fit, series = isolated(result._removals, result._own(line))
-    band, frames, q = fit.hunt.band, fit.hunt.frames, fit.target.q
-    window = band.window(band.span.blocks if n_b == "constant" else checked_n_b(n_b))
-    offsets = band.offsets(8)
+    fit, series = result._removal.isolated(result._own(line))
+    band, reference, q = fit.band, result.reference, fit.line.q
+    if reference is None:
+        raise LinehuntError("both models need a supply, and none was found here")
+    window = windowed(band, band.size if n_b == "constant" else checked_n_b(n_b), fit.breaks)
+    offsets = fft.fftfreq(8 * band.size, band.step)
+    phase, supply = fit.line.course.phase(band), reference.on(band)
 
     def beat(n: int) -> tuple[float, int, float]:
-        sums = np.abs(fft.fft(series * phasor((q - n) * frames.wander), len(offsets)))
+        hz = (q - n) * reference.mains
+        sums = power(fft.fft(series * phasor(phase - n * supply - band.tone(hz)), len(offsets)))
         best = int(np.where(np.abs(offsets) < LINE_HZ, sums, 0).argmax())
         shift, height = vertex(*sums[np.arange(best - 1, best + 2) % len(sums), None])
-        return float(height[0]), n, float(offsets[best] + shift[0] * offsets[1])
+        return float(height[0]), n, hz + float(offsets[best] + shift[0] * offsets[1])
 
-    _, n, offset = max(beat(n) for n in {max(int(q), 1), int(q) + 1})
-    turn = phasor((q - n) * frames.wander - band.tone(offset))
-    rests = (series - band.weight * window(series * t) * np.conj(t) for t in (turn, 1))
-    every = (series, *rests)
-    near, level = np.abs(band.offsets()) < LINE_HZ, fit.hunt.floor(frames.hz(q))
-    whole, *left = (np.sum(band.periodogram(each)[near] - level) for each in every)
+    _, n, beat_hz = max(beat(n) for n in {max(int(q), 1), int(q) + 1})
+    turns = (phasor(phase - model) for model in (n * supply + band.tone(beat_hz), q * supply))
+    every = (series, *(series - band.weight * window(series * t) * t.conj() for t in turns))
+    near = np.abs(band.offsets) < LINE_HZ
+    whole, *left = (np.sum(band.periodogram(each)[near] - fit.level) for each in every)
     left_beat, left_power = np.clip(np.array(left) / max(whole, 1e-30), 0, 1).tolist()
     hz, before, after_beat, after_power = spectra(fit, *every)
-    beat_hz = (q - n) * frames.mains + offset
     return Comparison(n, beat_hz, hz, before, after_beat, after_power, left_beat, left_power)
 
 

@@ -1,114 +1,114 @@
-"""A result in words: its summary, its notes, and its table of lines as text and as HTML."""
+"""Tables of lines, as text and as HTML."""
 
-from collections import Counter
+import math
 from collections.abc import Sequence
 from html import escape
 
-from ..core.hunt.lines import Line
-from ..core.hunt.survey import Survey
-from ..core.supply.supply import NOMINAL, RANGE_HZ
+from ..core.hunt.line import Comb, Line
 
-HEADINGS = ("q", "Hz", "SNR", "kind", "removed", "n_b", "worst retention", "label")
+Rows = list[tuple[str, ...]]  # the headings first; the last column is free text
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def _q(line: Line) -> str:
+    return "" if math.isnan(line.q) else f"{line.q:.5f}"
 
 
-def summary(survey: Survey, lines: Sequence[Line]) -> str:
-    if survey.reference is None:
-        return f"Data unchanged: {_why_no_supply(survey)}."
-    gone = [line for line in lines if line.removed]
-    harmonics = sum(line.kind == "harmonic" for line in gone)
-    left = Counter(line.kind for line in lines if not line.removed)
-    kept = ", ".join(f"{count} {kind}" for kind, count in sorted(left.items()))
-    return (
-        f"Supply at {survey.reference.mains:.3f} Hz: removed {_count(harmonics, 'harmonic')} and "
-        f"{_count(len(gone) - harmonics, 'other line')}{f'; left {kept}' if kept else ''}."
+def _filled(rows: Rows) -> Rows:
+    """A table without its empty columns, but for the last."""
+    kept = [i for i in range(len(rows[0]) - 1) if any(row[i] for row in rows[1:])]
+    last = rows[0][-1] * any(row[-1] for row in rows[1:])
+    rows = [(*rows[0][:-1], last), *rows[1:]]
+    return [(*(row[i] for i in kept), row[-1]) for row in rows] if kept else []
+
+
+def _folded(lines: Sequence[Line]) -> list[Line | Comb]:
+    """The lines, with each comb in place of its first tooth. A removed tooth keeps its row."""
+    return list(dict.fromkeys(x.comb if x.comb and not x.removed else x for x in lines))
+
+
+def teeth(comb: Comb) -> str:
+    """A comb in a few words."""
+    spacing, offset = f"{comb.spacing:.7g}", f"{comb.offset:.5g}"
+    places = (
+        f"q = {offset} + n × {spacing}"
+        if comb.frame == "supply"
+        else f"{offset} + n × {spacing} Hz"
     )
+    return f"{len(comb.lines)} teeth at {places}"
 
 
-def _why_no_supply(survey: Survey) -> str:
-    mains, nyquist = survey.settings.mains, survey.recording.sample_rate / 2
-    nominals = NOMINAL if mains is None else (mains,)
-    if not survey.stretches:
-        reasons = ", ".join(sorted({gap.reason for gap in survey.quality.gaps}))
-        return f"no usable stretch in which to look for mains ({reasons})"
-    if nyquist < min(nominals) + RANGE_HZ:
-        return (
-            f"the mains frequency lies at or beyond Nyquist, {nyquist:g} Hz, and was not found; "
-            "pass witness=, or mains= to look for its alias"
-        )
-    return (
-        f"no mains supply shows within {RANGE_HZ:g} Hz of "
-        f"{' or '.join(f'{hz:g}' for hz in nominals)} Hz; "
-        "if there is one, give its frequency as mains=, or pass witness="
-    )
+def _labels(comb: Comb) -> str:
+    labels = dict.fromkeys(line.label for line in comb.lines if line.label)
+    return "; ".join([teeth(comb), *list(labels)[:2]])
 
 
-def notes(survey: Survey, lines: Sequence[Line], keep: float) -> tuple[str, ...]:
-    said, gaps = [], survey.quality.gaps
-    for reason, count in Counter(gap.reason for gap in gaps).items():
-        seconds = sum(gap.end - gap.start for gap in gaps if gap.reason == reason)
-        done = "kept out of the fits" if reason == "glitch" else "left as they are"
-        said.append(f"{seconds:.4g} s in {_count(count, 'span')} ({reason}) were {done}.")
-    if survey.reference and (missed := survey.hunts.count(None)):
-        said.append(
-            f"No supply shows in {missed} of {len(survey.hunts)} stretches: left as they are."
-        )
-    fits = [fit for line in lines for fit in line._fits.values() if fit.spared]
-    for hz in survey.settings.protect:
-        if any(fit.confused_with(hz) for fit in fits):
-            said.append(
-                f"The supply wandered too little to tell the protected {hz:g} Hz from the line "
-                "there, so part of that line stays."
-            )
-    footed = [line for line in lines if any(f.pedestal is not None for f in line._fits.values())]
-    if footed:
-        said.append(
-            f"At q = {', '.join(f'{line.q:g}' for line in footed)} a broad pedestal was scaled "
-            "down to the floor, with any faint signal in it; a fixed n_b leaves it."
-        )
-    if unsure := sum(line.kind == "unsure" and not line.removed for line in lines):
-        said.append(f"{_count(unsure, 'unsure line')} left in; the setting include removes one.")
-    if lossy := sum(line.lossy_band is not None for line in lines):
-        said.append(
-            f"Under {_count(lossy, 'removed line')} a faint steady tone may keep less than "
-            f"{keep:.0%}; the setting protect keeps a known signal whole."
-        )
-    return tuple(said)
+def _spanned(comb: Comb) -> str:
+    return f"{comb.lines[0].frequency:.1f}–{comb.lines[-1].frequency:.1f}"
 
 
-def _rows(lines: Sequence[Line]) -> list[tuple[str, ...]]:
-    """The headings, then the removed lines, then the others."""
-    rows = [HEADINGS] + [
-        (
-            f"{line.q:.5f}",
-            f"{line.frequency:.3f}",
-            f"{line.snr:.1f}",
-            line.kind,
-            "yes" if line.removed else "no",
-            "" if line.n_b is None else str(line.n_b),
-            f"{line.worst_retention:.0%}" if line.removed else "",
-            line.label,
-        )
-        for line in sorted(lines, key=lambda line: not line.removed)
+def of_result(lines: Sequence[Line]) -> Rows:
+    """The removed lines, and then the others."""
+    rows: Rows = [
+        ("q", "Hz", "SNR", "kind", "removed", "n_b", "left dB", "worst retention", "label")
     ]
-    labelled = any(line.label for line in lines)
-    return [row if labelled else row[:-1] for row in rows] if lines else []
+    for x in _folded(sorted(lines, key=lambda line: not line.removed)):
+        if isinstance(x, Comb):
+            rows.append(("", _spanned(x), f"{x.snr:.1f}", "comb", "no", "", "", "", _labels(x)))
+            continue
+        done = (
+            ("yes", str(x.n_b), f"{x.left_db:+.1f}", f"{x.worst_retention:.0%}")
+            if x.removed
+            else ("no", "", "", "")
+        )
+        rows.append((_q(x), f"{x.frequency:.3f}", f"{x.snr:.1f}", x.kind, *done, x.label))
+    return _filled(rows)
 
 
-def text(summary: str, notes: Sequence[str], lines: Sequence[Line]) -> str:
-    rows = _rows(lines)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][: len(HEADINGS) - 1]
+def of_catalogue(lines: Sequence[Line]) -> Rows:
+    names = (
+        "Hz",
+        "q",
+        "total SNR",
+        "kind",
+        "amplitude",
+        "width",
+        "drift",
+        "on",
+        "traced to",
+        "label",
+    )
+    rows: Rows = [names]
+    for x in _folded(lines):
+        if isinstance(x, Comb):
+            rows.append((_spanned(x), "", f"{x.snr:.1f}", "comb", *[""] * 5, _labels(x)))
+            continue
+        rows.append(
+            (
+                f"{x.frequency:.4f}",
+                _q(x),
+                f"{x.total_snr:.1f}",
+                x.kind,
+                f"{x.amplitude:.3g}",
+                f"{x.width:.2g}",
+                f"{x.drift:.2g}",
+                f"{x.persistence:.0%}",
+                ", ".join(name for name, _ in x.channels[:2]),
+                x.label,
+            )
+        )
+    return _filled(rows)
+
+
+def text(summary: str, notes: Sequence[str], rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
     table = ["  ".join(map(str.rjust, row, [*widths, 0])).rstrip() for row in rows]
     return "\n".join([*table, summary, *notes])
 
 
-def html(summary: str, notes: Sequence[str], lines: Sequence[Line]) -> str:
+def html(summary: str, notes: Sequence[str], rows: Rows) -> str:
     table = "".join(
         f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row)}</tr>"
-        for i, row in enumerate(_rows(lines))
+        for i, row in enumerate(rows)
         for tag in ["td" if i else "th"]
     )
     # The classes keep MathJax from reading a label's dollar signs as mathematics.

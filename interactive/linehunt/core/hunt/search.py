@@ -1,22 +1,35 @@
-"""The matched filter over q, exact and approximate, and its false alarms (section V, A to C)."""
+"""The matched filter for every frequency, and for every q (paper, section V, A to C).
 
+Each takes a whitened spectrum, and gives SNR²/2 at two points a bin, one band at a time.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import finufft
 import numpy as np
-from scipy import fft, optimize, special
+from scipy import fft
 
-from ...errors import LinehuntError, number
-from ..record.baseband import Baseband, Span, phasor
-from ..record.floor import Floor
-from ..supply.harmonics import Supply
+from ...errors import LinehuntError, index
+from ..record.baseband import RATE, Span, fast_length, phasor, power
+from ..record.record import prepared
+from ..record.recording import Recording
+from ..record.spectrum import SLAB, Spectrum, slabs, zeros
+from ..supply.reference import Reference
 
-CHANCE = 0.01  # of a false line in a stretch, at the default threshold
-OVERSAMPLING = 2  # templates a Δq; a line between two of them loses a tenth of its SNR at most
-LOWEST_HZ = 5.0  # below it a line's band would reach 0 Hz
-SINGLE = 14000  # templates up to which single precision reaches that accuracy
-BAND_WIDTH = 4  # baseband widths filtered at a time
-ACCURACY = 1e-3  # of the non-uniform FFT, far below the noise in an SNR
+LOWEST_HZ = 5.0  # below it the band of a line that follows the supply would reach 0 Hz
+BAND_HZ = 48.0  # filtered at a time, so that each transform fits in the cache
+SINGLE = 10**5  # templates up to which single precision reaches that accuracy
+ACCURACY = 1e-2  # of the non-uniform FFT, far below the noise in an SNR
+
+
+class Powers(NamedTuple):
+    """SNR²/2 at the frequencies, or the q, `first` + n·`step`."""
+
+    first: float
+    step: float
+    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,132 +51,104 @@ class Scan:
         return f"Scan({self.size} templates, Δq = {self.step:.3g})"
 
 
-def false_alarm(
-    snr: np.ndarray | float, templates: float = 1, known_phase: bool = False
-) -> np.ndarray:
-    """The chance that noise exceeds `snr` in any of some independent templates.
-
-    One template passes with the chance exp(−snr²/2), or the paper's ½·erfc(snr/√2) if the
-    line's phase is known.
-    """
-    snr = np.asarray(snr, float)
-    one = special.ndtr(-snr) if known_phase else np.exp(-(np.maximum(snr, 0) ** 2) / 2)
-    return -np.expm1(special.xlog1py(number("templates", templates, above=0), -one))
-
-
-def threshold_for(chance: float, templates: float = 1, known_phase: bool = False) -> float:
-    """The SNR at which `false_alarm` equals `chance`."""
-    if not 0 < number("chance", chance) < 1:
-        raise LinehuntError(f"chance must lie between 0 and 1, not {chance:g}")
-    one = -np.expm1(np.log1p(-chance) / number("templates", templates, above=0))
-    return float(-special.ndtri(one) if known_phase else np.sqrt(-2 * np.log(one)))
-
-
-def false_peaks(snr: float, templates: float) -> float:
-    """The expected number of noise peaks above `snr`, by Rice's formula.
-
-    A peak is refined between the templates, which gives noise a few times more chances.
-    """
-    return float(templates * np.sqrt(np.pi / 6) * snr * np.exp(-(snr**2) / 2))
+def scanned(recording: Recording, reference: Reference | None, method: str, stretch: int) -> Scan:
+    """The filter's curve for one stretch of a recording as it came."""
+    if reference is None:
+        raise LinehuntError("there is no reference to scan against: no supply was found here")
+    start, end = reference.stretches[index("stretch", stretch, len(reference.stretches))]
+    if end > recording.duration + 1.5 / recording.sample_rate:
+        raise LinehuntError(
+            f"the data end at {recording.duration:g} s, and this stretch of the reference "
+            f"at {end:g} s"
+        )
+    record = prepared(recording.crop(recording.start + start, recording.start + end), None, 128)
+    reference = reference.moved(-start, ((0, end - start),))
+    span, white = record.span, zeros(len(record.spectrum))
+    record.floor.whiten(record.spectrum, span, white)
+    bands = list(locked_powers(white, span, reference, method))
+    snr = np.sqrt(2 * np.concatenate([band.values for band in bands]))
+    q = bands[0].first + bands[0].step * np.arange(len(snr))
+    return Scan(q, snr, 2 * bands[0].step, span.size // 2, reference.mains)
 
 
-def default_threshold(templates: float) -> float:
-    return float(optimize.brentq(lambda snr: false_peaks(snr, templates) - CHANCE, 1, 20))
+def steady_powers(white: Spectrum, span: Span) -> Iterator[Powers]:
+    """The filter for tones. Between two bins, their difference is a filter nearly as good."""
+    alike = _alike(span)
+    for part in slabs(len(white) - 1, max(SLAB, int(BAND_HZ / span.bin_hz))):
+        bins = white[max(part.start - 2, 0) : part.stop + 2]
+        values = np.empty(2 * len(bins) - 1, np.float32)
+        values[::2] = power(bins)
+        turn = np.complex64(alike / abs(alike)) if abs(alike) > 0.5 else np.complex64(-1)
+        values[1::2] = power(bins[:-1] + turn * bins[1:]) / (2 + 2 * (turn * np.conj(alike)).real)
+        yield Powers(max(part.start - 2, 0) * span.bin_hz, span.bin_hz / 2, values)
 
 
-def vertex(left: np.ndarray, top: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shift and height of the parabola through a maximum and its two neighbours."""
-    left, top, right = left.astype(float), top.astype(float), right.astype(float)
-    bend = np.where((top > left) & (top >= right), 2 * top - left - right, np.inf)
-    shift = (right - left) / (2 * bend)
-    return shift, top + shift * (right - left) / 4
+def _alike(span: Span) -> complex:
+    """The correlation of the noise in one bin with that in the next."""
+    noise = span.band(span.cells).noise
+    return complex(noise @ np.exp(2j * np.pi * np.arange(len(noise)) / len(noise)) / noise.sum())
 
 
-def summits(values: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-    """The fractional indices and the heights of the local maxima above `least`."""
-    at = np.flatnonzero(values[1:-1] >= least) + 1
-    at = at[(values[at] > values[at - 1]) & (values[at] >= values[at + 1])]
-    shift, height = vertex(values[at - 1], values[at], values[at + 1])
-    return at + shift, height
+def locked_powers(
+    white: Spectrum, span: Span, reference: Reference, method: str
+) -> Iterator[Powers]:
+    """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist."""
+    step = 1 / (2 * span.duration * reference.mains)
+    first = int(LOWEST_HZ / reference.mains / step) + 1
+    margin = RATE / 2 + np.ptp(reference.range) * span.rate / 2 / reference.mains
+    filtered = _exact if method == "exact" else _approximate
+    return filtered(white, span, reference, range(first, span.size), step, margin)
 
 
-def loudest_within(places: np.ndarray, heights: np.ndarray, reach: float) -> np.ndarray:
-    """Which of some sorted peaks have no higher one within `reach`."""
-    loudest = np.ones(len(places), bool)
-    for shift in range(1, len(places)):
-        near = places[shift:] - places[:-shift] <= reach
-        if not near.any():
-            break
-        rises = heights[shift:] > heights[:-shift]
-        loudest[:-shift] &= ~(near & rises)
-        loudest[shift:] &= ~(near & ~rises)
-    return loudest
+def _exact(
+    white: Spectrum, span: Span, reference: Reference, places: range, step: float, margin: float
+) -> Iterator[Powers]:
+    """|Σ x(t)·M(t)^−q|² for every q: a Fourier transform with the supply's phase for time."""
+    count = 2 * int(min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration)) + 1)
+    band = span.band(fast_length(4 / 3 * (count / 2 / span.duration + margin / 2) / span.bin_hz))
+    phase = reference.carried(band.times)
+    phase -= phase[band.size // 2]
+    real, kind = (np.float32, np.complex64) if count < SINGLE else (np.float64, np.complex128)
+    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, nthreads=1, upsampfac=1.25)
+    plan.setpts((step * phase).astype(real))
+    middle = sum(reference.range) / 2
+    for part in slabs(len(places), count * max(2 * SLAB // count, 1)):
+        centres = (step * (first + count // 2) for first in places[part][::count])
+        cuts = (band.cut(white, q * middle, q * phase).astype(kind, copy=False) for q in centres)
+        values = np.concatenate([power(plan.execute(series)) for series in cuts], dtype=np.float32)
+        values *= np.float32(band.size**-2)
+        yield Powers(step * places[part.start], step, values[: len(places[part])])
 
 
-def matched_filter(
-    band: Baseband, spectrum: np.ndarray, floor: Floor, supply: Supply, method: str
-) -> Scan:
-    """Filter a stretch for every q up to Nyquist."""
-    span = band.span
-    white = spectrum * floor.whitening(span.bin_hz, len(spectrum))
-    white[: int(LOWEST_HZ / 2 / span.bin_hz)] = 0
-    step = 1 / (span.duration * supply.mains)
-    size = span.size // 2
-    q = np.arange(OVERSAMPLING * size) * (step / OVERSAMPLING)
-    match = (_exact if method == "exact" else _approximate)(band, white, supply, q)
-    snr = match * np.float32(2 / (span.rate * np.sqrt(span.exposure)))
-    first = int(np.searchsorted(q, LOWEST_HZ / supply.mains))
-    return Scan(q[first:], snr[first:], step, size, supply.mains)
-
-
-def _exact(band: Baseband, white: np.ndarray, supply: Supply, q: np.ndarray) -> np.ndarray:
-    """|Σ x(t)·M(t)^−q| for every q: a Fourier transform with the supply's phase for time.
-
-    It is taken band by band, so that each transform fits in the cache.
-    """
-    margin = 1 / band.step  # hertz: room for any line's wander
-    count = 2 * int(BAND_WIDTH * margin / (2 * q[1] * supply.mains) + 1)
-    wide = Baseband(band.span, count * q[1] * supply.mains + 1.1 * margin)
-    phase = supply.phase(wide.times)
-    phase -= phase[wide.size // 2]
-    centres = q[1] * (np.arange(0, len(q), count) + count // 2)
-    real, kind = ("float32", "complex64") if count < SINGLE else ("float64", "complex128")
-    series = wide.cut(white, np.outer(centres, phase)).astype(kind, copy=False)
-    angles = (q[1] * phase).astype(real)
-    sums = np.abs(finufft.nufft1d1(angles, series, count, isign=-1, eps=ACCURACY, nthreads=1))
-    sums *= wide.step * band.span.rate / 2
-    return sums.ravel()[: len(q)].astype(np.float32, copy=False)
-
-
-def _approximate(band: Baseband, white: np.ndarray, supply: Supply, q: np.ndarray) -> np.ndarray:
+def _approximate(
+    white: Spectrum, span: Span, reference: Reference, places: range, step: float, margin: float
+) -> Iterator[Powers]:
     """The same with the paper's template: the nearest harmonic's spectrum, at ν·n/q.
 
     Rescaling a frequency shifts its logarithm, so all q near one n are a single correlation.
     """
-    span, match = band.span, np.zeros(len(q), np.float32)
-    nearest = np.maximum(np.rint(q), 1) * (q >= LOWEST_HZ / supply.mains)
-    margin = 0.5 / band.step
-    for n in range(1, int(nearest[-1]) + 1):
-        first, last = np.searchsorted(nearest, [n, n + 1])
-        low = max(q[first] * supply.mains - margin, LOWEST_HZ / 2)
-        high = q[last - 1] * supply.mains + margin
-        log_step = 1 / (4 * span.duration * max(high, n * supply.mains))
+    band, mains, first = span.wide(2 * margin), reference.mains, places.start
+    inside = (band.times >= 0) & (band.times <= span.duration)
+    for n in range(1, max(round(places[-1] * step), 1) + 1):
+        q = step * np.arange(first, min(int((n + 0.5) / step) + 1, places.stop))
+        first += len(q)
+        low, high = max(q[0] * mains - margin, LOWEST_HZ / 2), q[-1] * mains + margin
+        log_step = 1 / (4 * span.duration * max(high, n * mains))
         hz = low * np.exp(np.arange(np.log(high / low) / log_step) * log_step)
         data = _between_bins(span, white, hz) * hz * log_step
 
-        centre, reach = n * supply.mains, int(0.9 * margin / (n * supply.mains * log_step))
+        centre, reach = n * mains, int(0.9 * margin / (n * mains * log_step))
         own_hz = centre * np.exp(np.arange(-reach, reach + 1) * log_step)
-        harmonic = band.inside * phasor(n * supply.phase(band.times) - band.tone(centre))
+        harmonic = inside * phasor(n * reference.on(band) - band.tone(centre))
         template = _transform(harmonic, band.times[0], band.step, own_hz - centre) * band.step
 
         length = fft.next_fast_len(len(hz) + len(own_hz))
         sums = fft.ifft(fft.fft(data, length) * fft.fft(template, length).conj())
-        sums = np.abs(np.roll(sums, reach)[: len(hz)]) * np.sqrt(centre / hz)
-        match[first:last] = np.interp(q[first:last], hz / supply.mains, sums)
-    return match
+        sums = power(np.roll(sums, reach)[: len(hz)]) * centre / hz
+        yield Powers(q[0], step, np.interp(q, hz / mains, sums).astype(np.float32))
 
 
-def _between_bins(span: Span, spectrum: np.ndarray, hz: np.ndarray) -> np.ndarray:
+def _between_bins(span: Span, spectrum: Spectrum, hz: np.ndarray) -> np.ndarray:
     """A spectrum at any frequencies of one band, with time counted from the first sample."""
     low, high = int(hz[0] / span.bin_hz), int(hz[-1] / span.bin_hz) + 1
     size = fft.next_fast_len(high - low)

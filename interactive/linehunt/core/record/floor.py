@@ -5,42 +5,53 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from .baseband import Span, power
+from .spectrum import SLAB, Spectrum, slabs
+
 CELL_HZ = 0.5  # narrow enough that even a seismic wall is flat across a cell
-CELL_BINS = 15  # the fewest bins that give a cell a usable median
+CELL_BINS = 15  # the fewest bins that give a cell a usable level
 SPAN_HZ = 16.0  # over twice the width of a line or of a forest of violin modes
-STEP_HZ = 0.04  # over so little the floor is constant, even on the wall
 SPAN_CELLS = 7  # the fewest cells that outvote a line's own
+STEADY_BINS = 100  # that give a level to a tenth
 DYNAMIC_RANGE = 1e-13  # of the loudest bin; below it lies the rounding of single precision
 
 
 @dataclass(frozen=True, eq=False)
 class Floor:
-    """A one-sided power spectral density, to be called with frequencies in hertz."""
+    """The mean power of noise in a bin of a spectrum, to be called with frequencies in hertz."""
 
     hz: np.ndarray
-    psd: np.ndarray
+    level: np.ndarray
 
     def __call__(self, hz: np.ndarray | float) -> np.ndarray:
-        return np.interp(hz, self.hz, self.psd)
+        return np.interp(hz, self.hz, self.level)
 
-    def whitening(self, bin_hz: float, size: int) -> np.ndarray:
-        """1/√S in each of the first `size` bins of a spectrum."""
-        every = max(round(STEP_HZ / bin_hz), 1)
-        centres = (np.arange(0, size, every) + (every - 1) / 2) * bin_hz
-        return np.repeat((self(centres) ** -0.5).astype(np.float32), every)[:size]
-
-
-def median_power(power: np.ndarray) -> np.ndarray:
-    """The mean of exponentially distributed bins along the last axis, from their median."""
-    return np.sort(power, axis=-1)[..., power.shape[-1] // 2] / np.log(2)
+    def whiten(self, spectrum: Spectrum, span: Span, out: Spectrum) -> None:
+        """Divide a spectrum by √S, so that noise has a power of 1 in each bin of `out`."""
+        bins, gain = self.hz / span.bin_hz, self.level**-0.5
+        for part in slabs(len(spectrum)):
+            here = np.interp(np.arange(part.start, part.stop, dtype=float), bins, gain)
+            out[part] = spectrum[part] * here.astype(np.float32)
 
 
-def noise_floor(periodogram: np.ndarray, bin_hz: float) -> Floor:
-    """The running median of a periodogram: it ignores lines and follows any steady slope."""
-    bins = min(max(CELL_BINS, round(CELL_HZ / bin_hz) | 1), len(periodogram))
-    cells = len(periodogram) // bins
-    level = median_power(periodogram[: cells * bins].reshape(cells, bins))
-    span = max(SPAN_CELLS, round(SPAN_HZ / (bins * bin_hz)) | 1)
-    level = ndimage.median_filter(level, span, mode="mirror").astype(float)
-    least = max(DYNAMIC_RANGE * float(periodogram.max()), 1e-30)
-    return Floor((np.arange(cells) * bins + bins // 2) * bin_hz, np.maximum(level, least))
+def noise_level(powers: np.ndarray) -> np.ndarray:
+    """The mean of exponentially distributed powers along the last axis, if a few hold lines."""
+    return np.exp(np.log(powers + np.float32(1e-36)).mean(axis=-1) + np.euler_gamma)
+
+
+def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
+    """A running median of the periodogram: it ignores lines and follows any steady slope."""
+    bins = min(max(CELL_BINS, round(CELL_HZ / span.bin_hz)), len(spectrum))
+    cells, levels, loudest = len(spectrum) // bins, [], 1e-20
+    for part in slabs(cells, SLAB // bins):
+        powers = power(spectrum[part.start * bins : part.stop * bins])
+        levels.append(noise_level(powers.reshape(-1, bins)))
+        loudest = max(loudest, float(powers.max()))
+    level = np.log(np.maximum(np.concatenate(levels), DYNAMIC_RANGE * loudest), dtype=float)
+    width = max(SPAN_CELLS, round(SPAN_HZ / (bins * span.bin_hz)))
+    level = ndimage.median_filter(level, width | 1, mode="mirror")
+    # On a slope the median is one cell's value, with all its scatter.
+    level = ndimage.uniform_filter1d(
+        level, min(width // 4, STEADY_BINS // bins) | 1, mode="nearest"
+    )
+    return Floor((np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz, np.exp(level))

@@ -1,4 +1,4 @@
-"""Which samples to trust: gaps, lost lock and glitches."""
+"""Which samples to trust, and how far."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import LinehuntError
-from . import loudness
+from .loudness import LONGEST_GLITCH, hop, log_power, loudness
 from .recording import Recording
 from .runs import Run, merged, outside, runs
 
 SHORTEST = 2.0  # seconds; less cannot tell a line from the noise beside it
-BRIDGED = 2.0  # seconds of gap over which the supply's phase can still be followed
+SHORTEST_EPOCH = 0.75  # seconds between two joins; less leaves no room between the tapers
 DROPOUT = 0.002  # seconds; so few missing samples are interpolated for the fit
 SILENCE = 0.1  # seconds of one value; noise, however coarsely quantised, never rests so long
 CHUNK = 2**16  # samples read at a time
@@ -32,12 +32,20 @@ class Gap:
 
 @dataclass(frozen=True)
 class Quality:
-    """A record's usable spells, and the spans inside or between them, in samples."""
+    """How a record divides, in samples.
+
+    A line's phase can be followed within each of the `spells`, and not from one to the next.
+    `masked` runs count for nothing, and each of the `noisy` ones halves the weight. `untouched`
+    runs are returned as they came. `offset` and `unit` are the samples' usual value and spread.
+    """
 
     spells: tuple[Run, ...]
-    untouched: tuple[Run, ...]
     masked: tuple[Run, ...]
+    noisy: tuple[Run, ...]
+    untouched: tuple[Run, ...]
     gaps: tuple[Gap, ...]
+    offset: float
+    unit: float
 
 
 def filled(samples: np.ndarray) -> np.ndarray:
@@ -61,10 +69,45 @@ def assess(recording: Recording, segments: tuple[tuple[float, float], ...] | Non
             f"the data are too short: {size} samples, {recording.duration:.3g} s; "
             f"at least {SHORTEST:g} s and 64 samples are needed"
         )
-    missing, flat, power = _read(recording)
+    missing, flat, power, some = _read(recording)
     if missing == [(0, size)]:
         raise LinehuntError("every sample is NaN or infinite")
-    found = {"missing": missing, "flat": flat, "outside segments": []}
+    excluded, joins = _segments(recording, segments)
+    # A sample that is missing is not also reported as lying outside the segments.
+    excluded = outside(outside(excluded, size) + missing, size)
+    found = {"missing": missing, "flat": flat, "outside segments": excluded}
+
+    dropouts = {(a, b) for a, b in missing if b - a <= max(DROPOUT * rate, 1)}
+    known = [span for spans in found.values() for span in spans if span not in dropouts]
+    found["loud"], noisy, glitches = loudness(power, known, size, rate)
+    masked = merged(known + found["loud"])
+    breaks = [(a, b) for a, b in masked if b - a > LONGEST_GLITCH * rate or a == 0 or b == size]
+    spells: list[Run] = []
+    found["too short"] = []
+    for first, last in outside(breaks, size):
+        usable = last - first - sum(b - a for a, b in masked if first <= a < last)
+        for a, b in pairwise([first, *(at for at in joins if first < at < last), last]):
+            long = usable >= SHORTEST * rate and b - a >= SHORTEST_EPOCH * rate
+            (spells if long else found["too short"]).append((a, b))
+
+    untouched = merged([span for spans in found.values() for span in spans])
+    masked = merged(masked + found["too short"] + glitches)
+    found["glitch"] = glitches
+    gaps = [Gap(a / rate, b / rate, reason) for reason, spans in found.items() for a, b in spans]
+    gaps.sort(key=lambda gap: gap.start)
+    offset = float(np.median(some))
+    spread = np.abs(some - offset)
+    unit = float(np.median(spread[spread > 0])) if spread.any() else 1.0
+    spans = (tuple(spells), tuple(masked), tuple(noisy), tuple(untouched))
+    return Quality(*spans, tuple(gaps), offset, unit)
+
+
+def _segments(
+    recording: Recording, segments: tuple[tuple[float, float], ...] | None
+) -> tuple[list[Run], list[int]]:
+    """What lies outside the segments, and the joins: samples at which two of them touch."""
+    excluded: list[Run] = []
+    joins: set[int] = set()
     for valid in (recording.segments, segments):
         if valid is not None:
             inside = [(recording.index(start), recording.index(end)) for start, end in valid]
@@ -73,44 +116,24 @@ def assess(recording: Recording, segments: tuple[tuple[float, float], ...] | Non
                     f"no segment overlaps the data, which run from {recording.start} "
                     f"to {recording.start + recording.duration}"
                 )
-            found["outside segments"] = merged(found["outside segments"] + outside(inside, size))
-
-    dropouts = {(a, b) for a, b in missing if b - a <= max(DROPOUT * rate, 1)}
-    known = [span for spans in found.values() for span in spans if span not in dropouts]
-    found["loud"], noisy, glitches = loudness.loud_spans(power, known, size, rate)
-    masked = merged(known + found["loud"])
-    breaks = [(a, b) for a, b in masked if b - a > BRIDGED * rate or a == 0 or b == size]
-    spells: list[Run] = []
-    found["too short"] = []
-    # Quiet and noisy times are fitted apart, so that the one does not spill into the other.
-    cuts = sorted(edge for span in noisy for edge in span)
-    parts = [
-        part
-        for first, last in outside(breaks, size)
-        for part in pairwise([first, *(cut for cut in cuts if first < cut < last), last])
-    ]
-    for first, last in parts:
-        lost = sum(b - a for a, b in masked if first <= a < last)
-        usable = last - first - lost >= SHORTEST * rate
-        (spells if usable else found["too short"]).append((first, last))
-
-    untouched = merged([span for spans in found.values() for span in spans])
-    found["glitch"] = glitches
-    gaps = [Gap(a / rate, b / rate, reason) for reason, spans in found.items() for a, b in spans]
-    gaps.sort(key=lambda gap: gap.start)
-    return Quality(tuple(spells), tuple(untouched), tuple(merged(masked + glitches)), tuple(gaps))
+            excluded += outside(inside, len(recording.samples))
+            joins |= {a for a, _ in inside} & {b for _, b in inside}
+    return merged(excluded), sorted(joins)
 
 
-def _read(recording: Recording) -> tuple[list[Run], list[Run], np.ndarray]:
-    """The missing spans, the flat spans, and the power in each frame and band."""
-    size, hop = len(recording.samples), loudness.hop(recording.sample_rate)
-    step, still = hop * max(CHUNK // hop, 1), max(round(SILENCE * recording.sample_rate), 32)
-    missing, flat, power = [], [], []
+def _read(recording: Recording) -> tuple[list[Run], list[Run], np.ndarray, np.ndarray]:
+    """The missing runs, the flat runs, the power in each frame and band, and some samples."""
+    size, frame = len(recording.samples), hop(recording.sample_rate)
+    step, still = frame * max(CHUNK // frame, 1), max(round(SILENCE * recording.sample_rate), 32)
+    missing, flat, power, some = [], [], [], []
     for first in range(0, size, step):
-        chunk = np.asarray(recording.samples[first : first + step + still + hop])
-        missing += [(first + a, first + b) for a, b in runs(~np.isfinite(chunk))]
+        chunk = np.asarray(recording.samples[first : first + step + still + frame])
+        finite = np.isfinite(chunk)
+        missing += [(first + a, first + b) for a, b in runs(~finite)]
         same = chunk[1:] == chunk[:-1]
         if np.count_nonzero(same) >= still - 1:
             flat += [(first + a, first + b + 1) for a, b in runs(same) if b + 1 - a >= still]
-        power.append(loudness.log_power(filled(chunk[: step + hop]), hop)[: step // hop])
-    return merged(missing), merged(flat), np.concatenate(power)
+        power.append(log_power(filled(chunk[: step + frame]), frame)[: step // frame])
+        good = chunk if finite.all() else chunk[finite]
+        some.append(good[:: len(good) // 101 + 1].astype(float))
+    return merged(missing), merged(flat), np.concatenate(power), np.concatenate(some)

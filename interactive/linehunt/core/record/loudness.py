@@ -1,18 +1,26 @@
 """Glitches, noisy spells and lost lock: times far louder than a record's quiet ones."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
+from scipy import fft, ndimage, special
 
 from .runs import Run, merged, runs
 
 FRAME = 0.25  # seconds over which loudness is measured
 BANDS = 24  # enough to whiten a coloured floor roughly
-GLITCH = 8.0  # times the usual power: such a frame adds a second's worth of noise to a fit
+GLITCH = 8.0  # times the power about it: such a frame adds a second's worth of noise to a fit
 LONGEST_GLITCH = 2.0  # seconds through which a line can be carried without data
-LOUD = 20.0  # times the usual power: a longer spell so loud would spoil its neighbours' fits
-UNLOCKED = 1000.0  # times the usual power: no longer the same instrument
-OWN_FIT = 30.0  # seconds; a loud spell so long, if not unlocked, is cleaned on its own
+UNLOCKED = 1000.0  # times the usual power, in all and in nearly every band: another instrument
+
+
+class Loudness(NamedTuple):
+    """Runs of samples. Those of `noisy` nest: each has 4 times the power of the one about it."""
+
+    unlocked: list[Run]
+    noisy: list[Run]
+    glitches: list[Run]
 
 
 def hop(rate: float) -> int:
@@ -32,43 +40,41 @@ def log_power(samples: np.ndarray, hop: int) -> np.ndarray:
     return np.log(bands + 1e-30) + np.float32(2 * np.log(scale))
 
 
-def loud_spans(
-    power: np.ndarray, known: list[Run], size: int, rate: float
-) -> tuple[list[Run], list[Run], list[Run]]:
-    """The spells to leave alone, the noisy spells to clean on their own, and the glitches."""
+def loudness(power: np.ndarray, known: list[Run], size: int, rate: float) -> Loudness:
+    """Sort the frames outside the `known` gaps by their `log_power`.
+
+    Only what raises nearly every band counts as a noisy spell. Speech, or the hum itself, leaves
+    most lines' surroundings as they were, and is weighed line by line.
+    """
     step, valid = hop(rate), np.ones(len(power), bool)
     for first, last in known:
         valid[max(first // step - 1, 0) : last // step + 1] = False
     if not valid.any():
-        return [], [], []
+        return Loudness([], [], [])
     # The usual level comes from the quiet frames, so that lock may be lost most of the time.
-    level = power[valid].mean(axis=1)
-    quiet = power[valid][level <= np.quantile(level, 0.1) + np.log(GLITCH)]
-    excess = np.minimum(power - np.median(quiet, axis=0), 50)
-    loudness = np.where(valid, np.exp(excess).mean(axis=1), 0)
+    level = power.mean(axis=1)
+    quiet = valid & (level <= np.quantile(level[valid], 0.1) + np.log(2))
+    excess = np.minimum(power - np.median(power[quiet], axis=0), 50)
+    brief = round(LONGEST_GLITCH * rate / step)
 
-    frames = rate / step  # a second
-    unlocked, noisy = [], []
-    for a, b in merged(runs(loudness > GLITCH), across=round(frames)):
-        if b - a > LONGEST_GLITCH * frames and (usual := np.median(loudness[a:b])) > GLITCH:
-            if usual > LOUD and (usual > UNLOCKED or b - a < OWN_FIT * frames):
-                unlocked.append((a, b))
-                loudness[a:b] = 0
-            else:
-                noisy += [(a, b)] if usual > LOUD else []
-                loudness[a:b] /= usual
-    glitches = []
-    for a, b in runs(loudness > GLITCH):
-        if b - a <= LONGEST_GLITCH * frames:
-            glitches.append((a, b))
-        elif np.median(loudness[a:b]) > LOUD:
-            unlocked.append((a, b))
+    def over_quiet(levels: np.ndarray) -> np.ndarray:
+        levels = np.where(valid, levels - np.median(levels[quiet]), 0)
+        return ndimage.median_filter(levels, 2 * brief + 1, mode="mirror")
+
+    everywhere = over_quiet(np.sort(excess, axis=1)[:, power.shape[1] // 8])
+    unlocked = np.minimum(everywhere, over_quiet(special.logsumexp(power, 1))) > np.log(UNLOCKED)
+    halvings = np.where(unlocked, 0, everywhere // np.log(4))
+    noisy = [merged(runs(halvings > n), across=brief) for n in range(int(halvings.max()))]
+
+    mean = np.log(np.exp(excess).mean(axis=1))
+    about = np.maximum(ndimage.median_filter(mean, 2 * brief + 1, mode="mirror"), 0)
+    glitches = runs(valid & ~unlocked & (mean - about > np.log(GLITCH)))
     # Clicks that come every second or two are the noise itself: gating them would leave nothing.
-    if len(glitches) > max(size / rate / (2 * LONGEST_GLITCH), 1):
+    if len(glitches) > max(len(power) / (2 * brief), 1):
         glitches = []
 
     def in_samples(spans: list[Run]) -> list[Run]:
-        ends = ((a * step, size if b == len(power) else (b + 1) * step) for a, b in spans)
-        return merged(list(ends))
+        return merged([(a * step, size if b == len(power) else (b + 1) * step) for a, b in spans])
 
-    return in_samples(unlocked), in_samples(noisy), in_samples(glitches)
+    nested = [span for spans in noisy for span in in_samples(spans)]
+    return Loudness(in_samples(runs(unlocked)), nested, in_samples(glitches))

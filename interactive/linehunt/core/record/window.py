@@ -1,56 +1,101 @@
 """The paper's estimate of α(t): a least-squares constant over 2·n_b + 1 blocks (section V D)."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
-from scipy import fft
+from scipy import fft, special
 
+from .baseband import Baseband, fast_length, power
+from .floor import noise_level
 from .recording import BLOCK
 
 # Seconds. The paper's steps from block to block would make a comb. A Gaussian joins them as
 # widely as straight lines would, and unlike those lets no loud neighbour alias in.
 JOIN = BLOCK / np.sqrt(6)
-LEAST_WEIGHT = 1e-3  # where a window holds less data than this, the amplitude fades out
+LEAST_WEIGHT = 1e-4  # where a window holds less data than this, the amplitude fades out
+LOUD = 4.0  # times the power of a band's quietest tenth, which steady noise seldom reaches
+
+
+def pieces(band: Baseband, breaks: Sequence[float]) -> list[slice]:
+    """The parts of a grid between some times."""
+    edges = sorted({0, band.size, *np.searchsorted(band.times, breaks).tolist()})
+    return [slice(a, b) for a, b in pairwise(edges)]
+
+
+class Window:
+    """A sliding weighted mean that ends at the `breaks`; or several, a row for each of `n_b`.
+
+    `scale` makes it the mean of the data that are there, at edges and gaps. An n_b of as many
+    blocks as a piece has gives a constant amplitude.
+    """
+
+    def __init__(
+        self, band: Baseband, n_b: int | tuple[int, ...], breaks: Sequence[float] = ()
+    ) -> None:
+        self.band, self.n_b, self.pieces = band, n_b, pieces(band, breaks)
+        self.scale = 1 / np.maximum(self.summed(band.weight).real, LEAST_WEIGHT)
+
+    def __call__(self, series: np.ndarray) -> np.ndarray:
+        """The amplitude α(t) of a demodulated series."""
+        return self.summed(series) * self.scale
+
+    def transposed(self, series: np.ndarray) -> np.ndarray:
+        return self.summed(series * self.scale)
+
+    def summed(self, series: np.ndarray) -> np.ndarray:
+        sums = []
+        for piece in self.pieces:
+            size = piece.stop - piece.start
+            gain = self.kernel(fast_length(2 * size))[1]
+            sums.append(convolved(series[..., piece], gain))
+        return sums[0] if len(sums) == 1 else np.concatenate(sums, axis=-1)
+
+    def kernel(self, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """The weights at `size` lags in FFT order, and their transform: the window's gain."""
+        return _kernel(self.n_b, self.band.step, size)
+
+
+windowed = lru_cache(32)(Window)
 
 
 def convolved(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
     """A series filtered by a gain that has twice as many bins, so that its ends do not meet."""
-    size = series.shape[-1]
-    return fft.ifft(fft.fft(series, 2 * size) * gain, overwrite_x=True)[..., :size]
+    bins = fft.fft(series, gain.shape[-1]) * gain
+    return fft.ifft(bins, overwrite_x=True)[..., : series.shape[-1]]
 
 
-@dataclass(frozen=True, eq=False)
-class Window:
-    """A sliding weighted mean on a baseband grid, or several, one a row.
+@lru_cache(32)
+def _kernel(n_b: int | tuple[int, ...], step: float, size: int) -> tuple[np.ndarray, np.ndarray]:
+    lags = np.minimum(np.arange(size), size - np.arange(size)) * step
+    half = (np.array(n_b, float)[..., None] + 0.5) * BLOCK
+    kernel = special.ndtr((half - lags) / JOIN) - special.ndtr((-half - lags) / JOIN)
+    kernel = (kernel / kernel.sum(axis=-1, keepdims=True)).astype(np.float32)
+    return kernel, fft.fft(kernel).real.copy()
 
-    `kernel` holds its weights against lag and `gain` their transform. `scale` makes it the mean
-    of the data that are there, at edges and gaps.
+
+def evened(band: Baseband, series: np.ndarray) -> np.ndarray:
+    """For each series, weights that bring the loud moments of its band down to the usual ones.
+
+    Speech or a muscle is loud about some lines and not about others. The weights are all 1
+    unless they at least halve the noise beside the line: loud neighbours that beat are no noise.
     """
-
-    gain: np.ndarray
-    kernel: np.ndarray
-    scale: np.ndarray
-
-    @staticmethod
-    def of(weight: np.ndarray, step: float, n_b: np.ndarray) -> "Window":
-        """The windows for each of `n_b`; an infinite one gives a constant amplitude."""
-        size = len(weight)
-        hz = fft.rfftfreq(2 * size, step)
-        hz = hz[hz < 1 / JOIN]  # the join passes nothing beyond
-        seconds = np.minimum((2 * n_b + 1) * BLOCK, 2 * size * step)
-        half = np.zeros((*np.shape(n_b), size + 1), np.float32)
-        join = np.exp(-2 * (np.pi * JOIN * hz) ** 2)
-        half[..., : len(hz)] = np.sinc(np.multiply.outer(seconds, hz)) * join
-        held = fft.irfft(fft.rfft(weight, 2 * size) * half)[..., :size]
-        gain = np.concatenate([half, half[..., -2:0:-1]], axis=-1)
-        return Window(gain, fft.irfft(half), 1 / np.maximum(held, LEAST_WEIGHT))
-
-    def __getitem__(self, rows: np.ndarray | int) -> "Window":
-        return Window(self.gain[rows], self.kernel[rows], self.scale[rows])
-
-    def __call__(self, series: np.ndarray) -> np.ndarray:
-        """The amplitude α(t) of a demodulated series."""
-        return convolved(series, self.gain) * self.scale
-
-    def transposed(self, series: np.ndarray) -> np.ndarray:
-        return convolved(series * self.scale, self.gain)
+    weights, size = np.ones(series.shape, np.float32), round(1 / band.step)
+    starts = np.arange(0, band.size - 1, size)
+    good = np.add.reduceat(band.noise, starts) > size / 2
+    rest = series - band.weight * band.mean(series)
+    seconds = np.add.reduceat(power(rest[:, 1:] - rest[:, :-1]), starts, axis=-1)
+    ranked = np.sort(seconds[:, good], axis=-1) + 1e-30
+    usual, near = LOUD * ranked[:, good.sum() // 10 :][:, :1], np.abs(band.offsets) < 1 / BLOCK
+    for i in np.flatnonzero(ranked[:, -1:] > 2 * usual):
+        loudness = np.interp(np.arange(band.size), starts + size / 2, seconds[i] / usual[i])
+        weight = (np.maximum(loudness, 1) ** -0.5).astype(np.float32)
+        noise = []
+        for each in (band, band.weighted(weight)):
+            values = series[i] * (weight if noise else 1)
+            bins = each.periodogram(values - each.weight * each.mean(values))
+            noise.append(noise_level(bins[near]) / each.weight.sum() ** 2)
+        if noise[1] < noise[0] / 2:
+            weights[i] = weight
+    return weights

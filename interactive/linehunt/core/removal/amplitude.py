@@ -1,54 +1,49 @@
 """The amplitude α(t) of each line, fitted together with its neighbours (section V D)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from ..hunt.course import Course
 from ..record.baseband import Baseband, phasor
-from ..record.window import convolved
+from ..record.window import convolved, windowed
+from ..supply.harmonics import DISTINCT
 
 ROUNDS = 3  # of fitting neighbours in turn; each cuts what one takes of another several times
 AMPLE = 0.1  # a signal of which a window leaves less is better measured with a longer one
-DISTINCT = 0.02  # a signal of which even a constant leaves less cannot be told from the line
 IMAGE_HZ = 1.0  # a line this near to Nyquist is within reach of its mirror image
 
 
 class Estimator:
     """α(t) from one line's demodulated series: a linear map that ignores the `spared` signals.
 
-    Each row of `spared` is the phase of a signal to be left alone. Its amplitude is measured
-    in what a window leaves behind, and it is set aside before the line is fitted. `pedestal` is
-    a gain against frequency for what the window leaves of the line.
+    Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
+    in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
+    is a gain against frequency for what the window leaves of the line.
     """
 
     def __init__(
         self,
         band: Baseband,
-        phase: np.ndarray,
         n_b: int,
+        breaks: tuple[float, ...],
         spared: np.ndarray,
         pedestal: np.ndarray | None = None,
     ) -> None:
-        self.band, self.phase, self.n_b, self.pedestal = band, phase, n_b, pedestal
-        self.window = band.window(n_b)
-        self.spared = band.weight * phasor(spared - phase)
-        if len(spared):
-            self.spared[np.abs(band.frequency(spared - phase)) > 0.5 / band.step] = 0
+        self.band, self.n_b, self.breaks = band, n_b, breaks
+        self.spared, self.pedestal = spared, pedestal
+        self.window = windowed(band, n_b, breaks)
 
     @cached_property
     def probes(self) -> np.ndarray:
         """Rows whose products with a series are the amplitudes of the spared signals."""
-        band, spared = self.band, self.spared.astype(complex)
+        band, spared = self.band, self.spared
         # Where the two cannot be told apart, all that matches the signal stays.
-        probes, open_ = spared.copy(), np.ones(len(spared), bool)
-        for n_b, least in (
-            (self.n_b, AMPLE),
-            (4 * self.n_b + 4, AMPLE),
-            (band.span.blocks, DISTINCT),
-        ):
+        probes, open_ = spared.astype(complex), np.ones(len(spared), bool)
+        for n_b, least in ((self.n_b, AMPLE), (4 * self.n_b + 4, AMPLE), (band.size, DISTINCT)):
             if open_.any():
-                rest = spared - band.window(n_b).transposed(band.weight * self.spared)
+                rest = spared - windowed(band, n_b, self.breaks).transposed(band.weight * spared)
                 left = np.sum(rest.conj() * spared, axis=1).real / np.sum(band.weight**2)
                 enough = open_ & (left >= least)
                 probes[enough], open_[enough] = rest[enough], False
@@ -57,7 +52,7 @@ class Estimator:
     def without_spared(self, series: np.ndarray) -> np.ndarray:
         if not len(self.spared):
             return series
-        return series - ((self.probes @ series) @ self.spared).astype(np.complex64)
+        return series - (self.probes @ series).astype(np.complex64) @ self.spared
 
     def unsparing(self, series: np.ndarray) -> np.ndarray:
         amplitude = self.window(series)
@@ -69,34 +64,32 @@ class Estimator:
         return self.unsparing(self.without_spared(series))
 
 
-def at_nyquist(band: Baseband, phases: np.ndarray) -> np.ndarray:
-    return band.swept(phases)[1] > band.span.rate / 2 - IMAGE_HZ
+def at_nyquist(band: Baseband, course: Course) -> bool:
+    return course.band[1] > band.span.rate / 2 - IMAGE_HZ
 
 
 def fit_together(
-    estimators: Sequence[Callable[[np.ndarray], np.ndarray]],
-    band: Baseband,
-    phases: np.ndarray,
-    series: np.ndarray,
+    estimators: Sequence[Estimator], courses: Sequence[Course], series: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Fit neighbouring lines in turns, so that nothing is subtracted twice.
 
     Returns each line's amplitude, and its series less the other lines. A line at Nyquist is its
     own neighbour: it overlaps its mirror image.
     """
-    mirrored = at_nyquist(band, phases)
-    if len(estimators) == 1 and not mirrored[0]:
+    band = estimators[0].band
+    mirrored = [at_nyquist(band, course) for course in courses]
+    if len(courses) == 1 and not mirrored[0]:
         return estimators[0](series[0])[None], series
-    turns = phasor(phases - phases[0])
-    image = phasor(band.tone(band.span.rate) - 2 * phases[0])
-    hz = band.frequency(phases)
+    phases = np.array([course.phase(band) for course in courses])
+    turns, image = phasor(phases - phases[0]), phasor(band.tone(band.span.rate) - 2 * phases[0])
+    hz = np.array([course.centre for course in courses])
     in_band = np.abs(hz - hz[:, None]) < 0.5 / band.step  # a long chain outruns the baseband
     amplitudes, own = np.zeros_like(series), series.copy()
-    for _ in range(ROUNDS * (3 if mirrored.any() else 1)):
+    for _ in range(ROUNDS * (3 if any(mirrored) else 1)):
         for i, estimator in enumerate(estimators):
             total = np.sum(amplitudes[in_band[i]] * turns[in_band[i]], axis=0)
             seen = total + image * total.conj() if mirrored[i] else total
-            own[i] = series[i] - band.weight * (seen * turns[i].conj() - amplitudes[i])
+            own[i] = series[i] - estimator.band.weight * (seen * turns[i].conj() - amplitudes[i])
             # Half steps, or a line and its image would each claim the whole in turn.
             amplitudes[i] += (0.5 if mirrored[i] else 1) * (estimator(own[i]) - amplitudes[i])
     return amplitudes, own

@@ -1,142 +1,154 @@
-"""One line in one stretch: its window, its amplitude, and what removing it costs."""
+"""One line's fit through the whole record: its window, its amplitude, and what they cost."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from ..hunt.hunt import Hunt
-from ..record.window import Window
-from .amplitude import DISTINCT, Estimator
+from ..hunt.census import Census
+from ..hunt.course import Course
+from ..hunt.line import Line
+from ..record.baseband import EDGE, Baseband, phasor
+from ..record.loudness import LONGEST_GLITCH
+from ..record.window import windowed
+from ..supply.harmonics import DISTINCT, LINE_HZ
+from .amplitude import Estimator
 from .pedestal import HIGH, WIDEST_HZ, pedestal
-from .requirements import Measures, Sweep, chosen, ladder, measured
-from .retention import carrier, given_back, loss
+from .requirements import Measures, chosen, ladder, measured
+from .retention import given_back, loss
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
 FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
-
-
-class Target(NamedTuple):
-    """A line in one stretch. A `steady` one keeps the clock's time; no `n_b` means "auto"."""
-
-    q: float
-    steady: bool = False
-    n_b: int | None = None
-
-
-def phases(hunt: Hunt, targets: Sequence[Target]) -> np.ndarray:
-    q, steady = np.array([target[:2] for target in targets]).reshape(-1, 2).T
-    rows = hunt.frames.locked(q)
-    if steady.any():
-        rows[steady > 0] = hunt.band.tone(q[steady > 0] * hunt.frames.mains)
-    return rows
+LENDS = 0.01  # a harmonic with less weight in the reference lends it no tone to speak of
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A line's fit, in the stretch's own unit."""
+    """A line's fit on `band`, with the `spared` signals left alone.
 
-    hunt: Hunt
-    target: Target
-    spared: tuple[Target, ...]
+    `evening` weighs down the moments that are loud about this line; `band` includes it.
+    `amplitude` is α(t), in the record's unit, and `left_db` what it leaves.
+    """
+
+    census: Census
+    line: Line
+    band: Baseband
+    evening: np.ndarray | float
+    spared: tuple[Course, ...]
     n_b: int
     pedestal: np.ndarray | None = None
     amplitude: np.ndarray = field(default_factory=lambda: np.empty(0))
+    left_db: float = np.nan
 
     @property
-    def phase(self) -> np.ndarray:
-        return phases(self.hunt, [self.target])[0]
+    def breaks(self) -> tuple[float, ...]:
+        """Where the window ends: wherever the line's phase or amplitude may jump."""
+        record, reference = self.census.record, self.line.course.reference
+        lost = (*record.breaks, *reference.breaks) if reference else record.joins
+        return tuple(sorted({*lost, *self.line.steps}))
+
+    @property
+    def level(self) -> float:
+        return float(self.census.floor(self.line.frequency))
+
+    @property
+    def on(self) -> np.ndarray:
+        """Where the line is subtracted: while it is on, give or take, and its supply is heard."""
+        times, reference = self.band.times, self.line.course.reference
+        on, margin = np.zeros(len(times), bool), self.band.span.duration / 32 + 2 * LONGEST_GLITCH
+        for start, end in self.line.on:
+            on[times.searchsorted(start - margin) : times.searchsorted(end + margin)] = True
+        if reference and reference.heard != ((0, self.band.span.duration),):
+            on &= reference.is_heard(times) | (self.band.noise < 0.5)
+        return on
+
+    def seen(self, course: Course) -> np.ndarray:
+        """A signal of amplitude 1 on another course, as it shows in this line's series."""
+        band, own = self.band, self.line.course
+        if abs(course.centre - own.centre) > (0.5 - EDGE) / band.step:
+            return np.zeros(band.size, np.complex64)
+        return band.weight * phasor(course.phase(band) - own.phase(band))
 
     def estimator(self, n_b: int | None = None) -> Estimator:
         """The estimator as fitted, or with the plain window `n_b`."""
-        band, every = self.hunt.band, phases(self.hunt, [self.target, *self.spared])
+        spared = np.array([self.seen(each) for each in self.spared]).reshape(-1, self.band.size)
         if n_b is None:
-            return Estimator(band, every[0], self.n_b, every[1:], self.pedestal)
-        return Estimator(band, every[0], n_b, every[1:])
+            return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal)
+        return Estimator(self.band, n_b, self.breaks, spared)
 
     def confused_with(self, hz: float) -> bool:
-        """Whether a spared tone at `hz` is so like this line that the line stays with it."""
-        tone = Target(hz / self.hunt.frames.mains, steady=True)
-        if tone not in self.spared:
-            return False
-        spared = self.estimator().spared[self.spared.index(tone)]
-        return bool(abs(self.hunt.band.mean(spared)[0]) ** 2 > 1 - DISTINCT)
+        """Whether a tone at `hz` is so like this line that to spare it is to spare the line."""
+        return bool(abs(self.band.mean(self.seen(Course(hz)))[0]) ** 2 > 1 - DISTINCT)
 
-    def alone(self, series: np.ndarray) -> np.ndarray:
-        """A series less the spared signals."""
-        return self.estimator().without_spared(series) if self.spared else series
+    def measures(self, series: np.ndarray, n_b: tuple[int, ...]) -> Measures:
+        """The first two requirements and the error for each n_b, given the line's own series."""
+        alone = self.estimator().without_spared(series) if self.spared else series
+        return measured(self.band, alone, self.level, self.line.course.sweep, n_b, self.breaks)
+
+    def worst_retention(self, n_b: int, padding: int = 2) -> float:
+        window = windowed(self.band, n_b, self.breaks)
+        lost = loss(window, self.carrier, self._counted, self._lent, padding)
+        return float(np.clip(1 - lost.max(), 0, 1))
+
+    def tuned(self, series: np.ndarray, keep: float) -> "Fit":
+        """This fit with the window that "auto" chooses, given the line's own series."""
+        rungs = ladder(self.band.span)
+        measures = self.measures(series, rungs)
+        n_b = rungs[chosen(measures, lambda rung: self.worst_retention(rungs[rung]), keep)]
+        # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
+        footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
+        if footed and self.worst_retention(n_b) < keep:
+            alone = self.estimator().without_spared(series)
+            return replace(self, n_b=n_b, pedestal=pedestal(self.band, alone, self.level))
+        return replace(self, n_b=n_b)
+
+    def finished(self, series: np.ndarray, amplitude: np.ndarray) -> "Fit":
+        """This fit with an amplitude, and with what that leaves of the line's own series."""
+        amplitude = amplitude * self.on
+        left_db = over_floor(self.band, series - self.band.weight * amplitude, self.level)
+        return replace(self, amplitude=amplitude, left_db=left_db)
 
     @cached_property
     def lost(self) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies, and the share of a faint tone that this line's removal takes at each."""
-        band, estimator = self.hunt.band, self.estimator()
-        centre, wave = carrier(band, estimator.phase)
-        further = _lent(self.hunt, [self.target])[0]
+        band, estimator, further = self.band, self.estimator(), self._lent
         if self.pedestal is not None:
             further = 1 - (1 - further) * (1 - self.pedestal)
-        lost = loss(band, wave, estimator.window, further, FINE)
+        lost = loss(estimator.window, self.carrier, self._counted, further, FINE)
         if self.spared:
-            lost -= given_back(estimator, wave, FINE)
-        offsets, lost = fft.fftshift(band.offsets(FINE)), fft.fftshift(lost)
+            lost -= given_back(estimator, self.carrier, self._counted, FINE)
+        offsets, course = fft.fftshift(fft.fftfreq(len(lost), band.step)), self.line.course
         reach = REACH_HZ if self.pedestal is None else WIDEST_HZ
-        near = np.abs(offsets) < reach + self.hunt.frames.excursion(self.target.q)
-        return centre + offsets[near], lost[near]
+        near = np.abs(offsets) < reach + course.sweep / 2
+        return course.centre + offsets[near], fft.fftshift(lost)[near]
 
-    def sweep(self, series: np.ndarray, n_b: tuple[int, ...], keep: float) -> Sweep:
-        hunt = self.hunt
-        measures = _measured(hunt, [self.target], self.alone(series)[None], n_b)
-        retention = _worst_retention(hunt, [self.target], hunt.band.window(n_b), padding=4)
-        return Sweep(np.array(n_b), measures.left_db[0], measures.floor_db[0], retention, keep)
+    @property
+    def carrier(self) -> np.ndarray:
+        """exp(iθ) about the centre of the line's band."""
+        course = self.line.course
+        return phasor(course.phase(self.band) - self.band.tone(course.centre))
 
+    @property
+    def _counted(self) -> np.ndarray:
+        usable = self.band.noise > 0.01
+        return ((usable & self.on) / np.float32(usable.sum())).astype(np.float32)
 
-def tuned(fits: Sequence[Fit], series: np.ndarray, keep: float) -> list[Fit]:
-    """Fits of one stretch with the windows that "auto" chooses, given each line's own series."""
-    hunt, targets = fits[0].hunt, [fit.target for fit in fits]
-    band, n_b = hunt.band, ladder(hunt.band)
-    alone = np.array([fit.alone(each) for fit, each in zip(fits, series, strict=True)])
-    measures = _measured(hunt, targets, alone, n_b)
+    @property
+    def _lent(self) -> np.ndarray:
+        """The share of a tone under the line that enters the reference, and is subtracted too.
 
-    def retention(lines: np.ndarray, rungs: np.ndarray) -> np.ndarray:
-        some = [targets[i] for i in lines]
-        return _worst_retention(hunt, some, band.window(n_b)[rungs])
-
-    rungs = chosen(measures, retention, keep)
-    fits = [replace(fit, n_b=n_b[rung]) for fit, rung in zip(fits, rungs, strict=True)]
-    # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
-    footed = np.flatnonzero(measures.surroundings > HIGH / 2)
-    for i in footed[retention(footed, rungs[footed]) < keep]:
-        if (q := targets[i].q) == round(q):
-            level = float(hunt.floor(hunt.frames.hz(q)))
-            fits[i] = replace(fits[i], pedestal=pedestal(band, alone[i], level))
-    return fits
+        Half of a tone looks like a ripple in a harmonic's phase, and half like one in its modulus.
+        """
+        reference, q = self.line.course.reference, self.line.course.q
+        weight = sum(h.weight for h in reference.voices if h.k == q) if reference else 0
+        if not reference or not self.census.own or weight < LENDS:
+            return np.zeros(1, np.float32)
+        hz = fft.fftfreq(2 * self.band.size, self.band.step).astype(np.float32)
+        return np.float32(weight / 2) * reference.follows(hz)
 
 
-def _measured(
-    hunt: Hunt, targets: Sequence[Target], series: np.ndarray, n_b: tuple[int, ...]
-) -> Measures:
-    frames = hunt.frames
-    q, steady = np.array([target[:2] for target in targets]).T
-    sweep_hz = (1 - steady) * q * (frames.high - frames.low)
-    return measured(hunt.band, series, hunt.floor(frames.hz(q)), sweep_hz, n_b)
-
-
-def _worst_retention(
-    hunt: Hunt, targets: Sequence[Target], window: Window, padding: int = 2
-) -> np.ndarray:
-    if not targets:
-        return np.empty(0)
-    waves = carrier(hunt.band, phases(hunt, targets))[1]
-    lost = loss(hunt.band, waves, window, _lent(hunt, targets), padding)
-    return np.clip(1 - lost.max(axis=-1), 0, 1)
-
-
-def _lent(hunt: Hunt, targets: Sequence[Target]) -> np.ndarray:
-    """The share of a tone under each line that enters the reference, and is subtracted with it.
-
-    Half of a tone looks like a ripple in a harmonic's phase, and half like one in its modulus.
-    """
-    halves = np.array([hunt.weights.get(target.q, 0) / 2 for target in targets], np.float32)
-    return np.outer(halves, hunt.supply.follows(hunt.band.offsets(2).astype(np.float32)))
+def over_floor(band: Baseband, series: np.ndarray, level: float) -> float:
+    """The mean power of a series about its line, in decibels over the floor."""
+    near = band.periodogram(series)[np.abs(band.offsets) <= LINE_HZ]
+    return float(10 * np.log10(near.mean() / level + 1e-12))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..record.baseband import Baseband, power
-from .requirements import BAND_HZ
+from ..supply.harmonics import LINE_HZ
 
 HIGH = 10.0  # times the floor, just outside the line; anything lower is left alone
 ENDS = 2.0  # times the floor: here the pedestal is over
@@ -18,7 +18,7 @@ def pedestal(band: Baseband, series: np.ndarray, level: float) -> np.ndarray | N
 
     A modulation spreads a line equally to both sides, falls away from it, and holds less power
     than the line itself. Only what does all three is taken. The gain is given at
-    `band.offsets(2)`; it scales a tone just as it scales the noise about it.
+    two frequencies a bin; it scales a tone just as it scales the noise about it.
     """
     bins = round(SMOOTH_HZ / band.span.bin_hz) | 1
     if bins < FEWEST_BINS:
@@ -31,8 +31,10 @@ def pedestal(band: Baseband, series: np.ndarray, level: float) -> np.ndarray | N
     height = np.minimum(smooth[reach:], smooth[reach::-1])
     hz = np.arange(len(height)) * band.span.bin_hz
     height = np.maximum.accumulate((height * (np.minimum.accumulate(height) > ENDS))[::-1])[::-1]
-    held = 2 * np.sum(height) * level * band.span.bin_hz
-    if np.interp(BAND_HZ, hz, height) < HIGH or height[-1] or held > power(line[0]) / 2:
+    held = 2 * np.sum(height) * level / band.span.duty
+    if np.interp(LINE_HZ, hz, height) < HIGH or height[-1] or held > power(line[0]):
         return None
     gain = ndimage.gaussian_filter1d(1 - np.maximum(height, 1) ** -0.5, bins / 4, mode="mirror")
-    return np.interp(np.abs(band.offsets(2)), hz, gain, right=0).astype(np.float32)
+    return np.interp(np.abs(fft.fftfreq(2 * band.size, band.step)), hz, gain, right=0).astype(
+        np.float32
+    )

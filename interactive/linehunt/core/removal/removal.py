@@ -1,117 +1,211 @@
-"""The fit of all the lines to be removed from one stretch, and their sum in time."""
+"""Which lines of a catalogue go, and the fit of each with its neighbours."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise, starmap
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..hunt.hunt import Hunt
-from ..hunt.verdict import OWN_N_B
+from ...errors import LinehuntError
+from ...progress import Progress
+from ..hunt.catalogue import Catalogue, named
+from ..hunt.course import Course
+from ..hunt.line import Line
+from ..record.recording import BLOCK
+from ..record.window import evened
+from ..settings import PAPER_TABLE, Settings, checked_n_b
+from ..supply.harmonics import LINE_HZ
 from .amplitude import at_nyquist, fit_together
-from .fit import REACH_HZ, Fit, Target, phases, tuned
+from .fit import REACH_HZ, Fit, over_floor
+from .pedestal import WIDEST_HZ
 
-BATCH = 64  # groups fitted at a time; more would only fill the memory
+TIED = ("harmonic", "locked")  # the kinds of line that go unless the user says otherwise
+FIRST_N_B = 7  # the window with which neighbours are taken out before "auto" has chosen
 
-Key = tuple[tuple[Target, ...], tuple[Target, ...]]  # a group of lines, and the signals it spares
+# Lines within reach of one another, the n_b asked for each (None: "auto"), and what they spare.
+Group = tuple[tuple[Line, ...], tuple[int | None, ...], tuple[Course, ...]]
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Removal:
-    """The lines `targets` fitted in one stretch, with the signals `spared` left alone.
+    """The `fits` of the lines that go, by their course."""
 
-    Groups of neighbours that an `earlier` removal has fitted in just the same way are reused.
-    """
+    catalogue: Catalogue
+    settings: Settings
+    groups: Mapping[Group, tuple[Fit, ...]]
+    fits: Mapping[Course, Fit]
 
-    def __init__(
-        self,
-        hunt: Hunt,
-        targets: Sequence[Target],
-        spared: Sequence[Target],
-        keep: float,
-        earlier: "Removal | None" = None,
-    ) -> None:
-        self.hunt, self.targets, self.spared, self.keep = hunt, tuple(targets), tuple(spared), keep
-        known = earlier.groups if earlier and earlier.keep == keep else {}
-        keys = self._grouped()
-        self.groups: dict[Key, list[Fit]] = {key: known[key] for key in keys if key in known}
-        new = [key for key in keys if key not in known]
-        for first in range(0, len(new), BATCH):
-            self.groups |= self._fitted(new[first : first + BATCH])
-        self.fits = {fit.target: fit for key in keys for fit in self.groups[key]}
+    def retention(self, hz: np.ndarray) -> np.ndarray:
+        """The share of a faint steady tone's amplitude that survives, at each frequency."""
 
-    def interference(self) -> np.ndarray:
-        """The sum of the lines at each sample of the stretch, in the data's unit."""
-        band = self.hunt.band
-        spectrum = np.zeros(band.span.length // 2 + 1, np.complex64)
-        amplitudes = np.array([fit.amplitude for fit in self.fits.values()]).reshape(-1, band.size)
-        band.paste(spectrum, phases(self.hunt, list(self.fits)), amplitudes * band.fade)
-        return np.multiply(band.span.samples(spectrum), self.hunt.stretch.unit, dtype=float)
+        def lost(at: np.ndarray) -> np.ndarray:
+            low, high = at.min(initial=np.inf) - WIDEST_HZ, at.max(initial=0) + WIDEST_HZ
+            near = (f for c, f in self.fits.items() if c.band[1] > low and c.band[0] < high)
+            return sum((np.interp(at, *fit.lost, 0, 0) for fit in near), np.zeros(at.shape))
 
-    def isolated(self, target: Target) -> tuple[Fit, np.ndarray]:
-        """A line's fit, and its series less its neighbours. It need not be among the targets."""
-        if target not in self.fits:
-            spared = [other for other in self.spared if other[:2] != target[:2]]
-            more = Removal(self.hunt, [*self.targets, target], spared, self.keep, self)
-            return more.isolated(target)
-        group, fits = next((key[0], fits) for key, fits in self.groups.items() if target in key[0])
-        own = self._in_turns(fits, *self._cut(group))[1]
-        return self.fits[target], own[group.index(target)]
+        kept, seconds = 1 - lost(hz), self.catalogue.record.span.duration
+        for signal in self.settings.protect:  # the reference, too, is fitted around these
+            kept += lost(np.array([signal]))[0] * np.sinc((hz - signal) * seconds) ** 2
+        return np.maximum(kept, 0)[()]
 
-    def _fitted(self, keys: list[Key]) -> dict[Key, list[Fit]]:
-        """Fit some groups. What does not depend on neighbours is done for all lines at once."""
-        band = self.hunt.band
+    @cached_property
+    def remarks(self) -> dict[Course, dict[str, object]]:
+        """What was done with each line, and at what cost, as the fields of a `Line`."""
+        remarks: dict[Course, dict[str, object]] = {}
+        for line in self.catalogue.listed:
+            fit, usual = self.fits.get(line.course), line.kind in TIED
+            said = remarks[line.course] = {}
+            if bool(fit) != usual or (fit and self.settings.q and line.kind != "harmonic"):
+                said["reason"] = f"{line.reason}; {'removed' if fit else 'left in'} at your request"
+            if fit:
+                hz, lost = fit.lost
+                lossy, track = hz[1 - lost < self.settings.keep], line.track
+                said |= {
+                    "removed": True,
+                    "n_b": fit.n_b,
+                    "left_db": fit.left_db,
+                    "worst_retention": float(np.clip(1 - lost.max(), 0, 1)),
+                    "lossy_band": (float(lossy[0]), float(lossy[-1])) if len(lossy) else None,
+                    "track": replace(
+                        track, removed=np.interp(track.time, fit.band.times, fit.on) > 0
+                    ),
+                }
+            elif usual or abs(line.q - np.rint(line.q)) * line.frequency < LINE_HZ * line.q:
+                band = self.catalogue.record.span.wide(line.course.sweep)
+                left = Fit(self.catalogue.census, line, band, 1.0, (), 0)
+                said["left_db"] = over_floor(band, _cut([left])[0], left.level)
+        return remarks
+
+    def isolated(self, line: Line) -> tuple[Fit, np.ndarray]:
+        """A line's fit, and its series less its neighbours. It need not be one that goes."""
+        if line.course not in self.fits:
+            going = {x: n_b for group in self.groups for x, n_b in zip(*group[:2], strict=True)}
+            more = _fitted(
+                self.catalogue, self.settings, {**going, line: None}, self, lambda _: None
+            )
+            return more.isolated(line)
+        fit = self.fits[line.course]
+        fits = next(fits for fits in self.groups.values() if fit in fits)
+        return fit, _in_turns(fits, _cut(fits))[1][fits.index(fit)]
+
+
+def removal(
+    catalogue: Catalogue, settings: Settings, earlier: Removal | None, report: Progress
+) -> Removal:
+    """Fit the lines that the settings remove, reusing what an `earlier` removal did alike."""
+    lines, reference = catalogue.listed, catalogue.reference
+    going = [x for x in lines if x.kind in TIED or x in catalogue.asked.values()]
+    left = [named(lines, q, reference) for q in settings.exclude]
+    own = {named(lines, q, reference): n_b for q, n_b in settings.line_n_b}
+    windows = {x: own.get(x, _n_b(catalogue, settings, x)) for x in going if x not in left}
+    return _fitted(catalogue, settings, windows, earlier, report)
+
+
+def _n_b(catalogue: Catalogue, settings: Settings, line: Line) -> int | None:
+    rule, record = settings.n_b, catalogue.record
+    q = 0.0 if math.isnan(line.q) else line.q
+    if rule == "paper" and line.kind != "harmonic":
+        return PAPER_TABLE(q)
+    if rule in ("paper", "constant"):
+        if len(record.stretches) > len(record.quality.spells):
+            return (settings.stretch - 1) // 2
+        return math.ceil(np.ptp(record.stretches, axis=1).max() / BLOCK - 1e-9)
+    if not callable(rule):
+        return None if isinstance(rule, str) else rule
+    try:
+        value = rule(q)
+    except Exception as error:
+        raise LinehuntError(f"the n_b function failed at q={q:g}: {error!r}") from error
+    return checked_n_b(value.item() if isinstance(value, np.ndarray) else value, f"n_b({q:g})")
+
+
+def _fitted(
+    catalogue: Catalogue,
+    settings: Settings,
+    going: Mapping[Line, int | None],
+    earlier: Removal | None,
+    report: Progress,
+) -> Removal:
+    alike = earlier and earlier.settings.keep == settings.keep
+    known = earlier.groups if earlier and alike else {}
+    groups, keys = {}, _grouped(catalogue, going)
+    for group in keys:
+        groups[group] = known.get(group) or _group_fits(catalogue, group, settings.keep)
+        report(len(groups) / len(keys))
+    fits = {fit.line.course: fit for fits in groups.values() for fit in fits}
+    return Removal(catalogue, settings, groups, fits)
+
+
+def _grouped(catalogue: Catalogue, going: Mapping[Line, int | None]) -> list[Group]:
+    """Chains of lines within reach of one another, each with the signals near it that stay."""
+    census, chains = catalogue.census, list[list[Line]]()
+    for line in sorted(going, key=lambda line: line.frequency):
+        if not chains or not _near(chains[-1][-1].course, line.course):
+            chains.append([])
+        chains[-1].append(line)
+    staying = dict.fromkeys([*catalogue.listed, *(x for x in census.lines if x.kind == "steady")])
+    others = [*census.protected, *(x.course for x in staying if x not in going)]
+    low, high = np.reshape([course.band for course in others], (-1, 2)).T
+    resolution, groups = 1 / census.record.span.duration, []
+    for chain in chains:
+        spared: list[Course] = []
+        reach = [min(x.band[0] for x in chain) - REACH_HZ, max(x.band[1] for x in chain) + REACH_HZ]
+        near = [others[i] for i in np.flatnonzero((high > reach[0]) & (low < reach[1]))]
+        for course in (*near, *(course for line in chain for course in line.under)):
+            # What was found under a line may also be listed, protected, or asked for.
+            taken = spared + [x.course for x in chain if course not in census.protected]
+            if not any(_same(course, other, resolution / 2) for other in taken):
+                spared.append(course)
+        # Harmonics go first, as they are the surest and as a rule the loudest.
+        chain.sort(key=lambda line: line.kind != "harmonic")
+        groups.append((tuple(chain), tuple(going[line] for line in chain), tuple(spared)))
+    return groups
+
+
+def _near(lower: Course, upper: Course) -> bool:
+    """Lines that wander in step keep their distance; any others may meet."""
+    if lower.reference and upper.reference and not (lower.hz or upper.hz):
+        return upper.centre - lower.centre < REACH_HZ + abs(upper.sweep - lower.sweep)
+    return upper.band[0] - lower.band[1] < REACH_HZ
+
+
+def _same(one: Course, other: Course, within: float) -> bool:
+    same_frame = bool(one.reference) == bool(other.reference)
+    return same_frame and abs(one.centre - other.centre) < within
+
+
+def _group_fits(catalogue: Catalogue, group: Group, keep: float) -> tuple[Fit, ...]:
+    (lines, windows, spared), census = group, catalogue.census
+    band = census.record.span.wide(max(line.course.sweep for line in lines))
+    fits = [
+        Fit(census, line, band, 1.0, spared, FIRST_N_B if n_b is None else n_b)
+        for line, n_b in zip(lines, windows, strict=True)
+    ]
+    series = _cut(fits)
+    for i, weight in enumerate(evened(band, series)):
+        if weight.min() < 1:
+            fits[i] = replace(fits[i], band=band.weighted(weight), evening=weight)
+            series[i] *= weight
+    if None in windows:
+        crowded = len(fits) > 1 or at_nyquist(band, lines[0].course)
+        own = _in_turns(fits, series)[1] if crowded else series
         fits = [
-            Fit(self.hunt, target, spared, OWN_N_B if target.n_b is None else target.n_b)
-            for group, spared in keys
-            for target in group
+            fit.tuned(each, keep) if n_b is None else fit
+            for fit, each, n_b in zip(fits, own, windows, strict=True)
         ]
-        lines, series = self._cut([fit.target for fit in fits])
-        edges = np.cumsum([0, *(len(group) for group, _ in keys)])
-        parts, mirrored = list(starmap(slice, pairwise(edges))), at_nyquist(band, lines)
-        crowded = [part for part in parts if len(fits[part]) > 1 or mirrored[part].any()]
+    amplitudes, own = _in_turns(fits, series)
+    return tuple(map(Fit.finished, fits, own, amplitudes))
 
-        if auto := [i for i, fit in enumerate(fits) if fit.target.n_b is None]:
-            own = series.copy()
-            for part in crowded:
-                own[part] = self._in_turns(fits[part], lines[part], series[part])[1]
-            chosen = tuned([fits[i] for i in auto], own[auto], self.keep)
-            for i, fit in zip(auto, chosen, strict=True):
-                fits[i] = fit
 
-        n_b, amplitudes = np.array([fit.n_b for fit in fits]), np.empty_like(series)
-        for each in set(n_b.tolist()):
-            amplitudes[n_b == each] = band.window(each)(series[n_b == each])
-        for part in parts:
-            if part in crowded or fits[part][0].spared or fits[part][0].pedestal is not None:
-                amplitudes[part] = self._in_turns(fits[part], lines[part], series[part])[0]
-        fits = [replace(fit, amplitude=a) for fit, a in zip(fits, amplitudes, strict=True)]
-        return {key: fits[part] for key, part in zip(keys, parts, strict=True)}
+def _cut(fits: Sequence[Fit]) -> np.ndarray:
+    def series(fit: Fit) -> np.ndarray:
+        course, spectrum = fit.line.course, fit.census.record.spectrum
+        return fit.band.cut(spectrum, course.centre, course.phase(fit.band)) * fit.evening
 
-    def _cut(self, targets: Sequence[Target]) -> tuple[np.ndarray, np.ndarray]:
-        lines = phases(self.hunt, targets)
-        return lines, self.hunt.series(lines)
+    return np.array([series(fit) for fit in fits])
 
-    def _in_turns(
-        self, fits: list[Fit], lines: np.ndarray, series: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        return fit_together([fit.estimator() for fit in fits], self.hunt.band, lines, series)
 
-    def _grouped(self) -> list[Key]:
-        """Chains of lines within reach of one another, each with the spared signals near it."""
-        frames, targets = self.hunt.frames, self.targets
-        q = np.array([target.q for target in targets])
-        order = np.argsort(frames.hz(q), kind="stable")
-        q, hz = q[order], frames.hz(q[order])
-        # Lines that wander in step keep their distance. A folded or a steady one does not.
-        in_step = np.array([not targets[i].steady for i in order], bool) & (hz == q * frames.mains)
-        apart = np.where(in_step[1:] & in_step[:-1], np.diff(q), q[1:] + q[:-1])
-        breaks = np.flatnonzero(np.diff(hz) > REACH_HZ + frames.excursion(apart)) + 1
-        spared_hz = frames.hz(np.array([target.q for target in self.spared]))
-        near = np.abs(hz[:, None] - spared_hz) < REACH_HZ + frames.excursion(q)[:, None]
-        groups = []
-        for chain in np.split(np.arange(len(q)), breaks) if targets else ():
-            # Harmonics go first, as they are the surest and as a rule the loudest.
-            group = sorted((targets[i] for i in order[chain]), key=lambda t: t.q != round(t.q))
-            spared = (self.spared[i] for i in np.flatnonzero(near[chain].any(axis=0)))
-            groups.append((tuple(group), tuple(spared)))
-        return groups
+def _in_turns(fits: Sequence[Fit], series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    courses = [fit.line.course for fit in fits]
+    return fit_together([fit.estimator() for fit in fits], courses, series)

@@ -3,41 +3,48 @@
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, phasor, power
+from ..record.baseband import fast_length, power
 from ..record.window import Window
 from .amplitude import Estimator
 
 
 def loss(
-    band: Baseband, carrier: np.ndarray, window: Window, further: np.ndarray, padding: int = 2
+    window: Window, carrier: np.ndarray, counted: np.ndarray, further: np.ndarray, padding: int
 ) -> np.ndarray:
-    """The share of a faint tone's amplitude that is lost, at each of `band.offsets(padding)`.
+    """The share of a faint tone's amplitude that is lost, at `padding` frequencies a bin.
 
     Removal is linear, so the loss is the transform of the window times the autocorrelation of
-    the `carrier`, M^q about its own centre. `further` is the share that goes by other ways, of
-    what the window leaves at each of its frequencies. Rows are lines.
+    the `carrier`, M^q about its own centre. `counted` is each moment's share of the record, where
+    the line is subtracted. `further` is the share that goes by other ways, of what the window
+    leaves at each of its frequencies.
     """
-    size, counted = 2 * band.size, band.inside.astype(np.float32)
-    seen = fft.fft(band.weight * carrier, size)
-    lags = fft.ifft(fft.fft(counted * window.scale * carrier, size) * seen.conj()) * window.kernel
-    seen, further = np.broadcast_arrays(seen, further * (1 - window.gain))
-    rows = further.any(axis=-1)
-    lags[rows] += fft.ifft(power(seen[rows])) * fft.ifft(further[rows]).real
-    if padding > 2:
-        zeros = np.zeros((*lags.shape[:-1], (padding - 2) * band.size), lags.dtype)
-        lags = np.concatenate([lags[..., : band.size], zeros, lags[..., band.size :]], axis=-1)
-    return fft.fft(lags).real / counted.sum()
+    band = window.band
+    seen, taken = band.weight * carrier, counted * window.scale * carrier
+    lags = np.zeros((*taken.shape[:-1], padding * band.size), np.complex64)
+
+    def add(some: np.ndarray, reach: int) -> None:
+        lags[..., :reach] += some[..., :reach]
+        lags[..., -reach:] += some[..., -reach:]
+
+    for piece in window.pieces:
+        size = fast_length(2 * (reach := piece.stop - piece.start))
+        both = fft.fft(taken[..., piece], size) * fft.fft(seen[piece], size).conj()
+        add(fft.ifft(both) * window.kernel(size)[0], reach)
+    if further.any():
+        size = 2 * band.size
+        rest = fft.ifft(further * (1 - window.kernel(size)[1])).real
+        alike = fft.ifft(power(fft.fft(seen, size))) / (band.weight @ band.weight)
+        add(alike * rest * counted.sum(), band.size)
+    return fft.fft(lags).real
 
 
-def carrier(band: Baseband, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The centre of each line's band in hertz, and exp(i·phase) about that centre."""
-    centre = band.frequency(phases)
-    return centre, phasor(phases - band.tone(centre))
-
-
-def given_back(estimator: Estimator, carrier: np.ndarray, padding: int) -> np.ndarray:
+def given_back(
+    estimator: Estimator, carrier: np.ndarray, counted: np.ndarray, padding: int
+) -> np.ndarray:
     """The part of `loss` that does not happen, because it is set aside with a spared signal."""
     band, size = estimator.band, padding * estimator.band.size
-    taken = fft.fft(band.inside * carrier * estimator.unsparing(estimator.spared), size)
-    probes = (estimator.probes.conj() * band.weight * carrier).astype(np.complex64)
-    return np.sum(taken * fft.fft(probes, size).conj(), axis=0).real / band.inside.sum()
+    back = np.zeros(size, np.float32)
+    for spared, probe in zip(estimator.unsparing(estimator.spared), estimator.probes, strict=True):
+        seen = fft.fft((probe.conj() * band.weight * carrier).astype(np.complex64), size)
+        back += (fft.fft(counted * carrier * spared, size) * seen.conj()).real
+    return back

@@ -1,174 +1,149 @@
 """Coherent line removal: the supply's phase from its harmonics (paper, section IV)."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, interpolate, linalg
+from scipy import fft
 
-from ..record.baseband import Baseband, phasor, power
-from ..record.floor import Floor, median_power
+from ..record.baseband import Baseband, Span, phasor, power
+from ..record.floor import noise_level
+from ..record.record import Record
+from ..record.spectrum import SLAB, slabs
+from ..record.window import evened, windowed
+from .reference import Harmonic, Reference
+from .smoothing import SLOW_RATE, smoothed
 
-PRESENT = 4.2  # SNR; noise passes at one of forty known frequencies in under 1 % of stretches
+PRESENT = 4.2  # SNR; noise passes at one of forty known frequencies in under 1 % of records
 AGREES = 0.5  # a harmonic joins if most of its power follows the others
-LINE_HZ = 0.3  # half-width about a harmonic in which its power is counted
+LINE_HZ = 0.3  # half-width in which a line's power is counted; a 4 s spectrum resolves no less
 NOISE_HZ = (0.08, 0.8)  # offsets at which noise reaches the phase, less a line's own slow changes
-CUTOFFS_HZ = np.geomspace(0.03, 0.8, 9)  # bandwidths tried for the supply's phase
-SHAPE_N_B = 2  # the window over which a harmonic's changing size is measured
-SHAPE_SNR = 10.0  # below it that measure is mostly noise
-CAUTION = 3.0  # χ² that a degree of freedom must gain; 2 is unbiased, but errs towards noise
+SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
+SIZE_SNR = 10.0  # below it, in a stretch, that measure is mostly noise
+PHASE_N_B = 64  # the window in which a harmonic keeps its phase against the others: a stretch
+OFF = 0.03  # of a harmonic's mean power: below it the hum is taken to be off
+DISTINCT = 0.02  # a signal of which a line's fit leaves less cannot be told from the line
 
 
-@dataclass(frozen=True, eq=False)
-class Harmonic:
-    """What one harmonic says about the supply in one stretch.
+class Votes(NamedTuple):
+    """What some harmonics say: the inverse variance of their phase, and that times its error."""
 
-    `weight` is its share in M(t), and `agreement` the share of its power that follows M(t).
-    `phase` is its own estimate of the supply's phase (the paper's b_k) minus the reference,
-    in radians at `times`. `reason` says why it was used or left out.
-    """
-
-    k: int
-    snr: float
-    weight: float
-    agreement: float
-    used: bool
-    reason: str
-    times: np.ndarray
-    phase: np.ndarray
+    harmonics: list[Harmonic]
+    precision: np.ndarray
+    pull: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class Supply:
-    """The supply in one stretch: its phase against seconds from the stretch's start."""
-
-    phase: interpolate.CubicSpline
-    mains: float
-    cutoff: float
-    harmonics: tuple[Harmonic, ...] = ()
-
-    @property
-    def used(self) -> list[int]:
-        return [harmonic.k for harmonic in self.harmonics if harmonic.used]
-
-    def follows(self, hz: np.ndarray) -> np.ndarray:
-        """How much of a ripple in a harmonic's phase, at this frequency, enters the reference."""
-        return 1 / (1 + np.square(hz / self.cutoff) ** 3)
-
-
-def supply_from(slow: Baseband, phase: np.ndarray, *rest: object) -> Supply:
-    """A supply with this phase on the slow grid."""
-    spline = interpolate.CubicSpline(slow.times, phase)
-    mains = np.diff(spline([0, slow.span.duration]))[0] / (2 * np.pi * slow.span.duration)
-    return Supply(spline, float(mains), *rest)  # type: ignore[arg-type]
-
-
-def smoothed(slow: Baseband, phase: np.ndarray, precision: np.ndarray) -> tuple[np.ndarray, float]:
-    """A noisy phase with its noise taken out, and the bandwidth that does so best.
-
-    A Whittaker smoother: it bridges gaps and carries on into the padding. `precision` is
-    the inverse variance of each sample.
-    """
-    usual = precision[slow.inside].mean()
-    weight = slow.weight**2 * precision / usual
-    trend = np.polyval(np.polyfit(slow.times, phase, 1, w=slow.weight), slow.times)
-    wander, fits = phase - trend, []
-    for cutoff in CUTOFFS_HZ:
-        matrix = _roughness(slow.size) / (2 * np.sin(np.pi * cutoff * slow.step)) ** 6
-        matrix[0] += weight + 1e-12
-        fit = linalg.solveh_banded(matrix, weight * wander, lower=True, check_finite=False)
-        freedom = 2 * np.pi / 3 * cutoff * slow.span.exposure
-        fits.append((usual * weight @ (wander - fit) ** 2 + CAUTION * freedom, cutoff, fit))
-    _, cutoff, fit = min(fits, key=lambda fit: fit[0])
-    return trend + fit, float(cutoff)
-
-
-@lru_cache(8)
-def _roughness(size: int) -> np.ndarray:
-    """The sum of squared third differences, as a banded matrix."""
-    stencil = np.array([1.0, -3.0, 3.0, -1.0])
-    products = (stencil[: 4 - lag] * stencil[lag:] for lag in range(4))
-    rows = (np.convolve(np.ones(size - 3), product) for product in products)
-    return np.array([np.pad(row, (0, size - len(row))) for row in rows])
+def harmonic_numbers(span: Span, mains: float) -> np.ndarray:
+    """Every k up to Nyquist, the one that wanders across it included."""
+    return np.arange(1, max(int((span.rate / 2 + 1) / max(mains, 5)), 1) + 1)
 
 
 def refined(
-    band: Baseband,
-    spectrum: np.ndarray,
-    floor: Floor,
-    supply: Supply,
-    ks: np.ndarray,
+    records: Sequence[Record],
+    reference: Reference,
+    most: int | None = None,
     protect: tuple[float, ...] = (),
-) -> Supply:
-    """One step of coherent line removal on the harmonics `ks`.
+) -> list[Reference]:
+    """One step of coherent line removal, on the first `most` harmonics of simultaneous records.
 
-    Each is demodulated by the estimate so far, so that its k-th root cannot slip a cycle.
-    What is left of their phases is averaged with the paper's weights, k²·power/noise.
+    Each harmonic is demodulated by the estimate so far, so that its k-th root cannot slip a
+    cycle. What is left of their phases is averaged with the paper's weights, k²·power/noise.
+    Every record gets the same phase, with its own harmonics.
     """
-    slow = band.slow
-    phases = np.multiply.outer(ks, supply.phase(band.times))
-    series = band.slowed(band.cut(spectrum, phases), slow)
-    for signal in protect:
-        row = int(np.abs(ks * supply.mains - signal).argmin())
-        tone = band.slowed(band.weight * phasor(band.tone(signal) - phases[row]), slow)
-        series[row] = _without(slow, series[row], tone)
-    amplitude = slow.mean(series) + np.float32(1e-15)
-    rest = series - slow.weight * amplitude
-    turned = rest * (amplitude.conj() / np.abs(amplitude))
-    strength, offsets = power(amplitude[:, 0]), np.abs(slow.offsets())
-    hz = band.span.folded(ks * supply.mains)
-    level = np.maximum(floor(hz), median_power(slow.periodogram(rest)))
-    snr = np.sqrt(strength / (level * slow.span.exposure)) * slow.weight.sum() * slow.step
+    span = records[0].span
+    slow, ks = span.slow(SLOW_RATE), harmonic_numbers(span, reference.mains)[:most]
+    voices: list[list[Harmonic]] = [[] for _ in records]
+    precision, pull = np.zeros((2, slow.size))
+    for record, own in zip(records, voices, strict=True):
+        for part in slabs(len(ks), SLAB // span.cells):
+            votes = _votes(record, reference, ks[part], protect)
+            own += votes.harmonics
+            precision, pull = precision + votes.precision, pull + votes.pull
+    before, total = reference.on(slow), sum(h.weight for own in voices for h in own)
+    if precision.any():
+        phase = before + pull / np.maximum(precision, 1e-30)
+        reference = smoothed(records[0], phase, precision)
+    moved = (before - reference.on(slow)).astype(np.float32)
 
-    # A harmonic may swell and fade, if that can be measured, and still follow the supply.
-    size, trust = np.abs(amplitude), (snr**2 / (snr**2 + SHAPE_SNR**2))[:, None]
-    shape = 1 + trust * (np.abs(slow.window(SHAPE_N_B)(series)) / size - 1)
-    astray = slow.periodogram(turned - slow.weight * size * (shape - 1))
-    astray = astray[:, offsets < LINE_HZ] - level[:, None]
-    agreement = 1 / (1 + np.maximum(astray.sum(axis=1), 0) * slow.span.bin_hz / (strength / 2))
-    clear = band.span.rate / 2 - hz > NOISE_HZ[1]
+    def final(harmonic: Harmonic) -> Harmonic:
+        phase = harmonic.phase + moved[np.searchsorted(slow.times, harmonic.times)]
+        return replace(harmonic, weight=harmonic.weight / (total or 1), phase=phase)
+
+    return [replace(reference, voices=tuple(map(final, own))) for own in voices]
+
+
+def _votes(
+    record: Record, reference: Reference, ks: np.ndarray, protect: tuple[float, ...]
+) -> Votes:
+    span, slow = record.span, record.span.slow(SLOW_RATE)
+    band = span.wide(min(ks[-1] * np.ptp(reference.range), reference.mains))
+    middle, supply = np.mean(reference.range), reference.on(band)
+    series = np.array([band.cut(record.spectrum, k * middle, k * supply) for k in ks])
+    even = evened(band, series)
+    for hz in protect:
+        row = int(np.abs(ks * reference.mains - hz).argmin())
+        if abs(ks[row] * reference.mains - hz) < 0.25 / band.step:
+            series[row] = _without(band, series[row], band.tone(hz) - ks[row] * supply)
+    series, weight = band.slowed(series * even, slow), slow.weight[None]
+    if (even < 1).any():
+        weight = band.slowed(band.weight * even, slow).real
+
+    # A harmonic may turn slowly against the others, and swell and fade, and still follow them.
+    def mean(n_b: int) -> np.ndarray:
+        window = windowed(slow, n_b, record.breaks)
+        return window.summed(series) / np.maximum(window.summed(weight).real, 1e-4) + 1e-15
+
+    amplitude = mean(slow.size)
+    if span.duration > 3 * PHASE_N_B:
+        local = mean(PHASE_N_B)
+        drifts = (weight * power(amplitude)).sum(1) < 0.9 * (weight * power(local)).sum(1)
+        amplitude[drifts] = local[drifts]
+    size, offsets = np.abs(amplitude), np.abs(slow.offsets)
+    turned = series * (amplitude.conj() / size) - weight * size
+    hz, near = span.folded(ks * reference.mains), offsets < SLOW_RATE / 3
+    level = noise_level(slow.periodogram(turned)[:, near])
+    level = np.maximum(level, record.floor(hz) * (even.min(axis=1) == 1))
+    strength = np.mean((weight * size) ** 2, axis=1)
+    total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)
+    snr = np.sqrt(np.maximum(total, 0) / len(record.stretches))
+    trust = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
+    swell = size + trust * (np.abs(mean(SIZE_N_B)) - size)
+    astray = slow.periodogram(turned - weight * (swell - size))[:, offsets < LINE_HZ]
+    agreement = 1 / (1 + np.maximum((astray - level[:, None]).sum(axis=1), 0) / strength)
+    clear = span.rate / 2 - hz > NOISE_HZ[1]
     used = (snr >= PRESENT) & (agreement >= AGREES) & clear
 
     # Whatever is added to a harmonic shakes its modulus as much as its phase, so the modulus
     # measures the noise without being fooled by the supply's own wander.
-    shaken = slow.periodogram(turned.real)[:, (offsets > NOISE_HZ[0]) & (offsets < NOISE_HZ[1])]
-    precision = used * ks**2 * strength / np.maximum(level, 2 * shaken.mean(axis=1))
+    shaken = slow.periodogram(turned.real)
+    shaken = shaken[:, (offsets > NOISE_HZ[0]) & (offsets < NOISE_HZ[1])].mean(axis=1)
+    each = used * 2 * span.duty / (slow.size * np.maximum(level, 2 * shaken))
+    # As in the paper, a harmonic counts by its power at each moment; not at all while it is off.
+    loud = weight * swell * (swell**2 > OFF * strength[:, None])
+    precision, pull = (each * ks**2) @ loud**2, (each * ks) @ (loud * turned.imag)
 
-    before = supply.phase(slow.times)
-    after, cutoff, weights = before, supply.cutoff, precision
-    if used.any():
-        # As in the paper, a harmonic counts by its power at each moment.
-        weights = precision / precision.sum()
-        heard = np.maximum(weights @ shape**2, 0.01)
-        error = weights @ (shape * turned.imag / (size * ks[:, None]))
-        error /= heard * np.maximum(slow.weight, 0.2)
-        after, cutoff = smoothed(slow, before + error, heard * precision.sum() * slow.step)
-
-    good = slow.weight > 0.5
-    own = _low_passed(slow, series) * amplitude.conj()
-    own = (np.angle(own) / ks[:, None] + before - after)[:, good].astype(np.float32)
-    times = slow.times[good]
-    harmonics = tuple(
-        Harmonic(k, s, w, a, u, _reason(s, a, c), times, phase)
-        for k, s, w, a, u, c, phase in zip(
-            *(column.tolist() for column in (ks, snr, weights, agreement, used, clear)),
-            own,
-            strict=True,
-        )
-    )
-    return supply_from(slow, after, cutoff, harmonics)
+    good = slow.noise > 0.25
+    own = np.angle(_low_passed(slow, series) * amplitude.conj())[:, good] / ks[:, None]
+    columns = (ks, snr, each * ks**2 * strength, agreement, used, clear)
+    harmonics = [
+        Harmonic(k, s, w, a, u, _reason(s, a, c), slow.times[good], phase.astype(np.float32))
+        for k, s, w, a, u, c, phase in zip(*(c.tolist() for c in columns), own, strict=True)
+    ]
+    return Votes(harmonics, precision, pull)
 
 
-def _without(slow: Baseband, series: np.ndarray, tone: np.ndarray) -> np.ndarray:
+def _without(band: Baseband, series: np.ndarray, phase: np.ndarray) -> np.ndarray:
     """A harmonic's series less a tone, measured where it differs from the harmonic."""
-    probe = tone - slow.weight * slow.mean(tone)
-    if power(probe).sum() < 0.02 * (slow.weight**2).sum():
+    tone = band.weight * phasor(phase)
+    probe = tone - band.weight * band.mean(tone)
+    if power(probe).sum() < DISTINCT * (band.weight**2).sum():
         return series
-    return series - tone * (np.vdot(probe, series) / np.vdot(probe, probe))
+    return series - tone * (np.vdot(probe, series) / np.vdot(probe, tone))
 
 
 def _low_passed(slow: Baseband, series: np.ndarray) -> np.ndarray:
-    gain = np.exp(-((slow.offsets() / LINE_HZ) ** 2)).astype(np.float32)
+    gain = np.exp(-((slow.offsets / LINE_HZ) ** 2)).astype(np.float32)
     return fft.ifft(fft.fft(series) * gain)
 
 

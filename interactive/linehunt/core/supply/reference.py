@@ -1,62 +1,119 @@
 """The reference M(t) through a whole record."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import PPoly
 
 from ...errors import index
-from ..record.baseband import TAPER
-from .harmonics import Harmonic, Supply
+from ..record.baseband import TAPER, Baseband
+
+Spans = tuple[tuple[float, float], ...]
 
 
-class Reference:
-    """The reference M(t) = exp(i·phase(t)) through a record, with t in seconds from its start.
+@dataclass(frozen=True, eq=False)
+class Harmonic:
+    """What one harmonic says about the supply.
 
-    The phase runs on from stretch to stretch. It is NaN where no supply was followed, and the
-    cycles that pass in such a gap are estimated from the mean frequency.
+    `snr` is a stretch's. `weight` is its share in M(t), and `agreement` the share of its power
+    that follows M(t). `phase` is its own estimate of the supply's phase (the paper's b_k) minus
+    the reference, in radians at `times`. `reason` says why it was used or left out.
     """
 
-    def __init__(self, pieces: Sequence[tuple[float, float, Supply | None]]) -> None:
-        self._pieces = tuple(pieces)
-        self._found = [(start, end, supply) for start, end, supply in pieces if supply]
-        self.mains = float(np.mean([supply.mains for *_, supply in self._found]))
-        self._seams, self._offsets = [], [0.0]
-        for (start, end, before), (begin, _, after) in pairwise(self._found):
-            seam = (begin + end) / 2
-            last, first = min(seam, end), max(seam, begin)
-            missed = 2 * np.pi * self.mains * (first - last)
-            jump = before.phase(last - start) + missed - after.phase(first - begin)
-            self._seams.append(seam)
-            self._offsets.append(self._offsets[-1] + float(jump))
+    k: int
+    snr: float
+    weight: float
+    agreement: float
+    used: bool
+    reason: str
+    times: np.ndarray
+    phase: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reference:
+    """The reference M(t) = exp(i·phase(t)), with t in seconds from the record's first sample.
+
+    `mains` is the supply's mean frequency. The phase runs on through each of the spans in which
+    the supply was `heard`, and is NaN outside them. At the `breaks` it may have lost count of
+    the cycles. It follows ripples up to `cutoff` hertz. `voices` are the record's own harmonics.
+    """
+
+    splines: tuple[PPoly, ...]
+    breaks: tuple[float, ...]
+    heard: Spans
+    stretches: Spans
+    cutoff: float
+    voices: tuple[Harmonic, ...] = ()
+    _grids: dict[tuple, np.ndarray] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def mains(self) -> float:
+        return float(self.sampled[1].mean())
+
+    @cached_property
+    def sampled(self) -> tuple[np.ndarray, np.ndarray]:
+        """Times twice a second while the supply was heard, and its frequency at each."""
+        times = np.concatenate([np.arange(a + 0.25, b, 0.5) for a, b in self.heard])
+        return times, self.carried(times, 1) / (2 * np.pi)
+
+    @cached_property
+    def range(self) -> tuple[float, float]:
+        """The supply's lowest and highest frequency."""
+        return float(self.sampled[1].min()), float(self.sampled[1].max())
 
     def phase(self, t: np.ndarray | float) -> np.ndarray:
         """The supply's phase in radians, up to a constant."""
-        return self._evaluate(t, 0)
+        return np.where(self.is_heard(t), self.carried(t), np.nan)[()]
 
     def frequency(self, t: np.ndarray | float) -> np.ndarray:
         """The supply's frequency in hertz."""
-        return self._evaluate(t, 1) / (2 * np.pi)
+        return np.where(self.is_heard(t), self.carried(t, 1) / (2 * np.pi), np.nan)[()]
 
     def harmonics(self, stretch: int = 0) -> tuple[Harmonic, ...]:
-        """Each harmonic's own estimate and weight in one stretch, and why it was left out."""
-        start, _, supply = self._piece(stretch)
-        harmonics = supply.harmonics if supply else ()
-        return tuple(replace(harmonic, times=harmonic.times + start) for harmonic in harmonics)
+        """Each harmonic's weight, why it was left out, and its own estimate in one stretch."""
+        start, end = self.stretches[index("stretch", stretch, len(self.stretches))]
+        parts = ((h, (h.times >= start) & (h.times <= end)) for h in self.voices)
+        return tuple(replace(h, times=h.times[part], phase=h.phase[part]) for h, part in parts)
 
-    def _piece(self, stretch: int) -> tuple[float, float, Supply | None]:
-        return self._pieces[index("stretch", stretch, len(self._pieces))]
+    def moved(self, lag: float, stretches: Spans) -> "Reference":
+        """This reference `lag` seconds later, as far as it concerns some stretches."""
+        first, last = stretches[0][0], stretches[-1][1]
+        heard = ((max(a + lag, first), min(b + lag, last)) for a, b in self.heard)
+        return Reference(
+            tuple(PPoly(spline.c, spline.x + lag) for spline in self.splines),
+            tuple(time + lag for time in self.breaks),
+            tuple((a, b) for a, b in heard if b - a > TAPER) or ((first, last),),
+            stretches,
+            self.cutoff,
+            tuple(replace(harmonic, times=harmonic.times + lag) for harmonic in self.voices),
+        )
 
-    def _evaluate(self, t: np.ndarray | float, derivative: int) -> np.ndarray:
-        times = np.asarray(t, float)
-        values, which = np.full(times.shape, np.nan), np.searchsorted(self._seams, times)
+    def is_heard(self, t: np.ndarray | float) -> np.ndarray:
+        starts, ends = np.transpose(self.heard)
+        return np.searchsorted(starts - TAPER, t, "right") > np.searchsorted(ends + TAPER, t)
+
+    def carried(self, t: np.ndarray | float, derivative: int = 0) -> np.ndarray:
+        """The phase or its rate, carried on through the gaps."""
+        if not self.breaks:
+            return self.splines[0](t, derivative)
+        times, which = np.asarray(t, float), np.searchsorted(self.breaks, t, "right")
+        values = np.empty(times.shape)
         for i in np.unique(which):
-            start, end, supply = self._found[i]
-            here = (which == i) & (times >= start - TAPER) & (times <= end + TAPER)
-            offset = 0 if derivative else self._offsets[i]
-            values[here] = supply.phase(times[here] - start, derivative) + offset
-        return values[()]
+            values[which == i] = self.splines[i](times[which == i], derivative)
+        return values
+
+    def on(self, band: Baseband) -> np.ndarray:
+        """The phase on a baseband's grid."""
+        key = (band.size, band.step, band.times[0])
+        if key not in self._grids:
+            self._grids[key] = self.carried(band.times)
+        return self._grids[key]
+
+    def follows(self, hz: np.ndarray) -> np.ndarray:
+        """How much of a ripple in a harmonic's phase, at this frequency, enters the reference."""
+        return 1 / (1 + np.square(hz / self.cutoff) ** 3)
 
     def __repr__(self) -> str:
         return f"Reference({self.mains:.3f} Hz)"

@@ -1,0 +1,115 @@
+"""What `hunt` returns."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ..core.hunt import catalogue
+from ..core.hunt.chance import false_peaks
+from ..core.hunt.line import KnownLine, Line
+from ..core.hunt.search import Scan, scanned
+from ..core.record.gaps import Gap
+from ..core.record.recording import Recording
+from ..errors import LinehuntError, number
+from ..views import summary, table
+
+
+class Catalogue(catalogue.Catalogue):
+    """Every line of a recording, measured and judged.
+
+    Times are seconds from the first sample, except where a line says otherwise.
+    """
+
+    @property
+    def recording(self) -> Recording:
+        return self.record.recording
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """The spans that were kept out of every fit, and why."""
+        return self.record.quality.gaps
+
+    @property
+    def stretches(self) -> tuple[tuple[float, float], ...]:
+        """The start and end of each stretch."""
+        return self.record.stretches
+
+    @property
+    def threshold(self) -> float:
+        """The SNR that a line needed: as set, in a stretch; or by `chance`, over the record."""
+        return self.settings.threshold or self.census.bar.snr
+
+    def line(self, q: float | None = None, *, hz: float | None = None) -> Line:
+        """The line nearest to a `q`, or to a frequency."""
+        if (q is None) == (hz is None):
+            raise LinehuntError("name a line by its q, or by its frequency as hz=")
+        if not self.lines:
+            raise LinehuntError(f"there are no lines. {self.summary}")
+        if q is None:
+            return catalogue.nearest(self.lines, number("hz", hz))
+        if self.reference is None:
+            raise LinehuntError("with no supply a line has no q; name its frequency as hz=")
+        q = number("q", q)
+        return min(self.lines, key=lambda line: abs(line.q - q))
+
+    def labelled(self, known: Iterable[KnownLine]) -> Self:
+        """This catalogue with each line's `label` taken from the known lines that it touches."""
+        known, labels = list(known), {}
+        lows, highs = np.reshape([(each.low, each.high) for each in known], (-1, 2)).T
+        for line in self.lines:
+            touched = (lows <= line.band[1] + line.width) & (highs >= line.band[0] - line.width)
+            names = dict.fromkeys(known[i].label for i in np.flatnonzero(touched))
+            labels[line.course] = {"label": "; ".join(names)}
+        return self.remarked(labels)
+
+    def floor(self, hz: Any) -> np.ndarray:
+        """The one-sided power spectral density of the noise without its lines."""
+        level = self.record.density(self.census.floor(frequencies(hz)))
+        return level if self.stretches else level * np.nan
+
+    def scan(self, stretch: int = 0) -> Scan:
+        """The matched filter's SNR against q in one stretch of the data as they came."""
+        if stretch not in self._scans:
+            self._scans.clear()
+            self._scans[stretch] = scanned(
+                self.recording, self.reference, self.settings.method, stretch
+            )
+        return self._scans[stretch]
+
+    @cached_property
+    def _scans(self) -> dict[int, Scan]:
+        return {}
+
+    def false_alarms(self, threshold: float) -> float:
+        """How many peaks of noise alone are expected to pass `threshold` in a stretch's scan."""
+        seconds = max((end - start for start, end in self.stretches), default=0)
+        templates = max(seconds * self.recording.sample_rate / 2, 1)
+        return false_peaks(number("threshold", threshold, above=1), templates)
+
+    @property
+    def summary(self) -> str:
+        """One line on what was found."""
+        return summary.of_hunt(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What else the user should know."""
+        return summary.notes_on_hunt(self)
+
+    def __repr__(self) -> str:
+        return f"<Catalogue: {self.summary}>"
+
+    def __str__(self) -> str:
+        return table.text(self.summary, self.notes, table.of_catalogue(self.lines))
+
+    def _repr_html_(self) -> str:
+        return table.html(self.summary, self.notes, table.of_catalogue(self.lines))
+
+
+def frequencies(hz: Any) -> np.ndarray:
+    try:
+        return np.asarray(hz, float)
+    except (TypeError, ValueError):
+        raise LinehuntError(f"frequencies must be numbers in hertz, not {hz!r}") from None

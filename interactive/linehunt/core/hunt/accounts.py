@@ -1,0 +1,180 @@
+"""The accounts that can be given of a line: a frame, and how far it strays within that frame."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ..record.baseband import Baseband, phasor, power
+from ..record.record import Record
+from ..record.ridge import Ridge
+from ..record.window import pieces
+from ..supply.reference import Reference
+from .course import Course
+from .shape import Shape
+from .sighting import vertex
+
+DRIFT = 4.5  # what a drift costs, in log odds: one of a hundred, which the supply had predicted
+KNOT = 2.0  # what each further turn of a course costs
+SHARP = 0.05  # of a cut's power in one peak: enough for that peak's exact place to matter
+STEEPEST = 128  # bins of drift that a search tries; a ridge finds the steeper ones
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """A line along a `course`. `turn` takes the cut into that frame, where it has this `shape`.
+
+    `price` is what the course's free numbers cost, in log odds.
+    """
+
+    course: Course
+    turn: np.ndarray
+    shape: Shape
+    price: float
+
+    @property
+    def cost(self) -> float:
+        return self.shape.cost + self.price
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A line's band out of a whitened spectrum, demodulated by the `phase` of some course."""
+
+    record: Record
+    reference: Reference | None
+    band: Baseband
+    phase: np.ndarray
+    series: np.ndarray
+
+    def account(self, course: Course, reach: float, drifts: float = 0, price: float = 0) -> Account:
+        """The best account within `reach` hertz of a course, and `drifts` hertz of drift."""
+        band, breaks = self.band, self.record.joins
+        if course.reference:
+            breaks = tuple(sorted({*self.record.breaks, *course.reference.breaks}))
+        turn, share = phasor(self.phase - course.phase(band)), 0.0
+        if reach:
+            hz, drift, share = _peak(band, self.series * turn, reach, drifts)
+            course = course.shifted(hz, drift)
+            turn = phasor(self.phase - course.phase(band))
+        piece, levers = _levers(band, breaks)
+        levers, squared = levers[: 1 + bool(drifts)], band.weight**2
+
+        def means() -> np.ndarray:
+            """The constant amplitude of the piece that each point lies in."""
+            return piece.mean(band.weight * self.series * turn, squared)
+
+        # Newton's method finishes the search for a sharp line, or one in pieces.
+        for _ in range(bool(reach) * (2 if breaks else int(share > SHARP))):
+            mean = means()
+            errors = (band.weight * self.series * turn * mean.conj()).imag
+            matrix = (levers * (squared * power(mean))) @ levers.T
+            step = np.linalg.solve(matrix + 1e-20 * np.eye(len(matrix)), levers @ errors)
+            step /= max(np.sqrt(squared @ (step @ levers) ** 2 / squared.sum()), 1)
+            course = course.shifted(*step.tolist())
+            turn = phasor(self.phase - course.phase(band))
+        if breaks:  # each piece has a phase of its own
+            turn = turn * phasor(-np.angle(means()))
+        shape = Shape(band, self.series * turn)
+        price += len(breaks) * (1 + math.log1p(shape.peak / (len(breaks) + 1)) / 2)
+        return Account(course, turn, shape, price)
+
+    def rival(self, course: Course) -> Course:
+        """The fixed course of the other frame that lies on this one."""
+        assert self.reference
+        if course.reference:
+            return Course(course.centre)
+        return Course(0, course.centre / np.mean(self.reference.range), self.reference)
+
+    def straying(self, best: Account, ridge: Ridge | None) -> Iterator[Account]:
+        """Accounts with a course of their own, fitted to a ridge or else to the `best` so far.
+
+        A line of the supply may drift from stretch to stretch, but no faster.
+        """
+        duration, stretches = self.band.span.duration, len(self.record.stretches)
+        times = ridge.times if ridge else np.linspace(0, duration, 33)
+        hz = ridge.hz if ridge else best.course.frequency(times)
+        weights = np.interp(times, self.band.times, self.band.noise) + 1e-6
+        weights *= np.minimum(ridge.power, 10) + 1e-3 if ridge else 1
+        counts = [2, *(n for n in (5, 17, 65) if ridge and n < len(times) / 2)]
+        width = 2 * best.shape.width + 4 / duration
+        # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
+        for locked in (False, True) if self.reference else (False,):
+            if locked and stretches == 1 and best.course.reference:
+                break
+            frame = (
+                self.rival(Course(float(np.average(hz, weights=weights)))) if locked else Course()
+            )
+            own = hz - frame.frequency(times)
+            for count in (n for n in counts if not locked or n <= 2 * stretches):
+                knots = np.linspace(0, duration, count)
+                fitted = _lines_through(times, own, weights, knots)
+                course = replace(frame, times=knots, own=fitted)
+                scatter = np.average((own - np.interp(times, knots, fitted)) ** 2, weights=weights)
+                reach = min(2 * scatter**0.5, width) if ridge else width
+                reach = min(reach + 4 / duration, STEEPEST / duration)
+                yield (account := self.account(course, reach, reach, DRIFT + KNOT * (count - 2)))
+                best = min(best, account, key=lambda each: each.cost)
+        if ridge:
+            course = Course(times=ridge.times, own=ridge.hz)
+            yield self.account(course, 4 / duration, 0, DRIFT + KNOT * len(times) / 2 + ridge.price)
+
+
+class _Pieces(NamedTuple):
+    starts: list[int]
+    sizes: list[int]
+
+    def mean(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        sums = np.add.reduceat(values, self.starts, axis=-1)
+        return (sums / (np.add.reduceat(weights, self.starts) + 1e-12)).repeat(self.sizes, axis=-1)
+
+
+@lru_cache(16)
+def _levers(band: Baseband, breaks: tuple[float, ...]) -> tuple[_Pieces, np.ndarray]:
+    """A grid's pieces, and the phase that a hertz and a hertz a second add within each."""
+    parts, lapse = pieces(band, breaks), band.times - band.span.duration / 2
+    piece = _Pieces([p.start for p in parts], [p.stop - p.start for p in parts])
+    levers = 2 * np.pi * np.array([lapse, lapse**2 / 2])
+    return piece, levers - piece.mean(levers * band.weight**2, band.weight**2)
+
+
+def _lines_through(
+    times: np.ndarray, values: np.ndarray, weights: np.ndarray, knots: np.ndarray
+) -> np.ndarray:
+    """The values at `knots` of the straight lines that best fit some points."""
+    hats = np.maximum(1 - np.abs(times[:, None] - knots) / knots[1], 0)
+    steps = np.diff(np.eye(len(knots)), axis=0)  # where there are no points, the lines are level
+    matrix = (hats.T * weights) @ hats + 1e-4 * weights.mean() * steps.T @ steps
+    return np.linalg.solve(matrix, (hats.T * weights) @ values)
+
+
+def _peak(band: Baseband, series: np.ndarray, reach: float, drifts: float) -> tuple[float, ...]:
+    """The frequency and the drift at which a series is loudest, within some hertz of each.
+
+    Also the share of its power that lies in that peak.
+    """
+    span, bins = band.span, fft.fft(series, 2 * band.size)
+    near = min(int(2 * reach / span.bin_hz) + 1, band.size - 2)
+    rows, steep = bins[None], round(drifts * span.duration)
+    if steep:
+        half = min(1 << int(np.log2(2 * near + 16) + 1), band.size)
+        slow = fft.ifft(np.concatenate([bins[:half], bins[-half:]]))
+        rows = fft.fft(
+            slow * _chirps(half, steep, span.duration * span.bin_hz, span.lead / span.length)
+        )
+    powers = power(np.concatenate([rows[:, -near - 1 :], rows[:, : near + 2]], axis=1))
+    row, at = np.unravel_index(powers[:, 1:-1].argmax(), (len(rows), 2 * near + 1))
+    shift = float(vertex(*powers[row, at : at + 3])[0])
+    share = powers[row, at + 1] / (band.size * span.duty * np.vdot(series, series).real + 1e-30)
+    return (at - near + shift) * span.bin_hz / 2, (row - steep) / span.duration**2, share
+
+
+@lru_cache(16)
+def _chirps(half: int, steep: int, filled: float, lead: float) -> np.ndarray:
+    """Rows that undo drifts of up to `steep` bins, for a series padded to twice its length."""
+    lapse = (np.arange(2 * half) / half - lead) / filled - 0.5
+    return phasor(np.outer(-np.pi * np.arange(-steep, steep + 1), lapse**2))

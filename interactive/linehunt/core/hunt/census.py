@@ -1,0 +1,272 @@
+"""Every line of a record, once: the loudest is explained and taken out, and then the next."""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...progress import Progress
+from ..record.baseband import power
+from ..record.floor import Floor, noise_floor
+from ..record.record import Record
+from ..record.spectrum import Spectrum, zeros
+from ..settings import Settings
+from ..supply.harmonics import PRESENT, harmonic_numbers
+from ..supply.reference import Reference
+from .accounts import Cut
+from .combs import found_combs
+from .course import Course
+from .line import Comb, Line
+from .measure import measured
+from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
+from .sighting import Bar, Sighting, sightings, summits, vertex
+from .verdict import Verdict, band_for, followed, judged
+
+FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
+ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
+FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
+LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
+USUAL_HARMONICS = 40  # the number for which PRESENT is set
+
+
+class Peaks(NamedTuple):
+    """The summits of the filter's curve, in order of frequency or of q."""
+
+    places: np.ndarray
+    snr: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """The `lines` that pass the `bar`, and the spectrum that they leave, whitened by `floor`.
+
+    `peaks` has that remainder's summits by frame: "clock", and "supply" if there is one.
+    `own` says that the reference was made from this record's harmonics.
+    """
+
+    record: Record
+    reference: Reference | None
+    bar: Bar
+    floor: Floor
+    rest: Spectrum
+    protected: tuple[Course, ...]
+    own: bool
+    lines: tuple[Line, ...] = ()
+    peaks: dict[str, Peaks] = field(default_factory=dict)
+    _faint: dict[tuple[str, float], Line | None] = field(default_factory=dict, init=False)
+    _named: dict[tuple[float, float], Line] = field(default_factory=dict, init=False)
+
+    def faint(self, frame: str, place: float) -> Line | None:
+        """The line at one of `peaks`, unless it has gone with a louder one."""
+        if (frame, place) not in self._faint:
+            course = Course(place) if frame == "clock" else Course(0, place, self.reference)
+            cut = self.cut(self.rest, course, 0, 0)
+            there = _top(cut, 1)[1] > FAINTEST**2 / 2 * 0.8
+            verdict = judged(cut, course, cut.band.span.bin_hz / 2, np.inf) if there else None
+            self._faint[frame, place] = verdict and measured(verdict, self.floor)
+        return self._faint[frame, place]
+
+    def named(self, q: float, hz: float) -> Line:
+        """The line at exactly this q or else this frequency, in the data as they came."""
+        if (q, hz) not in self._named:
+            course = Course(hz, q, self.reference if q else None)
+            cut = self.cut(self.record.spectrum, course, 0, 1e3)
+            cut = replace(cut, series=cut.series * np.float32(self.floor(course.centre) ** -0.5))
+            verdict = judged(cut, course, 0, np.inf, self.beside(course))
+            line = measured(replace(verdict, account=verdict.cut.account(course, 0)), self.floor)
+            always = ((0.0, self.record.span.duration),)
+            self._named[q, hz] = replace(line, q=q or line.q, course=course, on=always)
+        return self._named[q, hz]
+
+    @cached_property
+    def combs(self) -> tuple[Comb, ...]:
+        return found_combs(self.lines, self.peaks, self.bar, self.faint)
+
+    def cut(self, spectrum: Spectrum, course: Course, width: float, snr: float) -> Cut:
+        supply, sweep = self.reference, course.sweep
+        if supply and not course.reference:
+            sweep += course.centre / supply.mains * np.ptp(supply.range)
+        band = band_for(self.record.span, sweep, width, snr)
+        phase = course.phase(band)
+        return Cut(self.record, supply, band, phase, band.cut(spectrum, course.centre, phase))
+
+    def beside(self, course: Course, others: Iterable[Course] = ()) -> list[Course]:
+        """What is known to lie near a course: protected tones, its mirror image, and `others`."""
+        image = replace(course, hz=self.record.span.rate - course.hz, q=-course.q, own=-course.own)
+        known = (*self.protected, image, *others)
+        return [
+            each
+            for each in known
+            if each is not course
+            and abs(each.centre - course.centre) < (each.sweep + course.sweep) / 2 + 0.5
+        ]
+
+
+def census(
+    record: Record, reference: Reference | None, settings: Settings, own: bool, report: Progress
+) -> Census:
+    """Search a record, setting aside the protected tones."""
+    span, rest = record.span, zeros(len(record.spectrum))
+    record.floor.whiten(record.spectrum, span, rest)
+    bar = Bar.at(span, settings.chance, 2 if reference else 1)
+    tones = tuple(map(Course, settings.protect))
+    hunter = _Hunter(Census(record, reference, bar, record.floor, rest, tones, own), report)
+    if not record.stretches:
+        return hunter.found
+    if reference:
+        hunter.harmonics({h.k for h in reference.voices if h.used and own})
+    peaks: dict[str, Peaks] = {}
+    for turn in range(ROUNDS):
+        known = len(hunter.lines)
+        if turn < 2 and hunter.lines:
+            hunter.whiten()
+        peaks["clock"] = hunter.search(steady_powers(rest, span), None)
+        hunter.work()
+        if reference and not turn:
+            peaks["supply"] = hunter.search(
+                locked_powers(rest, span, reference, settings.method), reference
+            )
+            hunter.work()
+        if len(hunter.lines) == known:
+            break
+    return replace(hunter.found, lines=tuple(hunter.lines), peaks=peaks)
+
+
+class _Hunter:
+    """The queue of sightings, and the lines so far. It changes `found.rest` in place."""
+
+    def __init__(self, found: Census, report: Progress) -> None:
+        self.found, self.report, self.span = found, report, found.record.span
+        self.lines: list[Line] = []
+        self.queue: list[tuple[float, int, Course, Sighting, Bar | None]] = []
+        self.order, self.tried = count(), set[tuple]()
+        self.expected: list[Course] = []  # the harmonics that show
+
+    def whiten(self) -> None:
+        """Measure the floor again, now that the loudest lines are out of it."""
+        more, floor = noise_floor(self.found.rest, self.span), self.found.floor
+        more.whiten(self.found.rest, self.span, self.found.rest)
+        self.found = replace(self.found, floor=replace(floor, level=floor.level * more.level))
+
+    def harmonics(self, sure: set[int]) -> None:
+        """Take out the `sure` harmonics, and queue the others that show."""
+        reference, bar = self.found.reference, self.found.bar
+        assert reference
+        ks = harmonic_numbers(self.span, reference.mains).tolist()
+        present = np.sqrt(PRESENT**2 + 2 * np.log(max(len(ks) / USUAL_HARMONICS, 1)))
+        snr = {h.k: h.snr * len(self.found.record.stretches) ** 0.5 for h in reference.voices}
+        shown = []
+        for k in range(1, ks[-1] + FOLDED + 1):
+            course = Course.locked(k, reference, self.span.rate)
+            needed = replace(bar, snr=present if k in ks else bar.snr)
+            if k in sure:
+                shown.append((snr[k] ** 2 / 2, course, None))
+            elif course.centre > LOWEST_HZ:
+                height = power(self.found.cut(self.found.rest, course, 0, 0).series.mean())
+                shown += [(height, course, needed)] * int(2 * height > needed.snr**2)
+        self.expected = [course for _, course, _ in shown]
+        for height, course, must in sorted(shown, key=lambda each: -each[0]):
+            if must:
+                self.push(course, Sighting(2 * height, course.q, -1), must)
+            else:
+                self.explain(course, Sighting(height, course.q, -1), None)
+
+    def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
+        """Queue the sightings in one frame, and return all the summits."""
+        peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
+        for powers in bands:
+            places, heights = summits(powers.values, FAINTEST**2 / 2)
+            peaks.append((powers.first + places * powers.step, np.sqrt(2 * heights)))
+            for each in sightings(powers, self.found.bar):
+                course = Course(0, each.place, frame) if frame else Course(each.place)
+                key = (bool(frame), round(each.place / powers.step), round(np.log(each.power)))
+                if lowest < course.centre < self.span.rate / 2 and key not in self.tried:
+                    self.tried.add(key)
+                    self.push(course, each, self.found.bar)
+            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
+        places, snr = map(np.concatenate, zip(*peaks, strict=True))
+        places, once = np.unique(places, return_index=True)
+        return Peaks(places, snr[once])
+
+    def push(self, course: Course, sighting: Sighting, bar: Bar | None) -> None:
+        heapq.heappush(self.queue, (-sighting.power, next(self.order), course, sighting, bar))
+
+    def work(self) -> None:
+        while self.queue:
+            self.explain(*heapq.heappop(self.queue)[2:])
+            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
+
+    def whole(self, verdict: Verdict) -> int:
+        """The harmonic that a line turns out to be, if a louder neighbour hid it at first."""
+        course, shape = verdict.account.course, verdict.account.shape
+        k = round(course.q)
+        if verdict.kind != "locked" or not course.reference or (k,) in self.tried:
+            return 0
+        return k * (abs(course.q - k) * course.reference.mains < shape.width / 2)
+
+    def explain(self, course: Course, sighting: Sighting, bar: Bar | None) -> None:
+        """Judge a sighting, if it still passes the `bar`, and take the line out.
+
+        A `half` of −1 marks a harmonic, whose course is not searched for.
+        """
+        found, half, harmonic = self.found, max(sighting.half, 0), sighting.half < 0
+        width, snr = half * self.span.bin_hz, np.sqrt(2 * sighting.power)
+        if bar and not course.reference:  # most sightings have gone with a louder line by now
+            at = round(course.hz / self.span.bin_hz)
+            if power(found.rest[max(at - half // 2 - 1, 0) : at + half // 2 + 2]).sum() < 6:
+                return
+        cut = found.cut(found.rest, course, width, snr)
+        if bar and not _stands(cut, bar, half, 0 if harmonic else 2):
+            return
+        reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.snr**2 / 2
+        known = found.beside(course, self.expected if harmonic else ())
+        verdict = judged(cut, course, reach, odds, known, sure=not bar)
+        if verdict.kind != "harmonic" and (path := followed(verdict, found.rest)):
+            along = Course(times=path.times, own=path.hz)
+            cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
+            verdict = judged(cut, along, self.span.bin_hz, odds, known, path)
+            course = along
+        if verdict.kind == "harmonic":
+            self.tried.add((course.q,))
+        if harmonic and verdict.account.course is course and verdict.kind == "locked":
+            reason = "a harmonic beyond Nyquist, folded back by the sampling"
+            verdict = replace(verdict, kind="harmonic", reason=reason)
+        if (k := self.whole(verdict)) and not harmonic:
+            course = Course.locked(k, found.reference, self.span.rate)
+            self.tried.add((k,))
+            self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=0))
+            return
+        self.lines.append(measured(verdict, found.floor))
+        _take_out(found.rest, course, verdict)
+        if harmonic and verdict.account.course is not course and verdict.lines_under:
+            self.push(course, sighting._replace(power=sighting.power / 2), bar)
+        for other in verdict.lines_under:
+            self.push(other, Sighting(sighting.power / 4, 0, 0), found.bar)
+
+
+def _top(cut: Cut, reach: int) -> tuple[np.ndarray, float]:
+    """A cut's power at two points a bin, and its peak within `reach` points of the centre."""
+    values = fft.fftshift(cut.band.periodogram(cut.series, 2))
+    if not reach:
+        return values, float(values[cut.band.size])
+    at = cut.band.size - reach + int(values[cut.band.size - reach :][: 2 * reach + 1].argmax())
+    return values, float(vertex(*values[at - 1 : at + 2])[1])
+
+
+def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:
+    (values, top), size = _top(cut, reach), cut.band.size
+    return bar.standing(values[size // 4 : -size // 4], size - size // 4, half, top) > 1
+
+
+def _take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
+    """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
+    cut, shape = verdict.cut, verdict.account.shape
+    taken = 1 - np.sqrt(np.minimum(shape.levels[-2] / shape.levels, 1))
+    taken[0] = 1 - min(shape.peak, 1 / max(shape.peak, 1)) ** 0.5
+    series = shape.scaled(shape.series, taken) * verdict.account.turn.conj()
+    cut.band.paste(rest, course.centre, cut.phase, -series - verdict.faint_under)

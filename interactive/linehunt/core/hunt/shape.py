@@ -1,0 +1,138 @@
+"""The shape of a line in some frame, and its likelihood.
+
+In its own frame a line is narrow. Its power falls away from the centre, and nothing else is
+assumed about it. The better frame is the one in which the data take fewer numbers to describe.
+"""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, ndimage, optimize
+
+from ..record.baseband import Baseband, power
+
+TERMS = 5  # polynomials that take a loud line's slow changes, which would leak from the ends
+LEVEL = 1.5  # what one more level of the shape costs, in log odds
+SHARP_RINGS = 9  # out to 25 bins
+NEIGHBOUR = 10.0  # times the level of the shape nearer in: a bin so high is another line's
+_RING_OF_TERM = np.minimum(np.arange(TERMS), 3)
+
+
+class Rings(NamedTuple):
+    """A band's bins in rings about its centre, each half again as wide as the last.
+
+    The first rings are polynomials in time: the constant, the slope, the bend, and the rest.
+    """
+
+    basis: np.ndarray
+    variance: np.ndarray  # of noise in each polynomial
+    ring: np.ndarray  # of each bin
+    side: np.ndarray  # the same, with the rings below the centre counted apart
+    bins: np.ndarray  # in each of `side`
+    count: np.ndarray  # of independent numbers in each ring
+    edges: np.ndarray  # the outer edge of each ring, in hertz
+
+
+@lru_cache(16)
+def rings(band: Baseband) -> Rings:
+    span = band.span
+    middle = np.average(band.times, weights=band.weight**2)
+    spread = np.sqrt(3 * np.average((band.times - middle) ** 2, weights=band.weight**2))
+    terms = band.weight[:, None] * np.vander((band.times - middle) / spread, TERMS, increasing=True)
+    basis, upper = np.linalg.qr(terms)
+    basis = (basis * np.sign(np.diag(upper))).T
+    first, last = 3.5 / (2 * spread), 0.3 / band.step
+    edges = first * 1.5 ** np.arange(max(np.log(last / first) / np.log(1.5), 1))
+    ring = 3 + np.searchsorted(edges, np.abs(band.offsets))
+    side = 2 * ring + (band.offsets < 0)
+    count = np.bincount(ring, minlength=len(edges) + 4) * span.duty
+    count[:3], count[3] = 1, max(count[3] - 3, 2)
+    edges = np.concatenate([np.array([1, 2, 4]) * first / 7, edges, [0.5 / band.step]])
+    bins = np.maximum(np.bincount(side, minlength=2 * len(count)), 1)
+    variance = np.maximum(basis**2 @ band.noise, 0.1)
+    return Rings(
+        np.ascontiguousarray(basis, np.float32),
+        variance,
+        ring,
+        side,
+        bins,
+        np.maximum(count, 1),
+        edges,
+    )
+
+
+class Shape:
+    """A series cut from a whitened spectrum, as levels that fall away from its centre.
+
+    `means` is the power in each ring, `levels` the falling curve that best fits them, never
+    under the noise of 1, and `cost` the negative logarithm of its likelihood (Whittle's).
+    """
+
+    def __init__(self, band: Baseband, series: np.ndarray) -> None:
+        self.band, self.series, self.rings = band, series, rings(band)
+        self.terms, self.bins = self._split(series)
+        count, self.powers = self.rings.count, power(self.bins)
+        terms = power(self.terms) * (band.span.duty / band.size) / self.rings.variance
+        sums = np.bincount(self.rings.ring, self.powers, len(count)) * band.span.duty
+        sums[:3], sums[3] = terms[:3], sums[3] + terms[3:].sum()
+        self.means = sums / count
+        fit = optimize.isotonic_regression(self.means, weights=count, increasing=False)
+        level = np.maximum(fit.x[fit.blocks[:-1]], 1)
+        gains = np.maximum(fit.weights * (level - 1 - np.log(level)) - LEVEL, 0)
+        self.levels = np.where(gains > 0, level, 1).repeat(fit.blocks[1:] - fit.blocks[:-1])
+        self.cost = float(sums.sum() - gains.sum())
+
+    @property
+    def peak(self) -> float:
+        """SNR²/2 of the constant amplitude."""
+        return float(self.means[0])
+
+    @cached_property
+    def excess(self) -> np.ndarray:
+        """The line's own power in each ring. A sharp line does not own the bump it stands on."""
+        sharp = self.peak > NEIGHBOUR * self.levels[3]
+        base = self.levels[min(SHARP_RINGS if sharp else len(self.levels), len(self.levels) - 2)]
+        above = np.maximum(self.levels - base, 0) * self.rings.count
+        above[0] = max(above[0], self.peak - 1, 1e-3)
+        return above
+
+    @cached_property
+    def width(self) -> float:
+        """The band that holds half of the excess, in hertz: a resonance's width at half power."""
+        held = np.cumsum(self.excess)
+        return 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
+
+    def scaled(self, series: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        """Any series with each ring multiplied by its gain."""
+        terms, bins = (self.terms, self.bins) if series is self.series else self._split(series)
+        gains = gains.astype(np.float32)
+        rest = fft.ifft(bins * gains[self.rings.ring], norm="forward")
+        terms = terms * gains[_RING_OF_TERM] - _times(self.rings.basis, rest)
+        return rest + _times(self.rings.basis.T, terms)
+
+    def neighbours(self, beyond: float) -> np.ndarray | None:
+        """The series of the other lines, more than `beyond` hertz away: what rises on one side."""
+        if self.powers.max() < NEIGHBOUR:
+            return None
+        logs = np.bincount(self.rings.side, np.log(self.powers + 1e-30), len(self.rings.bins))
+        levels = np.exp((logs / self.rings.bins).reshape(-1, 2).min(axis=1) + np.euler_gamma)
+        levels[:4] = np.maximum(self.means[:4], levels[4])
+        levels = np.maximum(np.maximum(levels, np.roll(levels, 1)), 1)[self.rings.ring]
+        height = np.maximum(self.powers, 2 * ndimage.uniform_filter1d(self.powers, 7, mode="wrap"))
+        other = (height > NEIGHBOUR * levels) & (np.abs(self.band.offsets) > beyond)
+        if not other.any():
+            return None
+        kept = np.sqrt(np.minimum(levels / (self.powers + 1e-30), 1))
+        return fft.ifft(self.bins * (other * (1 - kept)).astype(np.float32), norm="forward")
+
+    def _split(self, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        terms = _times(self.rings.basis, series)
+        rest = series - _times(self.rings.basis.T, terms)
+        return terms, fft.fft(rest, norm="forward", overwrite_x=True)
+
+
+def _times(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A real matrix times complex values, without making the matrix complex."""
+    pairs = np.asarray(values, np.complex64).view(np.float32).reshape(-1, 2)
+    return (matrix @ pairs).view(np.complex64)[:, 0]

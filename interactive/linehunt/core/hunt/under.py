@@ -1,0 +1,80 @@
+"""What lies under a line: a tone, another line, or a step in its amplitude.
+
+A tone explains with three numbers what a flickering amplitude explains with thirty. So each is
+accepted if the line's shape without it is likelier by more than it costs to name.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ..record.baseband import phasor, power
+from ..supply.harmonics import DISTINCT
+from .shape import Shape
+from .sighting import vertex
+
+DOUBT = 5.5  # log odds, beyond the number of places tried: noise passes under one line in 100
+STEP = 12.0  # the same for a step, which also has to pay for its size
+MOST_STEPS = 32
+
+
+def fitted(shape: Shape, series: np.ndarray, template: np.ndarray) -> np.ndarray:
+    """The multiple of `template` in a series whose other contents have this shape."""
+    probe = shape.scaled(template, 1 / shape.levels)
+    overlap = np.vdot(probe, template).real
+    if overlap < DISTINCT * power(template).sum() / shape.levels[3]:
+        return np.zeros_like(template)
+    return template * np.complex64(np.vdot(probe, series) / overlap)
+
+
+class Hidden(NamedTuple):
+    """Something under a line: `hz` from its template, with this `series` and these log `odds`."""
+
+    hz: float
+    series: np.ndarray
+    odds: float
+
+
+def hidden(shape: Shape, template: np.ndarray, reach: float, least: float) -> Hidden | None:
+    """The likeliest `template` within `reach` hertz, if its odds pass doubt and `least`."""
+    band, series, rest = shape.band, shape.series, shape
+    near = min(int(2 * reach / band.span.bin_hz) + 1, band.size // 2)
+    places = np.arange(-near - 1, near + 2)
+    spread = fft.rfft(power(fft.fft(template))).conj() / (band.size * power(template).sum())
+    needed = max(DOUBT + np.log(near), least)
+    for _ in range(6):
+        # The matched filter, for noise that includes what is left of the line.
+        gains = 1 / rest.levels
+        match = power(fft.fft(rest.scaled(series, gains) * template.conj(), 2 * band.size)[places])
+        passed = gains[rest.rings.ring].astype(np.float32)
+        passed[0] = gains[0]
+        seen = fft.irfft(fft.rfft(passed) * spread)
+        match /= np.maximum(seen[places // 2] + seen[(places + 1) // 2], DISTINCT * gains[3])
+        at = int(match[1:-1].argmax())
+        hz = (places[at + 1] + float(vertex(*match[at : at + 3])[0])) * band.span.bin_hz / 2
+        found = fitted(rest, series, template * phasor(band.tone(hz)))
+        before, rest = rest.cost, Shape(band, series - found)
+        if shape.cost - rest.cost < needed / 2 or before - rest.cost < 0.5:
+            break
+    return Hidden(hz, found, shape.cost - rest.cost) if shape.cost - rest.cost > needed else None
+
+
+def steps(shape: Shape) -> tuple[float, ...]:
+    """The times at which a line's amplitude jumps. Each leaves skirts that reach far out."""
+    band, times = shape.band, []
+    while (
+        shape.levels[min(6, len(shape.levels) - 1)] > 3 * shape.levels[-2]
+        and len(times) < MOST_STEPS
+    ):
+        white = shape.scaled(shape.series, 1 / shape.levels)
+        at = int(power(np.cumsum(white * band.weight)).argmax()) + 1
+        step = (band.weight * (np.arange(band.size) >= at)).astype(np.complex64)
+        probe = shape.scaled(step, 1 / shape.levels)
+        size = np.vdot(probe, shape.series) / max(np.vdot(probe, step).real, 1e-30)
+        rest = Shape(band, shape.series - np.complex64(size) * step)
+        if shape.cost - rest.cost < STEP + np.log(band.size):
+            break
+        shape = rest
+        times.append(float(band.times[0] + (at - 0.5) * band.step))
+    return tuple(sorted(times))

@@ -1,0 +1,229 @@
+"""Finding the supply in a record, with no knowledge of its frequency or its harmonics."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...errors import LinehuntError
+from ..record.baseband import phasor, power
+from ..record.record import Record, prepared
+from ..record.recording import Recording
+from ..record.ridge import ridge
+from ..record.spectrum import SLAB, slabs
+from ..record.window import pieces
+from .harmonics import LINE_HZ, NOISE_HZ, OFF, PRESENT, refined
+from .reference import Reference
+from .smoothing import CUTOFFS_HZ, SLOW_RATE, smoothed
+
+NOMINAL = (50.0, 60.0)
+RANGE_HZ = 1.5  # how far from nominal a supply is looked for
+NOMINAL_HZ = 0.1  # a grid spends nearly all its time this close to nominal
+SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
+SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
+CELL_HZ = 0.04  # about what a grid wanders in a minute
+TRIALS = 8  # seeds followed before giving up
+LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
+WANDERS = 100.0  # χ² of a phase about a steady tone's, far beyond what noise gives
+SETTLED = 0.3  # radians by which a step moves the highest harmonic, if the next is needless
+FOLLOW_SECONDS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4)  # smoothing tried on a seed, fastest first
+STEADY_MODULUS = 0.25  # relative scatter below which a phase does not slip
+
+
+def find_supply(record: Record, mains: float | None) -> Reference | None:
+    """A first reference from a record's lowest harmonics, or None if no supply shows.
+
+    The likeliest lines are followed one by one, and each is refined on the harmonics that agree
+    with it. Of those that are a supply, one that wanders beats one that does not.
+    """
+    if not record.stretches:
+        return None
+    nominals = NOMINAL if mains is None else (mains,)
+    hz, height, peaks = _peaks(record, SEED_HARMONICS * (max(nominals) + 2 * RANGE_HZ))
+    tried: list[Reference] = []
+    best, highest = None, (0.0, 0.0)
+    for k, seed in _seeds(record, hz, height, peaks, nominals):
+        off = min(abs(seed / k - nominal) for nominal in nominals)
+        # A motor can have a crowd of harmonics too, so a seed on nominal is always heard.
+        if len(tried) == TRIALS or (highest[0] > 1 and (highest[0] > 2 or off > 2 * NOMINAL_HZ)):
+            continue
+        if any(_explains(each, k, seed) for each in tried):
+            continue
+        reference = _followed(record, k, seed)
+        for _ in range(2):
+            (reference,) = refined([record], reference, SEED_HARMONICS)
+        tried.append(reference)
+        standing = _standing(reference, nominals, hz[peaks], height[peaks])
+        if standing > highest:
+            best, highest = reference, standing
+    return best
+
+
+def completed(
+    records: list[Record], reference: Reference, protect: tuple[float, ...]
+) -> list[Reference]:
+    """A first reference refined on every harmonic of some simultaneous records."""
+    slow, highest = records[0].span.slow(SLOW_RATE), records[0].span.rate / 2 / reference.mains
+    for _ in range(6):  # a protected tone leaves the phase by halves
+        before, references = reference, refined(records, reference, protect=protect)
+        reference = references[0]
+        moved = np.std((reference.on(slow) - before.on(slow)) * slow.noise)
+        if highest * moved < SETTLED and not protect:
+            break
+    return references
+
+
+def witnessed(record: Record, witness: Recording, mains: float | None, stretch: int) -> Reference:
+    """The supply according to a recorded voltage, on the record's clock."""
+    data = record.recording
+    slack = 1 / witness.sample_rate + 1 / data.sample_rate
+    ends = [each.start + each.duration for each in (witness, data)]
+    if witness.start > data.start + slack or ends[0] < ends[1] - slack:
+        raise LinehuntError(
+            f"the witness does not cover the data: it runs from {witness.start} to {ends[0]}, "
+            f"the data from {data.start} to {ends[1]}; check both start times, or crop"
+        )
+    if witness.duration > data.duration + 1:
+        witness = witness.crop(data.start - slack, ends[1] + slack)
+    joins = np.array([0, *record.joins, data.duration]) + data.start
+    try:
+        volts = prepared(witness, tuple(zip(joins[:-1], joins[1:], strict=True)), stretch)
+    except LinehuntError as error:
+        raise LinehuntError(f"in the witness, {error}") from None
+    if (found := find_supply(volts, mains)) is None:
+        raise LinehuntError("no supply shows in the witness; is it the right channel?")
+    return completed([volts], found, ())[0].moved(witness.start - data.start, record.stretches)
+
+
+def _standing(
+    reference: Reference, nominals: tuple[float, ...], peaks: np.ndarray, heights: np.ndarray
+) -> tuple[float, float]:
+    """Is it a supply? A rank, 0 if not, and the evidence that decides within a rank.
+
+    A grid wanders, in all its harmonics alike. Lines that hold still are a supply only on
+    nominal, and not if they are teeth of a closer comb.
+    """
+    used = [harmonic for harmonic in reference.voices if harmonic.used]
+    mains, told = reference.mains, len(nominals) == 1
+    off = min(abs(mains - nominal) for nominal in nominals)
+    if max((harmonic.snr for harmonic in used), default=0) < SEED_SNR or off > RANGE_HZ + CELL_HZ:
+        return 0, 0
+    # The lines themselves repeat at this multiple of the candidate's frequency.
+    period = int(np.gcd.reduce([harmonic.k for harmonic in used]))
+    if period > 1 and any(abs(period * mains - hz) < RANGE_HZ for hz in NOMINAL):
+        return 0, 0
+    # The more lines agree, the less likely is a chance meeting, and the farther off they may lie.
+    on_nominal = period * off < NOMINAL_HZ * min(len(used), 5) and (period <= LOW or len(used) > 1)
+    if _wanders(reference):
+        supply = on_nominal or period == 1 or (period <= LOW and len(used) > 1)
+        rank = 2 + (on_nominal and len(used) > 1)
+    else:
+        supply = on_nominal or (told and period == 1)
+        supply, rank = supply and (told or not _in_comb(period * mains, peaks, heights)), 1
+    evidence = sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in used)
+    return (rank, evidence) if supply else (0, 0)
+
+
+def _wanders(reference: Reference) -> bool:
+    """Whether the phase bends, within its unbroken pieces, by more than noise can explain."""
+    times = reference.sampled[0]
+    piece, bends = np.searchsorted(reference.breaks, times), []
+    for i in np.unique(piece):
+        phase = reference.splines[i](times[piece == i])
+        bends.append(phase - np.linspace(phase[0], phase[-1], len(phase)))
+    sharpness = sum((h.k * h.snr) ** 2 for h in reference.voices if h.used)
+    chi_squared = sharpness * np.mean([np.var(bend) for bend in bends])
+    return bool(chi_squared > WANDERS)
+
+
+def _in_comb(hz: float, peaks: np.ndarray, heights: np.ndarray) -> bool:
+    """Whether a line has evenly spaced neighbours of about its own height."""
+    if not len(peaks):
+        return False
+    peers = peaks[heights > heights[np.abs(peaks - hz).argmin()] / 30]
+    spacing = np.abs(peers - hz)
+    spacing = spacing[(spacing > LINE_HZ) & (spacing < 0.6 * hz)]
+    teeth = hz + np.multiply.outer(spacing, [-2, -1, 1, 2, 3])
+    missed = np.abs(teeth[..., None] - peers).min(axis=-1, initial=np.inf) > 3 * CELL_HZ
+    return bool((missed.sum(axis=1) <= 1).any())
+
+
+def _peaks(record: Record, highest: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A coarse periodogram over the floor, as frequencies and heights, and its loud peaks."""
+    span = record.span
+    bins = max(round(CELL_HZ / span.bin_hz), 1)
+    cells = min(int(highest / span.bin_hz), len(record.spectrum)) // bins
+    parts = (record.spectrum[p.start * bins : p.stop * bins] for p in slabs(cells, SLAB // bins))
+    height = np.concatenate([power(part).reshape(-1, bins).mean(axis=1) for part in parts])
+    hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
+    height = height / record.floor(hz)
+    peaks = np.flatnonzero(
+        (height == ndimage.maximum_filter1d(height, 2 * round(LINE_HZ / (bins * span.bin_hz)) + 3))
+        & (2 * bins * (height - 1) > SEED_SNR**2 * np.sqrt(len(record.stretches)))
+        & (hz < span.rate / 2 - NOISE_HZ[1])
+    )
+    return hz, height, peaks
+
+
+def _seeds(
+    record: Record, hz: np.ndarray, height: np.ndarray, peaks: np.ndarray, nominals: tuple
+) -> Iterator[tuple[int, float]]:
+    """Loud lines that could be a harmonic, as (k, Hz); those with most company come first."""
+    loudness, ks = np.log(np.maximum(height, 1)), np.arange(1, SEED_HARMONICS + 1)
+    reach, rate = ks * CELL_HZ + hz[1] - hz[0], record.span.rate
+
+    def company(mains: float) -> float:
+        spans = np.searchsorted(hz, [ks * mains - reach, ks * mains + reach]).T
+        return sum(loudness[a:b].max(initial=0) for a, b in spans)
+
+    seeds = []
+    for nominal in nominals:
+        if len(nominals) == 1 and nominal > rate / 2:  # only a user can vouch for an alias
+            image = record.span.folded(nominal)
+            side = np.sign(nominal - np.rint(nominal / rate) * rate)
+            for peak in peaks[np.abs(hz[peaks] - image) <= RANGE_HZ]:
+                seeds.append((loudness[peak], 1, float(nominal + side * (hz[peak] - image))))
+        for k in ks.tolist():
+            near = peaks[np.abs(hz[peaks] / k - nominal) <= RANGE_HZ + CELL_HZ]
+            for peak in near[np.argsort(-height[near])][:3]:
+                seeds.append((company(hz[peak] / k) + loudness[peak] / k, k, float(hz[peak])))
+    return ((k, seed) for _, k, seed in sorted(seeds, reverse=True))
+
+
+def _explains(reference: Reference, k: int, hz: float) -> bool:
+    """Whether following this seed would only give the same supply again."""
+    agrees = any(h.k == k and h.used and h.agreement > 0.95 for h in reference.voices)
+    return agrees and reference.range[0] - CELL_HZ < hz / k < reference.range[1] + CELL_HZ
+
+
+def _followed(record: Record, k: int, hz: float) -> Reference:
+    """The supply according to one line alone: the k-th root of its band."""
+    span, band = record.span, record.span.wide(k * RANGE_HZ)
+    slow, carrier = span.slow(SLOW_RATE), band.tone(hz)
+    series = band.cut(record.spectrum, hz, carrier)
+    if span.duration > 4 * FOLLOW_SECONDS[-1]:  # or smoothing would take the wander away
+        path = ridge(band, series, FOLLOW_SECONDS[-1], LINE_HZ, k * RANGE_HZ / 2)
+        turn = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, path.times, path.hz))
+        series, carrier = series * phasor(-turn), carrier + turn
+    noise = float(record.floor(span.folded(hz))) / (span.bin_hz * span.duty * 2 * np.sqrt(np.pi))
+    bins, loud = fft.fft([series, band.weight]), []
+    # A phase slips where the modulus dips: smooth as little as keeps the modulus steady.
+    for seconds in FOLLOW_SECONDS:
+        line, held = fft.ifft(bins * np.exp(-2 * (np.pi * seconds * band.offsets) ** 2))
+        snr = power(line) * seconds / noise * (band.noise > 0.25)
+        mean = snr.sum() / np.count_nonzero(snr)
+        snr[snr < OFF * mean * held.real**2] = 0
+        if mean > PRESENT**2 / 2:
+            loud.append((line, snr))
+            size = np.abs(line[snr > 0] / held[snr > 0])
+            if np.std(size) < STEADY_MODULUS * np.mean(size):
+                break
+    else:
+        line, snr = loud[0] if loud else (line, snr)
+    phase = np.zeros(slow.size)
+    for part, coarse in zip(pieces(band, record.breaks), pieces(slow, record.breaks), strict=True):
+        at = part.start + (np.flatnonzero(snr[part]) if snr[part].any() else np.arange(1))
+        turned = np.interp(slow.times[coarse], band.times[at], np.unwrap(np.angle(line[at])))
+        phase[coarse] = turned + np.interp(slow.times[coarse], band.times, carrier)
+    precision = k**2 * np.interp(slow.times, band.times, snr) * slow.step / seconds
+    return smoothed(record, phase / k, precision, CUTOFFS_HZ[-1:])
