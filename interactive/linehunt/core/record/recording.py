@@ -1,7 +1,7 @@
 """One channel of evenly sampled data."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,10 @@ class Recording:
         Labels that are carried through to the output.
     segments : sequence of (start, end), optional
         Half-open spans of valid data, on the clock of `start`. Default: all of it.
+    channel : str
+        The detector's name for the source, as in GWpy's ``.channel``.
+    is_signal : bool
+        False for triggers, flags and counters, which must not be cleaned.
     """
 
     samples: np.ndarray
@@ -37,14 +41,19 @@ class Recording:
     name: str = ""
     unit: str = ""
     segments: tuple[tuple[float, float], ...] | None = None
+    channel: str = ""
+    is_signal: bool = True
 
     def __post_init__(self) -> None:
         if self.sample_rate is None:
-            raise LinehuntError("the sample rate is unknown; pass sample_rate= in hertz")
+            raise LinehuntError(
+                "the sample rate is unknown; pass sample_rate= in hertz, "
+                "or lh.Recording(samples, sample_rate) as the data"
+            )
         checked = {
             "samples": self._checked_samples(),
-            "sample_rate": number("sample_rate", self.sample_rate, above=0),
-            "start": number("start", self.start),
+            "sample_rate": number("sample_rate", self.sample_rate, above=0, unit="Hz"),
+            "start": number("start", self.start, unit="s"),
             "segments": None if self.segments is None else intervals("segments", self.segments),
         }
         for field, value in checked.items():
@@ -89,12 +98,12 @@ class Recording:
         """The first sample at or after `time` (on the clock of `start`), within the data."""
         # A GPS time is good to a fraction of a microsecond only.
         offset = (time - self.start - 2 * math.ulp(time)) * self.sample_rate
-        return min(max(math.ceil(offset - 1e-6), 0), len(self.samples))
+        return math.ceil(min(max(offset - 1e-6, 0), len(self.samples)))
 
     def crop(self, start: float | None = None, end: float | None = None) -> "Recording":
         """The part from `start` up to `end`, both on the clock of `.start`."""
-        first = 0 if start is None else self.index(number("start", start))
-        last = len(self.samples) if end is None else self.index(number("end", end))
+        first = 0 if start is None else self.index(number("start", start, unit="s"))
+        last = len(self.samples) if end is None else self.index(number("end", end, unit="s"))
         if last <= first:
             raise LinehuntError(
                 f"the span from {start} to {end} is empty: "
@@ -104,11 +113,15 @@ class Recording:
 
     def with_samples(self, samples: np.ndarray, start: float | None = None) -> "Recording":
         """A recording of other samples with this one's rate, labels and segments."""
-        made = Recording(samples, self.sample_rate, self.start if start is None else start)
-        return replace(made, name=self.name, unit=self.unit, segments=self.segments)
+        changed = {"samples": samples, "start": self.start if start is None else start}
+        return Recording(**self.facts() | changed)
+
+    def facts(self) -> dict[str, Any]:
+        """The arguments that would make this recording."""
+        return {field.name: getattr(self, field.name) for field in fields(Recording)}
 
     def to_gwpy(self) -> Any:
-        """A GWpy ``TimeSeries`` with this recording's epoch, unit and name."""
+        """A GWpy ``TimeSeries`` with this recording's epoch, unit, name and channel."""
         try:
             from gwpy.timeseries import TimeSeries
         except ImportError:
@@ -119,6 +132,7 @@ class Recording:
             t0=self.start,
             unit=self.unit or None,
             name=self.name or None,
+            channel=self.channel or None,
         )
 
     def __repr__(self) -> str:
