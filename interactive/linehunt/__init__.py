@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .api.catalogue import Catalogue
+from .api.channels import clean_channels
 from .api.cleaning import clean, hunt, scan
 from .api.result import Result
 from .core.hunt.chance import false_alarm, threshold_for
@@ -39,6 +40,7 @@ __all__ = [
     "StepTable",
     "Sweep",
     "clean",
+    "clean_channels",
     "compare_models",
     "example",
     "explore",

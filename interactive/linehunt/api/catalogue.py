@@ -1,6 +1,7 @@
 """What `hunt` returns."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,14 +14,19 @@ from ..core.hunt.search import Scan, scanned
 from ..core.record.gaps import Gap
 from ..core.record.recording import Recording
 from ..errors import LinehuntError, number
+from ..progress import Progress
 from ..views import summary, table
+from .tracing import trace
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Catalogue(catalogue.Catalogue):
     """Every line of a recording, measured and judged.
 
     Times are seconds from the first sample, except where a line says otherwise.
     """
+
+    tracing: tuple[str, ...] = ()  # the notes of `traced`
 
     @property
     def recording(self) -> Recording:
@@ -64,6 +70,23 @@ class Catalogue(catalogue.Catalogue):
             labels[line.course] = {"label": "; ".join(names)}
         return self.remarked(labels)
 
+    def traced(
+        self,
+        channels: Any,
+        sample_rate: float | None = None,
+        *,
+        chance: float = 0.01,
+        progress: bool | Progress | None = None,
+    ) -> Self:
+        """This catalogue with each line's `channels`: those coherent with it, best first.
+
+        `channels` is what `clean_channels` takes, or (name, recording) pairs, which are taken one
+        at a time. They may have any rates, and overlap the data in part. `chance` is that of any
+        false match, among all lines and channels.
+        """
+        matches, notes = trace(self, channels, sample_rate, chance, progress)
+        return replace(self.remarked(matches), tracing=notes)
+
     def floor(self, hz: Any) -> np.ndarray:
         """The one-sided power spectral density of the noise without its lines."""
         level = self.record.density(self.census.floor(frequencies(hz)))
@@ -96,7 +119,7 @@ class Catalogue(catalogue.Catalogue):
     @property
     def notes(self) -> tuple[str, ...]:
         """What else the user should know."""
-        return summary.notes_on_hunt(self)
+        return (*summary.notes_on_hunt(self), *self.tracing)
 
     def __repr__(self) -> str:
         return f"<Catalogue: {self.summary}>"

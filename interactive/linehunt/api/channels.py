@@ -1,0 +1,200 @@
+"""`clean_channels`: many channels, one supply."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..core.hunt.census import Census, census
+from ..core.record.gaps import SHORTEST
+from ..core.record.record import Record, prepared
+from ..core.record.recording import Recording, StoredRecording
+from ..core.removal.removal import removal
+from ..core.settings import Settings
+from ..core.supply.finding import witnessed
+from ..errors import LinehuntError
+from ..inputs import as_channels, like
+from ..progress import Progress, reporting
+from ..study.lending import with_lent_lines
+from ..study.sharing import Share, one_grid, shared_supplies
+from ..views import channels as views
+from ..views import table
+from .catalogue import Catalogue
+from .hunting import as_witness, check_frequencies, chosen
+from .result import Result
+
+PREPARED, SUPPLIED, HUNTED = 0.25, 0.35, 0.8  # shares of the time, for the progress bar
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChannelResult(Result):
+    """A `Result` whose notes begin with what concerns it as one channel among many."""
+
+    among: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.among, *super().notes)
+
+
+class Results(Mapping[str, ChannelResult]):
+    """A `Result` for each channel, by name."""
+
+    def __init__(self, data: Any, results: dict[str, ChannelResult]) -> None:
+        self._data, self._results = data, results
+
+    def __getitem__(self, name: str) -> ChannelResult:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @cached_property
+    def cleaned(self) -> Any:
+        """The cleaned data, in the kind of object that came in."""
+        return like(self._data, self)
+
+    @property
+    def summary(self) -> str:
+        """One line on what was done."""
+        return views.summary(self._catalogues)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Which channels were passed through, and which do not share a grid."""
+        return tuple(dict.fromkeys(note for each in self.values() for note in each.among))
+
+    @property
+    def _catalogues(self) -> dict[str, Catalogue]:
+        return {name: result.catalogue for name, result in self.items()}
+
+    def __repr__(self) -> str:
+        return f"<Results: {self.summary}>"
+
+    def __str__(self) -> str:
+        return table.text(self.summary, self.notes, views.rows(self._catalogues))
+
+    def _repr_html_(self) -> str:
+        return table.html(self.summary, self.notes, views.rows(self._catalogues))
+
+
+def clean_channels(
+    data: Any,
+    sample_rate: float | None = None,
+    *,
+    witness: Any = None,
+    settings: Settings | None = None,
+    progress: bool | Progress | None = None,
+    **choices: Any,
+) -> Results:
+    """Clean many channels with one reference, made from all of them by their weight.
+
+    Each channel has its own lines and amplitudes. Channels on different grids get a reference
+    for each grid, and a channel that cannot be cleaned is passed through; `notes` says so.
+
+    Parameters
+    ----------
+    data : mapping of recordings, 2-D array, DataFrame, GWpy TimeSeriesDict or MNE Raw
+        In an array, time runs along the longer axis. The data are never changed.
+    sample_rate, witness, settings, progress, **choices
+        As for `clean`.
+
+    Returns
+    -------
+    Results
+        A `Result` for each channel, by name. Its `cleaned` is of the same kind as `data`.
+    """
+    channels, settings = as_channels(data, sample_rate), chosen(settings, choices)
+    witness, results = as_witness(witness), {}
+    with reporting(progress) as report:
+        records, broken = _prepared(channels, settings, report)
+        found, notes = _searched(records, settings, witness, report)
+        for names, why in views.grouped(broken):
+            for name in (name for name in broken if broken[name] == why):
+                found[name] = _nothing_in(channels[name])
+                notes[name] = (f"Passed through unchanged: {names} ({why}).",)
+        for name in _counted(channels, report, HUNTED, 1):
+            catalogue = Catalogue.of(found[name], Settings() if name in broken else settings)
+            fits = removal(catalogue, catalogue.settings, None, _quiet)
+            results[name] = ChannelResult(settings, witness, catalogue, fits, notes.get(name, ()))
+            if not isinstance(channels[name], StoredRecording):
+                _ = results[name].cleaned  # now, in case the caller reuses its array
+    return Results(data, results)
+
+
+def _prepared(
+    channels: Mapping[str, Recording], settings: Settings, report: Progress
+) -> tuple[dict[str, Record], dict[str, str]]:
+    """The records that can be cleaned, and what is wrong with the others."""
+    records, broken, errors = {}, {}, []
+    for name in _counted(channels, report, 0, PREPARED):
+        if not channels[name].is_signal:
+            broken[name] = "a trigger or a flag"
+            continue
+        try:
+            check_frequencies(settings, channels[name])
+            record = prepared(channels[name], settings.segments, settings.stretch)
+        except LinehuntError as error:
+            errors.append(error)
+            broken[name] = str(error)
+            continue
+        if record.stretches:
+            records[name] = record
+        else:
+            broken[name] = ", ".join(sorted({gap.reason for gap in record.quality.gaps}))
+    if errors and not records:
+        raise LinehuntError(f"no channel can be cleaned: {errors[0]}")
+    return records, broken
+
+
+def _searched(
+    records: Mapping[str, Record], settings: Settings, witness: Recording | None, report: Progress
+) -> tuple[dict[str, Census], dict[str, tuple[str, ...]]]:
+    """Each record's census, and the notes on those that lie on different grids."""
+    usable = list(records.values())
+    if witness:
+        heard = (witnessed(x, witness, settings.mains, settings.stretch) for x in usable)
+        shares = {x: Share(each, usable[0], False) for x, each in zip(usable, heard, strict=True)}
+    else:
+        shares = shared_supplies(usable, settings)
+    found, grids = {}, dict[Record, list[str]]()
+    for name in _counted(records, report, SUPPLIED, HUNTED):
+        reference, leader, feeds = shares.get(records[name], (None, None, False))
+        found[name] = census(records[name], reference, settings, feeds, _quiet)
+        if leader:
+            grids.setdefault(leader, []).append(name)
+    for names in grids.values():
+        found |= with_lent_lines({name: found[name] for name in names}, settings.chance)
+    if all(
+        one_grid(shares[a].reference, shares[b].reference, a.recording.start - b.recording.start)
+        for a, b in combinations(grids, 2)
+    ):
+        return found, {}
+    each = (f"{views.some(grids[x])} at {shares[x].reference.mains:.3f} Hz" for x in grids)
+    note = f"The channels do not share a grid, and each grid was cleaned on its own: {'; '.join(each)}."
+    return found, {name: (note,) for names in grids.values() for name in names}
+
+
+def _nothing_in(channel: Recording) -> Census:
+    """The census of a channel that cannot be searched: that of silence in its place."""
+    size = max(len(channel.samples), int(SHORTEST * channel.sample_rate) + 64)
+    silence = Recording(np.broadcast_to(0.0, size), channel.sample_rate)
+    record = replace(prepared(silence, None, Settings.stretch), recording=channel)
+    return census(record, None, Settings(), False, _quiet)
+
+
+def _counted(names: Mapping[str, Any], report: Progress, low: float, high: float) -> Iterator[str]:
+    """The names, while the progress goes from `low` to `high`."""
+    for done, name in enumerate(names, 1):
+        yield name
+        report(low + (high - low) * done / len(names))
+
+
+def _quiet(share: float) -> None:
+    """Progress is counted in channels, not within one."""

@@ -1,0 +1,41 @@
+"""Many channels in words, and as a table with a row for each."""
+
+from collections.abc import Mapping, Sequence
+
+from ..core.hunt.catalogue import Catalogue
+from .summary import count
+from .table import Rows
+
+NAMED = 6  # channels in one sentence
+
+
+def some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
+    return ", ".join(names[:NAMED]) + more
+
+
+def grouped(reasons: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Each reason once, after the channels that it concerns."""
+    return [
+        (some([name for name in reasons if reasons[name] == why]), why)
+        for why in dict.fromkeys(reasons.values())
+    ]
+
+
+def summary(found: Mapping[str, Catalogue]) -> str:
+    removed = [sum(line.removed for line in each.lines) for each in found.values()]
+    cleaned = len(removed) - removed.count(0)
+    return (
+        f"Removed {count(sum(removed), 'line')} from {cleaned} of {count(len(found), 'channel')}."
+    )
+
+
+def rows(found: Mapping[str, Catalogue]) -> Rows:
+    table: Rows = [("supply (Hz)", "lines", "removed", "most left (dB)", "channel")]
+    for name, each in found.items():
+        left = [line.left_db for line in each.lines if line.left_db is not None]
+        supply = f"{each.reference.mains:.3f}" if each.reference else ""
+        removed = sum(line.removed for line in each.lines)
+        most = f"{max(left):.1f}" if left else ""
+        table.append((supply, str(len(each.lines)), str(removed), most, name))
+    return table
