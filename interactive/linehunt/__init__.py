@@ -3,10 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .api.campaigns import Campaign, campaign
 from .api.catalogue import Catalogue
 from .api.channels import clean_channels
 from .api.cleaning import clean, hunt, scan
+from .api.injection import recovered
 from .api.result import Result
+from .api.signals import burst, chirp, tone
+from .api.tuning import compare_models
 from .core.hunt.chance import false_alarm, threshold_for
 from .core.hunt.line import Comb, KnownLine, Line
 from .core.hunt.search import Scan
@@ -16,8 +20,7 @@ from .core.settings import PAPER_TABLE, Settings, StepTable
 from .core.supply.reference import Harmonic, Reference
 from .errors import LinehuntError
 from .simulate import simulate
-from .study.injection import recovered, tone
-from .study.models import TABLE_I, compare_models, families, sidebands
+from .study.models import TABLE_I, families, sidebands
 
 if TYPE_CHECKING:
     from .files import example, load_settings, read, read_lines, save_settings, write, write_lines
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "PAPER_TABLE",
     "TABLE_I",
+    "Campaign",
     "Catalogue",
     "Comb",
     "Harmonic",
@@ -39,6 +43,9 @@ __all__ = [
     "Settings",
     "StepTable",
     "Sweep",
+    "burst",
+    "campaign",
+    "chirp",
     "clean",
     "clean_channels",
     "compare_models",

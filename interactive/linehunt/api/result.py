@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.hunt.catalogue import named, order
 from ..core.hunt.line import KnownLine, Line
 from ..core.hunt.search import Scan
 from ..core.record.gaps import Gap
@@ -21,6 +22,7 @@ from ..study import recommending, tuning
 from ..views import summary, table
 from .catalogue import Catalogue, frequencies
 from .hunting import SEARCHED, as_witness, check_frequencies, searched
+from .injection import snr_lost
 
 HUNT_SHARE = 0.8  # of the time that a cleaning takes, for the progress bar
 LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change the list
@@ -161,9 +163,27 @@ class Result:
         """Remove a line with a tone injected under it, at baseband and with all choices fixed."""
         return tuning.trial(self._removal, self._own(line), hz, amplitude, n_b)
 
-    def recommend(self) -> recommending.Recommendation:
-        """A step table n_b(q) for this record, from the three requirements."""
-        return recommending.recommend(self._removal)
+    def by_hand(self, line: Line, n_b: int | None) -> dict[float, int]:
+        """The setting `line_n_b` with one line's n_b changed, or with None left to the rule."""
+        line, listed = self._own(line), self._found.listed
+        chosen = self.settings.line_n_b
+        others = {q: x for q, x in chosen if named(listed, q, self.reference) is not line}
+        return others if n_b is None else {**others, round(order(line), 5): n_b}
+
+    def recommend(
+        self, signals: Any = None, snr: float | None = None
+    ) -> recommending.Recommendation:
+        """A short table n_b(q) for this record, from the three requirements.
+
+        Under a line that matters to any of the `signals`, their SNR decides instead. They and
+        `snr` are as for `campaign`.
+        """
+        lines = [self._own(line) for line in self.lines if line.removed]
+        sweeps = [tuning.sweep(self._removal, line, None) for line in lines]
+        if signals is None or not lines:
+            return recommending.recommend(lines, sweeps)
+        lost = snr_lost(self, lines, sweeps[0].n_b.tolist(), signals, snr)
+        return recommending.recommend(lines, sweeps, lost)
 
     @property
     def best_stretch(self) -> int | None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import fft
@@ -12,13 +11,11 @@ from ..core.hunt.line import Line
 from ..core.hunt.sighting import vertex
 from ..core.record.baseband import phasor, power
 from ..core.record.window import windowed
+from ..core.removal.removal import Removal
 from ..core.settings import checked_n_b
 from ..core.supply.harmonics import LINE_HZ
 from ..errors import LinehuntError
 from .tuning import spectra
-
-if TYPE_CHECKING:
-    from ..api.result import Result
 
 TABLE_I = {
     0.66165: 7.778, 0.75515: 4.609, 0.95895: 6.317, 0.97865: 5.295, 0.99505: 8.875,
@@ -51,14 +48,9 @@ class Comparison:
     left_power: float
 
 
-def compare_models(result: "Result", line: Line, n_b: int | str = "constant") -> Comparison:
-    """Fit a line with the beat model and with M^q.
-
-    The beat is tried on the harmonics on either side, at its best frequency. The two models
-    differ by (q − n) times the supply's wander, so beside a harmonic they are nearly the same.
-    """
-    fit, series = result._removal.isolated(result._own(line))
-    band, reference, q = fit.band, result.reference, fit.line.q
+def compared(removal: Removal, line: Line, n_b: int | str) -> Comparison:
+    fit, series = removal.isolated(line)
+    band, reference, q = fit.band, removal.catalogue.reference, line.q
     if reference is None:
         raise LinehuntError("both models need a supply, and none was found here")
     window = windowed(band, band.size if n_b == "constant" else checked_n_b(n_b), fit.breaks)

@@ -1,7 +1,8 @@
 """Tools for tuning n_b: one line under other windows, and with a tone under it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import fft
@@ -11,7 +12,7 @@ from ..core.hunt.line import Line
 from ..core.record.recording import BLOCK
 from ..core.removal.fit import Fit
 from ..core.removal.removal import Removal
-from ..core.removal.requirements import Sweep, ladder
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep, ladder
 from ..core.settings import checked_n_b
 from ..errors import LinehuntError, number
 
@@ -51,15 +52,67 @@ def amplitude(removal: Removal, line: Line, n_b: int | None) -> tuple[np.ndarray
 
 def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
     fit, series = removal.isolated(line)
-    tried = ladder(fit.band.span) if n_b is None else tuple(map(checked_n_b, np.ravel(list(n_b))))
+    rungs, keep = ladder(fit.band.span), removal.settings.keep
+    tried = rungs if n_b is None else tuple(map(checked_n_b, np.ravel(list(n_b))))
     if not tried:
         raise LinehuntError("a sweep needs at least one n_b")
-    measures, keep = fit.measures(series, tried), removal.settings.keep
-    retention = np.array([fit.worst_retention(each) for each in tried])
-    error = 2 * (measures.risk - measures.risk.min())
-    return Sweep(
-        np.array(tried), measures.left_db, measures.floor_db, retention, keep, error, 0, ""
+    # A line that "auto" did fit keeps that choice, which was made before its neighbours had theirs.
+    chose = any(
+        x is line and asked is None
+        for lines, windows, _ in removal.groups
+        for x, asked in zip(lines, windows, strict=True)
     )
+    auto = fit if chose else replace(fit, pedestal=None).tuned(series, keep)
+    every = tuple(sorted({*rungs, *tried}))
+    measures, at = fit.measures(series, every), np.searchsorted(every, tried)
+    error = 2 * (measures.risk - measures.risk.min())
+
+    @cache
+    def kept(n_b: int) -> float:
+        same = auto if n_b == auto.n_b and chose else replace(fit, n_b=n_b, pedestal=None)
+        return float(np.clip(1 - same.lost[1].max(), 0, 1))
+
+    ranked = np.isin(every, rungs)
+    goes, stays = measures.left_db <= LEFT_DB, measures.floor_db >= FLOOR_DB
+    why = _why(
+        auto, np.array(every)[ranked & goes & stays], error[ranked & goes & stays], kept, keep
+    )
+    left_db, floor_db, retention = (
+        measures.left_db[at],
+        measures.floor_db[at],
+        list(map(kept, tried)),
+    )
+    return Sweep(
+        np.array(tried), left_db, floor_db, np.array(retention), keep, error[at], auto.n_b, why
+    )
+
+
+def _why(
+    auto: Fit, passing: np.ndarray, error: np.ndarray, kept: Callable[[int], float], keep: float
+) -> str:
+    """The choice of "auto" in words. With the `passing` n_b the line goes and the floor stays."""
+    n_b, longest = auto.n_b, ladder(auto.band.span)[-1]
+    if n_b not in passing:
+        why = "no window both removes the line and spares the floor, so it fits as well as it can"
+    elif n_b == longest:
+        why = f"the amplitude does not measurably change, and a tone keeps {kept(n_b):.0%}"
+    elif kept(n_b) >= keep and (closest := passing[error.argmin()]) < n_b:
+        why = (
+            f"{closest} follows the amplitude more closely, but this is the shortest window "
+            f"with which a tone keeps {keep:.0%}"
+        )
+    elif kept(n_b) >= keep:
+        why = "it meets all three requirements, and follows the amplitude most closely"
+    elif n_b == passing[-1]:
+        why = f"a tone keeps only {kept(n_b):.0%}, but any longer window leaves the line in"
+    else:
+        why = (
+            f"no window that removes the line keeps {keep:.0%} of a tone, so it takes the one that "
+            f"follows the amplitude most closely. That keeps {kept(n_b):.0%}; {passing[-1]} would "
+            f"keep {kept(int(passing[-1])):.0%}, but leave more of the line"
+        )
+    foot = " It also takes the line's broad foot down to the floor." * (auto.pedestal is not None)
+    return f'"auto" chooses n_b = {n_b}: {why}.{foot}'
 
 
 def trial(removal: Removal, line: Line, hz: float, height: float, n_b: int | None) -> Trial:
