@@ -10,6 +10,7 @@ from ..core.hunt.line import Line
 from ..core.removal.requirements import ladder
 from ..errors import LinehuntError
 from ..progress import Progress, reporting
+from ..study.recommending import SPARE
 from ..views import table
 from .injection import injections, windowed
 from .result import HUNT_SHARE, Result
@@ -32,13 +33,13 @@ class Campaign:
 
     names: tuple[str, ...]
     n_b: tuple[Any, ...]
+    notes: tuple[str, ...]
     kept: np.ndarray
     snr: np.ndarray
     injected_snr: np.ndarray
     uncleaned_snr: np.ndarray
     notch_kept: np.ndarray
     notch_snr: np.ndarray
-    notes: tuple[str, ...] = ()
 
     @property
     def best(self) -> dict[str, Any]:
@@ -72,14 +73,15 @@ class Campaign:
     def _shown(self) -> tuple[str, tuple[str, ...], table.Rows]:
         columns, bests = [["n_b", *self.labels, "notch", "uncleaned"]], []
         for i, name in enumerate(self.names):
-            (kept, snr), best = self._row(i), self.snr[i].argmax()
+            (kept, snr), best = self._row(i), int(self.snr[i].argmax())
             columns.append([f"{name}: kept", *(f"{share:.0%}" for share in kept)])
             columns.append(["SNR", *(f"{'★ ' * (j == best)}{x:.1f}" for j, x in enumerate(snr))])
-            bests.append(
-                f"{name}: n_b = {self.labels[best]} is best, with SNR {snr[best]:.1f} of the "
-                f"{self.injected_snr[i]:.1f} injected."
-            )
-        return " ".join(bests), self.notes, [(*row, "") for row in zip(*columns, strict=True)]
+            verdict = f"n_b = {self.labels[best]} is best"
+            if len(self.n_b) > 1 and np.ptp(self.snr[i]) < SPARE * snr[best]:
+                verdict = "n_b hardly matters"
+            figures = f"SNR {snr[best]:.1f} of the {self.injected_snr[i]:.1f} injected"
+            bests.append(f"{name}: {verdict}, with {figures}.")
+        return "\n".join(bests), self.notes, [(*row, "") for row in zip(*columns, strict=True)]
 
     def __repr__(self) -> str:
         return table.text(*self._shown())
@@ -141,4 +143,4 @@ def campaign(
     notes = (f"In every row, line_n_b holds the n_b of the lines at {held}.",) * bool(
         held and not line
     )
-    return Campaign(names, rules, *map(np.array, zip(*rows, strict=True)), notes)
+    return Campaign(names, rules, notes, *map(np.array, zip(*rows, strict=True)))

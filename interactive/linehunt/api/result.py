@@ -32,7 +32,8 @@ LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that c
 class Result:
     """The lines found in a recording, and the recording without them.
 
-    Times are seconds from the first sample. Where a `line` is wanted, its q will do.
+    Times are seconds from the first sample. Where a `line` is wanted, its q will do; or its
+    frequency, if there is no supply.
     """
 
     settings: Settings
@@ -196,7 +197,7 @@ class Result:
     def _own(self, line: Line | float) -> Line:
         """The line as the removal knows it, given any copy of it or its q."""
         if not isinstance(line, Line):
-            line = self.line(line)
+            line = self.line(line) if self.reference else self.line(hz=line)
         elif all(line.course is not each.course for each in self.lines):
             line = self.line(hz=line.frequency) if np.isnan(line.q) else self.line(line.q)
         return next((each for each in self._found.listed if each.course is line.course), line)

@@ -32,7 +32,7 @@ class Recommendation:
     line_n_b: dict[float, int] = field(default_factory=dict, hash=False)
     acceptable: dict[float, tuple[int, ...]] = field(default_factory=dict, hash=False)
     serving: tuple[float, ...] = ()
-    by: str = "q"
+    _naming: str = "q = {}"
 
     @property
     def remark(self) -> str:
@@ -43,7 +43,7 @@ class Recommendation:
             "The table fails the lines at {}; line_n_b serves those too.": self.line_n_b,
         }
         said = [
-            text.format(f"{self.by} = {', '.join(f'{q:.5g}' for q in qs)}")
+            text.format(self._naming.format(", ".join(f"{q:.5g}" for q in qs)))
             for text, qs in lists.items()
             if qs
         ]
@@ -97,10 +97,10 @@ def recommend(
     return Recommendation(
         StepTable(table),
         tuple(places[~met].tolist()),
-        {keys[i]: int(n_b[costs[i].argmin()]) for i in rows[faults[rows, given] > 0]},
+        {round(keys[i], 5): int(n_b[costs[i].argmin()]) for i in rows[faults[rows, given] > 0]},
         {key: tuple(n_b[row == 0].tolist()) for key, row in zip(keys, faults, strict=True)},
         tuple(places[serving].tolist()),
-        "q" if supply else "Hz",
+        "q = {}" if supply else "{} Hz",
     )
 
 

@@ -12,7 +12,7 @@ from ..core.hunt.line import Line
 from ..core.record.recording import BLOCK
 from ..core.removal.fit import Fit
 from ..core.removal.removal import Removal
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep, ladder
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Measures, Sweep, chosen, ladder
 from ..core.settings import checked_n_b
 from ..errors import LinehuntError, number
 
@@ -65,52 +65,53 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
     auto = fit if chose else replace(fit, pedestal=None).tuned(series, keep)
     every = tuple(sorted({*rungs, *tried}))
     measures, at = fit.measures(series, every), np.searchsorted(every, tried)
-    error = 2 * (measures.risk - measures.risk.min())
 
     @cache
     def kept(n_b: int) -> float:
         same = auto if n_b == auto.n_b and chose else replace(fit, n_b=n_b, pedestal=None)
         return float(np.clip(1 - same.lost[1].max(), 0, 1))
 
-    ranked = np.isin(every, rungs)
-    goes, stays = measures.left_db <= LEFT_DB, measures.floor_db >= FLOOR_DB
-    why = _why(
-        auto, np.array(every)[ranked & goes & stays], error[ranked & goes & stays], kept, keep
-    )
-    left_db, floor_db, retention = (
+    passes = (measures.left_db <= LEFT_DB) & (measures.floor_db >= FLOOR_DB)
+    passing = [n_b for n_b, met in zip(every, passes, strict=True) if met and n_b in rungs]
+    ranked = Measures(*(x[np.isin(every, rungs)] for x in measures[:3]), measures.surroundings)
+    closest = rungs[chosen(ranked, lambda _: 1, 0)]
+    return Sweep(
+        np.array(tried),
         measures.left_db[at],
         measures.floor_db[at],
-        list(map(kept, tried)),
-    )
-    return Sweep(
-        np.array(tried), left_db, floor_db, np.array(retention), keep, error[at], auto.n_b, why
+        np.array([kept(n_b) for n_b in tried]),
+        keep,
+        2 * (measures.risk[at] - measures.risk.min()),
+        auto.n_b,
+        _why(auto, passing, closest, kept, keep),
     )
 
 
 def _why(
-    auto: Fit, passing: np.ndarray, error: np.ndarray, kept: Callable[[int], float], keep: float
+    auto: Fit, passing: list[int], closest: int, kept: Callable[[int], float], keep: float
 ) -> str:
-    """The choice of "auto" in words. With the `passing` n_b the line goes and the floor stays."""
-    n_b, longest = auto.n_b, ladder(auto.band.span)[-1]
+    """The choice of "auto" in words.
+
+    With the `passing` n_b the line goes and the floor stays. The `closest` has the least error.
+    """
+    n_b = auto.n_b
     if n_b not in passing:
-        why = "no window both removes the line and spares the floor, so it fits as well as it can"
-    elif n_b == longest:
-        why = f"the amplitude does not measurably change, and a tone keeps {kept(n_b):.0%}"
-    elif kept(n_b) >= keep and (closest := passing[error.argmin()]) < n_b:
+        why = "no window both removes the line and spares the floor, and this one comes nearest"
+    elif closest < n_b and kept(closest) < keep <= kept(n_b):
         why = (
             f"{closest} follows the amplitude more closely, but this is the shortest window "
             f"with which a tone keeps {keep:.0%}"
         )
-    elif kept(n_b) >= keep:
-        why = "it meets all three requirements, and follows the amplitude most closely"
-    elif n_b == passing[-1]:
-        why = f"a tone keeps only {kept(n_b):.0%}, but any longer window leaves the line in"
     else:
-        why = (
-            f"no window that removes the line keeps {keep:.0%} of a tone, so it takes the one that "
-            f"follows the amplitude most closely. That keeps {kept(n_b):.0%}; {passing[-1]} would "
-            f"keep {kept(int(passing[-1])):.0%}, but leave more of the line"
-        )
+        constant = n_b == ladder(auto.band.span)[-1]
+        why = "the amplitude does not measurably change"
+        why = why if constant else "it follows the amplitude most closely"
+        why += f", and a tone keeps {kept(n_b):.0%} at worst"
+        if kept(n_b) < keep and (kindest := max(passing, key=kept)) > n_b:
+            short = f" and still falls short of {keep:.0%}" * (kept(kindest) < keep)
+            why += f". With {kindest} it keeps {kept(kindest):.0%}, but that fits less well{short}"
+        elif kept(n_b) < keep:
+            why += ". No longer window removes the line and keeps more" * (not constant)
     foot = " It also takes the line's broad foot down to the floor." * (auto.pedestal is not None)
     return f'"auto" chooses n_b = {n_b}: {why}.{foot}'
 
