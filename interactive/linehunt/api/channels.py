@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..errors import LinehuntError
 from ..inputs import as_channels, like
 from ..progress import Progress, reporting
 from ..study.lending import with_lent_lines
-from ..study.sharing import Share, one_grid, shared_supplies
+from ..study.sharing import Share, shared_supplies
 from ..views import channels as views
 from ..views import table
 from .catalogue import Catalogue
@@ -157,12 +156,12 @@ def _searched(
     records: Mapping[str, Record], settings: Settings, witness: Recording | None, report: Progress
 ) -> tuple[dict[str, Census], dict[str, tuple[str, ...]]]:
     """Each record's census, and the notes on those that lie on different grids."""
-    usable = list(records.values())
+    usable, differ = list(records.values()), False
     if witness:
         heard = (witnessed(x, witness, settings.mains, settings.stretch) for x in usable)
         shares = {x: Share(each, usable[0], False) for x, each in zip(usable, heard, strict=True)}
     else:
-        shares = shared_supplies(usable, settings)
+        shares, differ = shared_supplies(usable, settings)
     found, grids = {}, dict[Record, list[str]]()
     for name in _counted(records, report, SUPPLIED, HUNTED):
         reference, leader, feeds = shares.get(records[name], (None, None, False))
@@ -171,13 +170,10 @@ def _searched(
             grids.setdefault(leader, []).append(name)
     for names in grids.values():
         found |= with_lent_lines({name: found[name] for name in names}, settings.chance)
-    if all(
-        one_grid(shares[a].reference, shares[b].reference, a.recording.start - b.recording.start)
-        for a, b in combinations(grids, 2)
-    ):
+    if not differ:
         return found, {}
     each = (f"{views.some(grids[x])} at {shares[x].reference.mains:.3f} Hz" for x in grids)
-    note = f"The channels do not share a grid, and each grid was cleaned on its own: {'; '.join(each)}."
+    note = f"The channels do not share a grid, so each grid has its own supply: {'; '.join(each)}."
     return found, {name: (note,) for names in grids.values() for name in names}
 
 

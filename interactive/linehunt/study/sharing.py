@@ -1,6 +1,6 @@
 """One supply for simultaneous records, and telling two grids apart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 from ..core.record.baseband import TAPER, power
 from ..core.record.record import Record
 from ..core.settings import Settings
-from ..core.supply.finding import NOMINAL, completed, find_supply
-from ..core.supply.harmonics import PRESENT, refined
+from ..core.supply.finding import NOMINAL, RANGE_HZ, completed, find_supply
+from ..core.supply.harmonics import LINE_HZ, PRESENT, refined
 from ..core.supply.reference import Reference
 
-SURELY = 0.95  # of a record's hum follows a supply: there is no need to look for one of its own
-MOSTLY = 0.7  # of one supply's harmonics follow another: the two are one grid
+ASTRAY = 0.01  # of a harmonic's power: so little off a supply's course is no cause for doubt
+APART_HZ = 0.003  # two grids are seldom this near in frequency for half of the time
+SECONDS = 20.0  # over which those frequencies are measured
 LOWEST = 5  # harmonics by which the record with the clearest hum is chosen
 NEAR = 0.004  # of nominal: where that hum is looked for
 
@@ -28,57 +29,99 @@ class Share(NamedTuple):
     feeds: bool
 
 
-def shared_supplies(records: Sequence[Record], settings: Settings) -> dict[Record, Share]:
-    """One reference for each grid, made from all its records by their weight.
+def shared_supplies(
+    records: Sequence[Record], settings: Settings
+) -> tuple[dict[Record, Share], bool]:
+    """A reference for each grid, made from all its records by weight; and if the grids differ.
 
     The longest and clearest record leads, and those whose hum does not follow it are left to the
-    next leader. One with no supply of its own borrows that in which most harmonics show.
+    next leader. One with no supply of its own borrows that in which most hum shows.
     """
     own, protect = cache(lambda record: find_supply(record, settings.mains)), settings.protect
 
     def follows(record: Record, reference: Reference) -> bool:
-        if _agreement(reference) > SURELY:
-            return True
-        return bool(own(record)) and one_grid(own(record), reference)
+        return _agrees(reference) or (bool(own(record)) and _one_grid(own(record), reference))
 
     records = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
     shares: dict[Record, Share] = {}
     offers: dict[Record, list[Share]] = {record: [] for record in records}
+    differ = False
     for leader in records:
         if leader in shares or not own(leader):
             continue
         (first,) = completed([leader], own(leader), protect)
-        shares[leader] = Share(first, leader, True)
-        others = [x for x in records if x not in shares and _covers(leader, x)]
-        if feeding := [x for x in others if _timing(x) == _timing(leader)]:
-            group = [leader, *feeding]
-            made = dict(zip(group, refined(group, first, protect=protect), strict=True))
-            out = [x for x in feeding if not follows(x, replace(first, voices=made[x].voices))]
-            group = [x for x in group if x not in out]
-            if protect or any(h.used for x in out for h in made[x].voices):  # strangers had a say
-                made = dict(zip(group, completed(group, first, protect), strict=True))
-            shares |= {
-                x: Share(replace(made[x], stretches=x.stretches), leader, True) for x in group
-            }
+        earlier = {share.leader for share in shares.values()}
+        differ |= bool(offers[leader]) or any(
+            _apart(first, shares[x].reference, leader.recording.start - x.recording.start)
+            for x in earlier
+        )
+        others = [x for x in records if x not in shares and x is not leader and _covers(leader, x)]
+        alike = [x for x in others if _timing(x) == _timing(leader)]
+        for record, made in _fed(leader, first, alike, follows, protect).items():
+            shares[record] = Share(replace(made, stretches=record.stretches), leader, True)
         for record in (x for x in others if x not in shares):
             share = Share(_lent(shares[leader], record), leader, False)
             offers[record].append(share)
-            if record not in feeding and follows(record, share.reference):
+            if record not in alike and follows(record, share.reference):
                 shares[record] = share
     for record in (x for x in records if offers[x] and x not in shares):
         shares[record] = max(offers[record], key=lambda share: _hum(share.reference).sum())
-    return shares
+    return shares, differ
 
 
-def one_grid(one: Reference, other: Reference, lag: float = 0.0) -> bool:
-    """Whether the harmonics that made `one` follow `other`, whose clock starts `lag` s earlier."""
+def _fed(
+    leader: Record,
+    first: Reference,
+    others: list[Record],
+    follows: Callable[[Record, Reference], bool],
+    protect: tuple[float, ...],
+) -> dict[Record, Reference]:
+    """The leader's reference, refined on those of the other records that follow it."""
+    if not others:
+        return {leader: first}
+    made = dict(zip([leader, *others], refined([leader, *others], first, None, protect), strict=True))
+    group = [leader, *(x for x in others if follows(x, replace(first, voices=made[x].voices)))]
+    # One step is enough, unless a doubtful record had a say in it.
+    if protect or any(_hum(each).any() and not _agrees(each) for each in made.values()):
+        return dict(zip(group, completed(group, first, protect), strict=True))
+    return {record: made[record] for record in group}
+
+
+def _agrees(reference: Reference) -> bool:
+    """Whether a record's hum, weighted by k²·power as in the paper, plainly follows a reference."""
+    if not any(harmonic.used for harmonic in reference.voices):
+        return False
+    ks, agreement = np.transpose([(h.k, h.agreement) for h in reference.voices])
+    hum = _hum(reference)
+    astray = np.average(1 - agreement - _noise(reference) / hum.clip(1), weights=ks**2 * hum)
+    return bool(astray < ASTRAY)
+
+
+def _one_grid(own: Reference, offered: Reference) -> bool:
+    """Whether a record's own supply is the one on offer.
+
+    One harmonic may stray by itself, as when a signal lies under it or an electrode moves. Two
+    that stray together show another supply.
+    """
+    strays = [
+        mine.agreement - theirs.agreement > ASTRAY + _noise(own) / mine.snr**2
+        for mine, theirs in zip(own.voices, offered.voices, strict=False)
+        if mine.used
+    ]
+    return sum(strays) < 2 and not _apart(own, offered)
+
+
+def _apart(one: Reference, other: Reference, lag: float = 0.0) -> bool:
+    """Whether two supplies mostly differ in frequency. The other's clock starts `lag` s earlier."""
     times = one.sampled[0][other.is_heard(one.sampled[0] + lag)]
-    apart = one.carried(times) - other.carried(times + lag)
+    phase = one.carried(times) - other.carried(times + lag)
     piece = np.searchsorted(sorted([*one.breaks, *np.subtract(other.breaks, lag)]), times)
-    starts = np.unique(piece, return_index=True)[1]
-    ks, weights = np.transpose([(h.k, h.weight) for h in one.voices])
-    sums = np.abs(np.add.reduceat(np.exp(1j * np.outer(ks, apart)), starts, axis=1)).sum(axis=1)
-    return bool(weights @ sums**2 >= MOSTLY * weights.sum() * len(times) ** 2)
+    step = max(min(round(2 * SECONDS), len(times) // 2), 1)  # a reference is sampled at 2 Hz
+    whole = piece[step:] == piece[:-step]
+    if not whole.any() or abs(one.mains - other.mains) > RANGE_HZ:
+        return abs(one.mains - other.mains) > RANGE_HZ
+    turns = (phase[step:] - phase[:-step])[whole] / (2 * np.pi)
+    return bool(np.median(np.abs(turns - np.rint(turns))) > APART_HZ * SECONDS)  # less any slips
 
 
 def _rank(record: Record, mains: float | None) -> tuple[int, float]:
@@ -116,8 +159,6 @@ def _hum(reference: Reference) -> np.ndarray:
     return np.array([h.snr**2 * (h.snr >= PRESENT) for h in reference.voices])
 
 
-def _agreement(reference: Reference) -> float:
-    """The share of the hum that follows the reference, with the paper's weight of k²·power."""
-    ks, agreement = np.transpose([(h.k, h.agreement) for h in reference.voices])
-    weights = ks**2 * _hum(reference)
-    return float(weights @ agreement / weights.sum()) if weights.any() else 0.0
+def _noise(reference: Reference) -> float:
+    """The SNR² of a harmonic that noise may seem to put off course: three standard deviations."""
+    return float(6 * np.sqrt(2 * LINE_HZ * np.ptp(reference.stretches, axis=1).mean()))
