@@ -41,7 +41,9 @@ def test_a_tone_on_a_harmonic_fares_better_among_other_channels(scene):
     louder = data + np.outer([1, 0, 0, 0], tone)
     plain, results = (lh.clean_channels(each, scene.rate, n_b=64) for each in (data, louder))
     together = results.cleaned[0] - plain.cleaned[0]
-    alone = np.subtract(*(lh.clean(x[0], scene.rate, n_b=64).cleaned.samples for x in (louder, data)))
+    alone = np.subtract(
+        *(lh.clean(x[0], scene.rate, n_b=64).cleaned.samples for x in (louder, data))
+    )
     assert together @ tone > max(0.8 * tone @ tone, alone @ tone) and not results.notes
 
 
@@ -65,7 +67,9 @@ def test_two_grids_are_told_apart(scene, other_hz):
     here, there = scene.supply(), scene.supply(other_hz)
     hums = {"a": scene.hum(here), "x": scene.hum(there), "b": scene.hum(here)}
     hums["y"], noise = scene.line(2.43 * there, 60) + scene.line(there, 5), scene.noise()
-    results = lh.clean_channels({n: hum + np.roll(noise, 999 * ord(n)) for n, hum in hums.items()}, scene.rate)
+    results = lh.clean_channels(
+        {n: hum + np.roll(noise, 999 * ord(n)) for n, hum in hums.items()}, scene.rate
+    )
     (note,) = results.notes
     assert "do not share a grid" in note and "a, b at" in note and "x, y at" in note
     assert note in results["x"].notes and note in str(results)

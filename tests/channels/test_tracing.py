@@ -56,7 +56,7 @@ def test_a_channel_may_have_another_rate_and_overlap_in_part(scene):
 
 def test_false_matches_are_no_likelier_than_stated(scene):
     def modes():
-        return sum(scene.resonance(40 + 20 * i, 0.1 * (i + 1)) for i in range(5))
+        return sum(scene.resonance(33 + 19.7 * i, 0.1 * (i + 1)) for i in range(5))
 
     tones = sum(scene.tone(hz, 30) for hz in (150.3, 170.3, 190.3, 210.3))
     found = lh.hunt(scene.noise() + modes() + tones, scene.rate)

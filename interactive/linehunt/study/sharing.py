@@ -79,7 +79,9 @@ def _fed(
     """The leader's reference, refined on those of the other records that follow it."""
     if not others:
         return {leader: first}
-    made = dict(zip([leader, *others], refined([leader, *others], first, None, protect), strict=True))
+    made = dict(
+        zip([leader, *others], refined([leader, *others], first, None, protect), strict=True)
+    )
     group = [leader, *(x for x in others if follows(x, replace(first, voices=made[x].voices)))]
     # One step is enough, unless a doubtful record had a say in it.
     if protect or any(_hum(each).any() and not _agrees(each) for each in made.values()):
