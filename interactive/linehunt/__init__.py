@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .api.campaigns import Campaign, campaign
-from .api.catalogue import Catalogue
+from .api.catalogue import Catalogue, Changes
 from .api.channels import clean_channels
 from .api.cleaning import clean, hunt, scan
 from .api.injection import recovered
@@ -31,6 +31,7 @@ __all__ = [
     "TABLE_I",
     "Campaign",
     "Catalogue",
+    "Changes",
     "Comb",
     "Harmonic",
     "KnownLine",

@@ -15,8 +15,34 @@ from ..core.record.gaps import Gap
 from ..core.record.recording import Recording
 from ..errors import LinehuntError, number
 from ..progress import Progress
+from ..study import comparing, relations
 from ..views import summary, table
 from .tracing import trace
+
+
+class Changes(comparing.Changes):
+    """What `Catalogue.compare` returns."""
+
+    @property
+    def summary(self) -> str:
+        same = len(self.earlier) - len(self.changed)
+        return (
+            f"{len(self.new)} new, {len(self.gone)} gone, {len(self.changed)} changed, "
+            f"{same} unchanged; {len(self.undecided)} undecided."
+        )
+
+    def _rows(self) -> table.Rows:
+        named = {"new": self.new, "gone": self.gone, "changed": self.changed}
+        return table.of_changes(named, self.earlier)
+
+    def __repr__(self) -> str:
+        return f"<Changes: {self.summary}>"
+
+    def __str__(self) -> str:
+        return table.text(self.summary, (), self._rows())
+
+    def _repr_html_(self) -> str:
+        return table.html(self.summary, (), self._rows())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,6 +113,37 @@ class Catalogue(catalogue.Catalogue):
         matches, notes = trace(self, channels, sample_rate, chance, progress)
         return replace(self.remarked(matches), tracing=notes)
 
+    @property
+    def sidebands(self) -> tuple[tuple[Line, Line, Line], ...]:
+        """(lower, carrier, upper): two like lines, equally far from a louder one."""
+        return relations.sidebands(self.lines)
+
+    @property
+    def families(self) -> tuple[tuple[Line, ...], ...]:
+        """Groups of lines at whole multiples of the first one's frequency, combs apart."""
+        return relations.families(self.lines)
+
+    def compare(self, earlier: Any) -> Changes:
+        """The lines that are new, gone or changed since an `earlier` catalogue or result.
+
+        A line is new or gone only if the other record was long and quiet enough to rule it out.
+        """
+        earlier = getattr(earlier, "catalogue", earlier)
+        if not isinstance(earlier, Catalogue):
+            raise LinehuntError(
+                f"compare needs what lh.hunt or lh.clean gives, not a {type(earlier).__name__}"
+            )
+        return Changes.between(self, earlier)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each line. Its column `comb` is an index into `combs`."""
+        try:
+            import pandas
+        except ImportError:
+            raise LinehuntError("to_pandas needs pandas: pip install pandas") from None
+        columns = table.columns(self.lines, self.combs, relations.related(self.lines))
+        return pandas.DataFrame(columns).astype({name: "Int64" for name in table.COUNTS})
+
     def floor(self, hz: Any) -> np.ndarray:
         """The one-sided power spectral density of the noise without its lines."""
         level = self.record.density(self.census.floor(frequencies(hz)))
@@ -124,11 +181,14 @@ class Catalogue(catalogue.Catalogue):
     def __repr__(self) -> str:
         return f"<Catalogue: {self.summary}>"
 
+    def _rows(self) -> table.Rows:
+        return table.of_catalogue(self.lines, relations.related(self.lines))
+
     def __str__(self) -> str:
-        return table.text(self.summary, self.notes, table.of_catalogue(self.lines))
+        return table.text(self.summary, self.notes, self._rows())
 
     def _repr_html_(self) -> str:
-        return table.html(self.summary, self.notes, table.of_catalogue(self.lines))
+        return table.html(self.summary, self.notes, self._rows())
 
 
 def frequencies(hz: Any) -> np.ndarray:

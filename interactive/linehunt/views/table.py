@@ -1,12 +1,17 @@
 """Tables of lines, as text and as HTML."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 
 from ..core.hunt.line import Comb, Line
 
 Rows = list[tuple[str, ...]]  # the headings first; the last column is free text
+FIELDS = (
+    "frequency", "q", "kind", "total_snr", "snr", "amplitude", "width", "drift", "persistence",
+    "first_seen", "last_seen", "removed", "n_b", "label", "reason",
+)  # fmt: skip
+COUNTS = ("n_b", "comb", "tooth")  # the columns of whole numbers that may be missing
 
 
 def _q(line: Line) -> str:
@@ -64,7 +69,7 @@ def of_result(lines: Sequence[Line]) -> Rows:
     return _filled(rows)
 
 
-def of_catalogue(lines: Sequence[Line]) -> Rows:
+def of_catalogue(lines: Sequence[Line], related: Mapping[Line, str]) -> Rows:
     names = (
         "Hz",
         "q",
@@ -74,13 +79,14 @@ def of_catalogue(lines: Sequence[Line]) -> Rows:
         "width",
         "drift",
         "on",
+        "related",
         "traced to",
         "label",
     )
     rows: Rows = [names]
     for x in _folded(lines):
         if isinstance(x, Comb):
-            rows.append((_spanned(x), "", f"{x.snr:.1f}", "comb", *[""] * 5, _labels(x)))
+            rows.append((_spanned(x), "", f"{x.snr:.1f}", "comb", *[""] * 6, _labels(x)))
             continue
         rows.append(
             (
@@ -92,11 +98,42 @@ def of_catalogue(lines: Sequence[Line]) -> Rows:
                 f"{x.width:.2g}",
                 f"{x.drift:.2g}",
                 f"{x.persistence:.0%}",
+                related.get(x, ""),
                 ", ".join(name for name, _ in x.channels[:2]),
                 x.label,
             )
         )
     return _filled(rows)
+
+
+def of_changes(named: Mapping[str, Sequence[Line]], earlier: Mapping[Line, Line]) -> Rows:
+    """The `named` groups of lines, beside what they were."""
+    rows: Rows = [("change", "Hz", "was", "amplitude", "was", "total SNR", "kind", "label")]
+    for change, lines in named.items():
+        for x in lines:
+            was = earlier.get(x)
+            hz, size = (f"{was.frequency:.4f}", f"{was.amplitude:.3g}") if was else ("", "")
+            measured = f"{x.frequency:.4f}", hz, f"{x.amplitude:.3g}", size, f"{x.total_snr:.1f}"
+            rows.append((change, *measured, x.kind, x.label))
+    return _filled(rows)
+
+
+def columns(
+    lines: Sequence[Line], combs: Sequence[Comb], related: Mapping[Line, str]
+) -> dict[str, list]:
+    """All that is known of the lines, unrounded, by column."""
+    return {name: [getattr(x, name) for x in lines] for name in FIELDS} | {
+        "low": [x.band[0] for x in lines],
+        "high": [x.band[1] for x in lines],
+        "left_db": [math.nan if x.left_db is None else x.left_db for x in lines],
+        "comb": [x.comb and combs.index(x.comb) for x in lines],
+        "tooth": [x.comb and x.comb.teeth[x.comb.lines.index(x)] for x in lines],
+        "spacing": [x.comb.spacing if x.comb else math.nan for x in lines],
+        "offset": [x.comb.offset if x.comb else math.nan for x in lines],
+        "frame": [x.comb.frame if x.comb else "" for x in lines],
+        "related": [related.get(x, "") for x in lines],
+        "channels": [", ".join(name for name, _ in x.channels) for x in lines],
+    }
 
 
 def text(summary: str, notes: Sequence[str], rows: Rows) -> str:
