@@ -98,7 +98,7 @@ def test_a_broken_channel_is_passed_through_and_reported(scene):
         assert not results[name].lines and "unchanged" in results[name].summary
     assert results["good"].line(1).removed and "1 of 4" in results.summary
     assert "<short>" not in results._repr_html_()
-    with pytest.raises(lh.LinehuntError, match="no channel can be cleaned.*too short"):
+    with pytest.raises(lh.LinehuntError, match=r"no channel can be cleaned.*too short"):
         lh.clean_channels(np.ones((2, 100)), scene.rate)
 
 

@@ -48,7 +48,7 @@ def test_a_channel_may_have_another_rate_and_overlap_in_part(scene):
     traced = found.traced(channels)
     assert names(traced, 41.2) == ["late"]
     assert "next day" in traced.notes[-2] and "flat" in traced.notes[-1]
-    with pytest.raises(lh.LinehuntError, match="no channel.*next day"):
+    with pytest.raises(lh.LinehuntError, match=r"no channel.*next day"):
         found.traced({"next day": channels["next day"]})
     with pytest.raises(lh.LinehuntError, match="chance"):
         found.traced(channels, chance=2)

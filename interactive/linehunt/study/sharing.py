@@ -40,16 +40,18 @@ def shared_supplies(
     own, protect = cache(lambda record: find_supply(record, settings.mains)), settings.protect
 
     def follows(record: Record, reference: Reference) -> bool:
-        return _agrees(reference) or (bool(own(record)) and _one_grid(own(record), reference))
+        if _agrees(reference):
+            return True
+        return (mine := own(record)) is not None and _one_grid(mine, reference)
 
     records = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
     shares: dict[Record, Share] = {}
     offers: dict[Record, list[Share]] = {record: [] for record in records}
     differ = False
     for leader in records:
-        if leader in shares or not own(leader):
+        if leader in shares or not (found := own(leader)):
             continue
-        (first,) = completed([leader], own(leader), protect)
+        (first,) = completed([leader], found, protect)
         earlier = {share.leader for share in shares.values()}
         differ |= bool(offers[leader]) or any(
             _apart(first, shares[x].reference, leader.recording.start - x.recording.start)
