@@ -85,7 +85,7 @@ class Census:
 
     @cached_property
     def combs(self) -> tuple[Comb, ...]:
-        return found_combs(self.lines, self.peaks, self.bar, self.faint)
+        return found_combs(self.lines, self.peaks, self.reference, self.bar, self.faint)
 
     def cut(self, spectrum: Spectrum, course: Course, width: float, snr: float) -> Cut:
         supply, sweep = self.reference, course.sweep
