@@ -1,16 +1,12 @@
 """Rules for tests/ and notebooks/ alike."""
 
 import os
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-# By a notebook's number: the real examples and the modules that it needs.
-NEEDS = {
-    "06": (["glasgow"], []),
-    "07": (["gw150914-hanford", "gw150914-livingston"], ["gwpy"]),
-}
+LIGO = ["gw150914-hanford", "gw150914-livingston"]
+NEEDS = {"02": LIGO, "07": ["glasgow"], "08": LIGO}  # real examples, by a notebook's number
 
 
 def pytest_addoption(parser):
@@ -28,13 +24,9 @@ def pytest_runtest_setup(item):
         return
     from linehunt.files.examples import on_disk
 
-    examples, modules = NEEDS.get(item.path.name[:2], ([], []))
-    for name in examples:
+    for name in NEEDS.get(item.path.name[:2], []):
         if on_disk(name) is None:
             pytest.skip(f'needs a real example: run lh.example("{name}") or set LINEHUNT_DATA')
-    for name in modules:
-        if find_spec(name) is None:
-            pytest.skip(f"needs {name}: run make test EXTRAS={name}")
 
 
 def pytest_sessionfinish(session):

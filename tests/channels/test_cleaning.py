@@ -73,6 +73,8 @@ def test_two_grids_are_told_apart(scene, other_hz):
     (note,) = results.notes
     assert "do not share a grid" in note and "a, b at" in note and "x, y at" in note
     assert note in results["x"].notes and note in str(results)
+    labelled = results.labelled(iter([lh.KnownLine(45, 65, "mains")]))
+    assert labelled["b"].line(1).label == "mains" and labelled.notes == results.notes
     for name, hum in hums.items():
         assert removed_db(results[name], hum, np.roll(noise, 999 * ord(name))) > 20
 

@@ -1,13 +1,15 @@
 """`clean_channels`: many channels, one supply."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..core.hunt.census import Census, census
+from ..core.hunt.line import KnownLine
 from ..core.record.gaps import SHORTEST
 from ..core.record.record import Record, prepared
 from ..core.record.recording import Recording, StoredRecording
@@ -39,13 +41,16 @@ class ChannelResult(Result):
         return (*self.among, *super().notes)
 
 
-class Results(Mapping[str, ChannelResult]):
-    """A `Result` for each channel, by name."""
+class Results(Mapping[str, Result]):
+    """A `Result` for each channel, by name.
 
-    def __init__(self, data: Any, results: dict[str, ChannelResult]) -> None:
-        self._data, self._results = data, results
+    `notes` tell which channels were passed through, and which do not share a grid.
+    """
 
-    def __getitem__(self, name: str) -> ChannelResult:
+    def __init__(self, data: Any, results: dict[str, Result], notes: tuple[str, ...]) -> None:
+        self._data, self._results, self.notes = data, results, notes
+
+    def __getitem__(self, name: str) -> Result:
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -59,15 +64,16 @@ class Results(Mapping[str, ChannelResult]):
         """The cleaned data, in the kind of object that came in."""
         return like(self._data, self)
 
+    def labelled(self, known: Iterable[KnownLine]) -> "Results":
+        """These results with each line's `label` taken from the known lines that it touches."""
+        known = list(known)
+        results = {name: each.labelled(known) for name, each in self.items()}
+        return Results(self._data, results, self.notes)
+
     @property
     def summary(self) -> str:
         """One line on what was done."""
         return views.summary(self._catalogues)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Which channels were passed through, and which do not share a grid."""
-        return tuple(dict.fromkeys(note for each in self.values() for note in each.among))
 
     @property
     def _catalogues(self) -> dict[str, Catalogue]:
@@ -110,7 +116,7 @@ def clean_channels(
         A `Result` for each channel, by name. Its `cleaned` is of the same kind as `data`.
     """
     channels, settings = as_channels(data, sample_rate), chosen(settings, choices)
-    witness, results = as_witness(witness), {}
+    witness, results = as_witness(witness), dict[str, Result]()
     with reporting(progress) as report:
         records, broken = _prepared(channels, settings, report)
         found, notes = _searched(records, settings, witness, report)
@@ -124,7 +130,7 @@ def clean_channels(
             results[name] = ChannelResult(settings, witness, catalogue, fits, notes.get(name, ()))
             if not isinstance(channels[name], StoredRecording):
                 _ = results[name].cleaned  # now, in case the caller reuses its array
-    return Results(data, results)
+    return Results(data, results, tuple(dict.fromkeys(chain(*notes.values()))))
 
 
 def _prepared(
