@@ -1,5 +1,6 @@
 """What `hunt` returns."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,9 +12,11 @@ from ..core.hunt import catalogue
 from ..core.hunt.chance import false_peaks
 from ..core.hunt.line import KnownLine, Line
 from ..core.hunt.search import Scan, scanned
+from ..core.record.baseband import power
 from ..core.record.gaps import Gap
 from ..core.record.recording import Recording
-from ..errors import LinehuntError, number
+from ..core.record.spectrum import SLAB, slabs
+from ..errors import LinehuntError, intervals, number
 from ..progress import Progress
 from ..study import comparing, relations
 from ..views import summary, table
@@ -148,6 +151,27 @@ class Catalogue(catalogue.Catalogue):
         """The one-sided power spectral density of the noise without its lines."""
         level = self.record.density(self.census.floor(frequencies(hz)))
         return level if self.stretches else level * np.nan
+
+    def spectrum(
+        self, band: tuple[float, float] | None = None, points: int = 2000
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The whole record's one-sided periodogram in a `band`, pooled into at most `points`.
+
+        Gives each point's frequency, and the mean and the highest density among its bins.
+        """
+        bins, bin_hz = self.record.spectrum, self.record.span.bin_hz
+        ((low, high),) = intervals("band", [(0, len(bins) * bin_hz) if band is None else band])
+        first = int(np.clip(low / bin_hz, 0, len(bins) - 2))
+        count = int(min(max(high / bin_hz - first, 0) + 2, len(bins) - first))
+        pool = math.ceil(count / number("points", points, above=0.5))
+        means, tops = [], []
+        for part in slabs(count, pool * max(SLAB // pool, 1)):
+            powers = power(bins[first + part.start : first + part.stop])
+            starts = np.arange(0, len(powers), pool)
+            means.append(np.add.reduceat(powers, starts) / np.diff(starts, append=len(powers)))
+            tops.append(np.maximum.reduceat(powers, starts))
+        mean, top = (self.record.density(np.concatenate(each)) for each in (means, tops))
+        return (first + (pool - 1) / 2 + pool * np.arange(len(top))) * bin_hz, mean, top
 
     def scan(self, stretch: int = 0) -> Scan:
         """The matched filter's SNR against q in one stretch of the data as they came."""

@@ -1,5 +1,6 @@
 """Matplotlib functions that draw on given Axes. None makes a figure or touches pyplot."""
 
+from .catalogue import catalogue
 from .channels import coherence
 from .frequency import injection, models, ratio, retention, spectra
 from .hunting import scan, track_q, track_snr
@@ -9,6 +10,7 @@ from .tuning import amplitude, sweep
 
 __all__ = [
     "amplitude",
+    "catalogue",
     "coherence",
     "estimates",
     "injection",
