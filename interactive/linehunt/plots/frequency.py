@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..api.result import Result
+from ..api.tuning import compare_models
 from ..core.hunt.line import Line
-from ..study.models import Comparison, compare_models
+from ..study.models import Comparison
 from . import style
 from .style import Range
 from .transforms import Spectra, both_spectra
