@@ -12,6 +12,7 @@ dependencies:
   - ipykernel>=7.4
   - jupyterlab>=4.7
   - h5py>=3.11
+  - soundfile>=0.12.1
   - pooch>=1.8
   - tqdm>=4.66
   - pip

@@ -23,7 +23,16 @@ from .simulate import simulate
 from .study.models import TABLE_I, families, sidebands
 
 if TYPE_CHECKING:
-    from .files import example, load_settings, read, read_lines, save_settings, write, write_lines
+    from .files import (
+        example,
+        load_settings,
+        read,
+        read_channels,
+        read_lines,
+        save_settings,
+        write,
+        write_lines,
+    )
     from .panels import explore
 
 __all__ = [
@@ -57,6 +66,7 @@ __all__ = [
     "hunt",
     "load_settings",
     "read",
+    "read_channels",
     "read_lines",
     "recovered",
     "save_settings",

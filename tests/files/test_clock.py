@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 from linehunt import LinehuntError
-from linehunt.files.clock import on_grid
+from linehunt.inputs.clock import clock_of
 
 
 def grid(stamps):
-    return on_grid(np.asarray(stamps, float), np.ones(len(stamps)), 1.0, None)
+    clock = clock_of(np.asarray(stamps, float), 1.0, None)
+    return clock.spread(np.ones(len(stamps))), clock.rate, clock.start
 
 
 @pytest.mark.parametrize("rate", [400, 800, 1000, 1024, 4096, 4410.5, 16384, 44100, 1 / 0.0003])

@@ -57,7 +57,7 @@ def test_a_frame_file_agrees_with_its_hdf5_twin(data_dir):
 def test_a_frame_file_without_gwpy_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "gwpy.io", None)
     (tmp_path / "a.gwf").write_bytes(b"IGWD\0\x08")
-    with pytest.raises(LinehuntError, match=r"pip install \"gwpy\[gwf\]\""):
+    with pytest.raises(LinehuntError, match=r"halted.*pip install --upgrade \"gwpy\[gwf\]\""):
         read(tmp_path / "a.gwf")
 
 
@@ -93,9 +93,10 @@ def test_a_wav_that_was_cut_off_gives_what_it_holds(tmp_path):
 
 
 def test_big_endian_extensible_wav(tmp_path):
-    form = struct.pack(">HHIIHHHHII12x", 0xFFFE, 1, 8000, 24000, 3, 24, 22, 24, 0, 1)
+    form = struct.pack(">HHIIHHHHII", 0xFFFE, 1, 8000, 24000, 3, 24, 22, 24, 0, 1)
+    form += bytes.fromhex("00000010800000aa00389b71")
     chunks = b"fmt \0\0\0\x28" + form + b"odd \0\0\0\1x\0" + b"data\0\0\0\6\x40\0\0\xe0\0\0"
-    (tmp_path / "a.wav").write_bytes(b"RIFX\0\0\0\0WAVE" + chunks)
+    (tmp_path / "a.wav").write_bytes(b"RIFX\0\0\0\x4cWAVE" + chunks)
     assert read(tmp_path / "a.wav").samples.tolist() == [0.5, -0.25]
 
 

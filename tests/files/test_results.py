@@ -1,7 +1,5 @@
 """Files made from what `clean` returns."""
 
-import csv
-
 import linehunt as lh
 import numpy as np
 import pytest
@@ -36,29 +34,3 @@ def test_nothing_made_from_a_file_replaces_it(tmp_path, result):
     for save, data in ((lh.write, result), (lh.write, result.cleaned), (lh.write_lines, result)):
         with pytest.raises(lh.LinehuntError, match="is an input"):
             save(path, data, overwrite=True)
-
-
-@pytest.mark.parametrize("format", ["csv", "known-lines", "notch"])
-def test_each_list_reads_back_with_the_bands_of_the_lines(tmp_path, result, format):
-    labelled = result.labelled([lh.KnownLine(0, 2000, 'Fan, "big"; #3')])
-    lh.write_lines(tmp_path / "list", labelled, format)
-    known = lh.read_lines(tmp_path / "list")
-    bands = [line.band for line in result.lines]
-    np.testing.assert_allclose([(line.low, line.high) for line in known], bands, rtol=0, atol=2e-6)
-    assert all("Fan" in line.label for line in known)
-
-
-@pytest.mark.parametrize(("format", "width", "skip"), [("known-lines", 8, 1), ("notch", 3, 0)])
-def test_other_programs_can_split_the_lists_at_commas(tmp_path, result, format, width, skip):
-    lh.write_lines(tmp_path / "list", result.labelled([lh.KnownLine(0, 2000, "a, #b")]), format)
-    cells = np.loadtxt(tmp_path / "list", dtype=str, delimiter=",", skiprows=skip)
-    assert cells.shape == (len(result.lines), width)
-
-
-@pytest.mark.parametrize("format", ["csv", "known-lines", "notch"])
-@pytest.mark.parametrize("separator", [",", ";"])
-def test_no_cell_is_a_formula(tmp_path, result, format, separator):
-    lh.write_lines(tmp_path / "a", result.labelled([lh.KnownLine(0, 2000, "=1+1;@A1")]), format)
-    rows = list(csv.reader((tmp_path / "a").read_text("utf-8").splitlines(), delimiter=separator))
-    assert "=1+1" in "".join(rows[-1])
-    assert not any(cell.strip().startswith(("=", "@")) for row in rows for cell in row)

@@ -42,7 +42,7 @@ def test_a_function_is_refused(tmp_path):
     [
         ("{", "not valid JSON"),
         ("[]", "format_version"),
-        ('{"format_version": 2}', "upgrade"),
+        ('{"format_version": 3}', "upgrade"),
         ('{"format_version": 1, "treshold": 5}', "did you mean threshold"),
         ('{"format_version": 1, "n_b": -1}', "negative"),
     ],

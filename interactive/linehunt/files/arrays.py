@@ -1,62 +1,62 @@
-"""NumPy's .npy and .npz, never unpickled."""
+"""NumPy's .npy and .npz, never unpickled, and MATLAB's .mat before version 7.3."""
 
 import math
 import zipfile
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import lru_cache
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ..core.record.recording import StoredRecording
 from ..errors import LinehuntError
-from .clock import on_grid, seconds_per_unit
-from .source import Request, check_size, choose, columns, rate_of, stored
-
-RATE_NAMES = ("sample_rate", "sampling_rate", "samplerate", "rate", "fs", "sr")
-TIME_NAMES = ("time", "times", "t")
+from .named import Clocks, Columns, columns, folder, leaf
+from .source import Channels, Request, check_size, stored
 
 
 class _Member:
     """An array in an archive, unpacked when indexed, and only as far as needed."""
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: IO[bytes], unpack: Callable[["_Member"], np.ndarray]) -> None:
         old = npy.read_magic(file) == (1, 0)
         header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
         self.shape, self.fortran, self.dtype = header(file)
-        self.file, self.offset = file, file.tell()
+        self.file, self.offset, self.unpack = file, file.tell(), unpack
 
     def _take(self, first: int, count: int) -> np.ndarray:
         check_size(first + count, (first + count) * self.dtype.itemsize)
         self.file.seek(self.offset + first * self.dtype.itemsize)
         return np.frombuffer(self.file.read(count * self.dtype.itemsize), self.dtype, count)
 
-    def __getitem__(self, index: Any) -> np.ndarray:
-        if isinstance(index, slice):
-            return self._take(index.start, index.stop - index.start)
+    def whole(self) -> np.ndarray:
         flat = self._take(0, math.prod(self.shape))
-        return flat.reshape(self.shape, order="F" if self.fortran else "C")[index]
+        return flat.reshape(self.shape, order="F" if self.fortran else "C")
+
+    def __getitem__(self, index: Any) -> np.ndarray:
+        if isinstance(index, slice) and not self.dtype.names:
+            return self._take(index.start, index.stop - index.start)
+        return self.unpack(self)[index].copy()
 
 
-def read_npy(request: Request, stack: ExitStack) -> StoredRecording:
-    header = _Member(stack.enter_context(request.path.open("rb")))
+def read_npy(request: Request, stack: ExitStack) -> Channels:
+    header = _Member(stack.enter_context(request.path.open("rb")), _Member.whole)
+    size = math.prod(header.shape)
     if header.dtype.hasobject:
         raise LinehuntError("the file holds pickled objects, which are never loaded; save numbers")
-    if (
-        header.offset + math.prod(header.shape) * header.dtype.itemsize
-        > request.path.stat().st_size
-    ):
-        check_size(math.prod(header.shape))
+    if header.offset + size * header.dtype.itemsize > request.path.stat().st_size:
+        check_size(size)
         raise LinehuntError(f"the file is cut short: it claims an array of shape {header.shape}")
     if len(header.shape) not in (1, 2):
         raise LinehuntError(f"the array has shape {header.shape}; save one or two dimensions")
-    return _recording(request, {"": np.load(request.path, mmap_mode="r", allow_pickle=False)})
+    return _channels(request, {"": np.load(request.path, mmap_mode="r", allow_pickle=False)})
 
 
-def read_npz(request: Request, stack: ExitStack) -> StoredRecording:
+def read_npz(request: Request, stack: ExitStack) -> Channels:
     archive = stack.enter_context(zipfile.ZipFile(request.path))
+    unpack = lru_cache(1)(_Member.whole)  # once for all the channels in a member
     members = {
-        name.removesuffix(".npy"): _Member(stack.enter_context(archive.open(name)))
+        name.removesuffix(".npy"): _Member(stack.enter_context(archive.open(name)), unpack)
         for name in archive.namelist()
         if name.endswith(".npy")
     }
@@ -66,27 +66,41 @@ def read_npz(request: Request, stack: ExitStack) -> StoredRecording:
     numeric = {name: item for name, item in numeric.items() if not item.dtype.hasobject}
     if not numeric:
         raise LinehuntError("the file holds no numbers, and pickled objects are never loaded")
-    return _recording(request, numeric)
+    return _channels(request, numeric)
 
 
-def _recording(request: Request, arrays: dict[str, Any]) -> StoredRecording:
-    facts, found = {}, {}
-    for name, array in arrays.items():
-        if name and math.prod(array.shape) == 1:
-            facts[name.lower()] = float(array[()].item())
-        else:
-            found.update(columns(name, array))
-    clock = next((name for name in found if name.lower() in TIME_NAMES), None)
-    times = found.pop(clock)() if clock else None
-    name = list(found)[choose(list(found), request.channel)]
-    samples = found[name]()
-    step = rate_of(facts["dt"]) if "dt" in facts else None
-    rate = next((facts[key] for key in RATE_NAMES if key in facts), step)
-    if times is None or len(times) != len(samples):
-        start = facts.get("start", facts.get("t0", 0.0))
-        return stored(samples, request.rate(rate), start=start, name=name)
-    check_size(len(samples))
-    rate = request.sample_rate if rate is None else request.rate(rate)
-    stamps = np.asarray(times, float)
-    even, rate, start = on_grid(stamps, samples[:], seconds_per_unit(stamps, rate), rate)
-    return stored(even, rate, start=start, name=name)
+def read_mat(request: Request, stack: ExitStack) -> Channels:
+    from scipy.io import loadmat, whosmat
+
+    file = stack.enter_context(request.path.open("rb"))
+    check_size(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
+    return _channels(request, dict(_numbers("", loadmat(file, simplify_cells=True))))
+
+
+def _numbers(path: str, item: Any) -> Iterator[tuple[str, np.ndarray]]:
+    """The arrays of numbers in MATLAB's variables, and in the fields of its structures."""
+    if isinstance(item, dict):
+        for name, field in item.items():
+            if not name.startswith("__"):
+                yield from _numbers(f"{path}/{name}" if path else name, field)
+    elif isinstance(item, np.ndarray | int | float):
+        array = np.asarray(item)
+        if array.dtype.kind in "fiuc" and array.size:
+            yield path, array
+
+
+def _channels(request: Request, arrays: dict[str, Any]) -> Channels:
+    numbers: dict[str, float] = {}
+    found: Columns = {}
+    for path, array in arrays.items():
+        if not path or math.prod(array.shape) != 1:
+            found.update(columns(path, array))
+        elif array.dtype.kind in "fiu":
+            numbers[path] = float(array[()].item())
+    clocks = Clocks(request, found, {})
+    names = [name for name in found if name not in clocks.times or name in request.named]
+    for key, name in request.chosen(zip(names, names, strict=True)).items():
+        samples = found[name]()
+        near = sorted((path for path in numbers if name.startswith(folder(path))), key=folder)
+        facts = {leaf(path).lower(): numbers[path] for path in near}
+        yield key, stored(samples, clocks.of(name, len(samples), facts), name=name)

@@ -8,20 +8,16 @@ from statistics import mode
 import numpy as np
 
 from ..errors import LinehuntError
-from .clock import SECONDS
+from ..inputs.labels import SECONDS, name_and_unit, seconds_in, tells_time
 from .output import as_typed
-from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, separator_of, stamp
+from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, period, separator_of, stamp
 
 HEAD = 2000  # rows examined; instruments' headers are far shorter than half of this
 FILLED = 0.25  # share of rows with a number that makes a column data, not settings beside them
+END_OF_HEADER = "***End_of_Header***"
 
 UNIT = re.compile(
     r"[\[(].*[\])]|[kmµμun]?(V|A|T|Pa|m)|volts?|amps?|strain|counts?|sequence|-|", re.I
-)
-TIME = re.compile(
-    r"t|x-axis|(gps|utc|unix|elapsed|rel\w*|date)?[ _]?time([ _]?stamp)?s?|gps|"
-    r"zeit|temps|tempo|tiempo|tijd",
-    re.IGNORECASE,
 )
 NAME_GAPS = (r"\s+(?![\s\[(])", r"\s{2,}", r"(?<=[\])])\s+")
 COUNT = re.compile(r"x|i|n|#|nr|no\.?|index|row|samples?|sequence|points?|", re.IGNORECASE)
@@ -29,19 +25,21 @@ COUNT = re.compile(r"x|i|n|#|nr|no\.?|index|row|samples?|sequence|points?|", re.
 
 @dataclass(frozen=True)
 class Column:
-    """A column of numbers or time stamps; `head` holds its first values."""
+    """A column of numbers or time stamps; `head` holds its first values.
+
+    `stamped` is the seconds after which its stamps start again from zero; 0 for plain numbers.
+    """
 
     position: int
     name: str
     unit: str
     head: np.ndarray
-    stamped: bool
+    stamped: float
 
     @property
     def seconds(self) -> float | None:
         """Seconds in one unit, if the column says."""
-        unit = SECONDS.get(self.unit.lower())
-        return 1.0 if self.stamped else unit or SECONDS.get(self.name.lower())
+        return 1.0 if self.stamped else seconds_in(self.name, self.unit)
 
     @property
     def rises(self) -> bool:
@@ -55,7 +53,7 @@ class Column:
 
     @property
     def tells_time(self) -> bool:
-        return bool(self.seconds or TIME.fullmatch(self.name))
+        return bool(self.stamped) or tells_time(self.name, self.unit)
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,9 @@ def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
         return whole and any(filled(row, at) for at in used)
 
     split = [dialect.cells(row) for row in rows]
-    begin = next((at for at, row in enumerate(split) if is_data(row)), None)
+    # LabVIEW's two headers hold rows of numbers, such as "X0 0.0 0.0".
+    least = max([at for at, row in enumerate(rows) if row.startswith(END_OF_HEADER)][:2], default=0)
+    begin = next((at for at in range(least, len(split)) if is_data(split[at])), None)
     if begin is None:
         raise LinehuntError(
             f"the file holds no table of numbers; it has lines like {body[0]!r:.60}"
@@ -109,8 +109,8 @@ def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
     columns = []
     for at in used:
         head = np.array([value(row, at) for row in split[begin:]], dtype=float)
-        stamped = any(at < len(row) and stamp(row[at]) is not None for row in cells[:10])
-        name, unit = name_and_unit(names[at])
+        stamped = max((period(row[at]) for row in cells[:10] if at < len(row)), default=0)
+        name, unit = name_and_unit(as_typed(names[at]))
         unit = units[at].strip("[]()") or unit
         columns.append(Column(at, name, unit, head[np.isfinite(head)], stamped))
     return Layout(dialect, first, width, columns)
@@ -119,17 +119,6 @@ def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
 def is_row(line: str) -> bool:
     """Whether a line is neither empty nor a comment. A lone "" is a missing value."""
     return bool(line.strip(' \t,;|"\0\xa0') or line.strip() == '""') and not COMMENT.match(line)
-
-
-def name_and_unit(label: str) -> tuple[str, str]:
-    """Split "time (ms)", "U [V]", "t / ms", "time_ms" or "h (1 / Hz(1/2))"."""
-    label = as_typed(label)
-    if match := re.fullmatch(r"(.*?)\s*[\[(]((?:[^\[(]|\([^()]*\))*)[\])]", label):
-        return match[1], match[2]
-    match = re.fullmatch(r"(.+?)(?: in |[ /_]+)(\w+)", label)
-    if match and match[2].lower() in SECONDS and TIME.fullmatch(match[1]):
-        return match[1], match[2]
-    return label, ""
 
 
 def _dialect(rows: list[str], body: list[str], decimal: str | None) -> Dialect:

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -55,12 +56,17 @@ def whole(path: Any, overwrite: bool, made_from: Iterable[object] = ()) -> Itera
     draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
     try:
         check_target(path, overwrite, sources_of(made_from))
+        if target.exists():  # private data stay private, also while they are being written
+            draft.touch(target.stat().st_mode & 0o777 | 0o600)
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         # Another program may have taken the name meanwhile.
         check_target(path, overwrite)
+        with suppress(OSError):  # there is no old file, or the disk has no modes
+            shutil.copymode(target, draft)
         draft.replace(target)
+        discard_drafts(target)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise LinehuntError(f"cannot write {path}: {cause}") from None

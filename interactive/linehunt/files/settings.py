@@ -1,6 +1,7 @@
 """Settings as JSON, shared by the workbench, `clean` and the command."""
 
 import json
+import math
 from dataclasses import fields
 from os import PathLike
 
@@ -12,7 +13,8 @@ from .output import as_path, whole
 from .source import refusals
 from .text import blocks
 
-FORMAT = 1
+FORMAT = 2
+READABLE = (1, 2)  # 1 lacks `chance` and `remove`; the other settings are spelt alike
 
 
 def save_settings(
@@ -41,7 +43,8 @@ def used_by(result: Result) -> Settings:
     """A result's settings, with a function for n_b replaced by the n_b that each line got."""
     if not _is_function(result.settings.n_b):
         return result.settings
-    used = {line.q: line.n_b for line in result.lines if line.removed}
+    # With no supply there is no q, and a line goes by its frequency.
+    used = {x.frequency if math.isnan(x.q) else x.q: x.n_b for x in result.lines if x.removed}
     return result.settings.updated(n_b="auto", line_n_b=used)
 
 
@@ -73,14 +76,22 @@ def _from_json(text: str) -> Settings:
         raise LinehuntError(
             f'these are not linehunt settings: "format_version": {FORMAT} is missing'
         )
-    if (found := str(values.pop("format_version"))) != str(FORMAT):
+    if _number(found := values.pop("format_version")) not in READABLE:
         raise LinehuntError(
-            f"the settings have format version {found}, and this linehunt reads {FORMAT}; "
-            "upgrade linehunt"
+            f"the settings have format version {found!r:.20}, and this linehunt reads up to "
+            f"{FORMAT}; upgrade linehunt"
         )
     for name in ("n_b", "line_n_b"):
         if isinstance(values.get(name), dict):  # written by hand; JSON's keys are strings
-            values[name] = [(float(q), n_b) for q, n_b in values[name].items()]
+            values[name] = [(_number(q), n_b) for q, n_b in values[name].items()]
     if isinstance(values.get("n_b"), list):
         values["n_b"] = StepTable(values["n_b"])
     return Settings().updated(**values)
+
+
+def _number(value: object) -> object:
+    """The number that a text spells, if any; anything else as it is."""
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value

@@ -1,35 +1,56 @@
-"""What all readers share: samples left on disk, the choice of channel, the size limit."""
+"""What all readers share: samples left on disk, the choice of channels, the size limit."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..core.record.recording import Recording, StoredRecording
-from ..errors import LinehuntError
+from ..errors import LinehuntError, listed
+from ..inputs.clock import Clock
+from ..inputs.labels import unique
 
 MOST_SAMPLES = 2**29  # eight times GWOSC's largest file, 4096 s at 16384 Hz
 MOST_BYTES = 2**33  # unpacked; five times that file as text
-NAMES_SHOWN = 12  # a frame file can hold thousands of channels
+AT_ONCE = 2**16  # samples of each channel that are read or written in one go
 
+T = TypeVar("T")
 Channel = str | int | None
+Channels = Iterator[tuple[str, StoredRecording]]
+"""What a reader gives: the channels asked for, by name, each opened when its turn comes."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of `read`, as each format's reader gets them."""
+    """What a reader is asked for. `channels` is None for all, and ``[None]`` for the only one."""
 
     path: Path
-    channel: Channel = None
+    channels: Sequence[Channel] | None = None
     sample_rate: float | None = None
     start: float | None = None
     end: float | None = None
     decimal: str | None = None
+
+    @property
+    def named(self) -> list[str]:
+        """The channels that were asked for by name or by position."""
+        return [str(channel).strip() for channel in self.channels or () if channel is not None]
+
+    def chosen(self, offered: Iterable[tuple[str, T]]) -> dict[str, T]:
+        """Those of a file's named channels that are asked for."""
+        pairs = list(offered)
+        if not pairs:
+            raise LinehuntError("the file holds no samples")
+        names = [name for name, _ in pairs]
+        keys = unique(names)
+        wanted = self.channels or ()
+        places = [_position(names, keys, each) for each in wanted] or range(len(pairs))
+        return {keys[at]: pairs[at][1] for at in places}
 
     def rate(self, stated: float | None) -> float:
         """The sample rate, from the file's word and the user's, which must agree."""
@@ -55,6 +76,28 @@ class Request:
         )
 
 
+def _position(names: list[str], keys: list[str], channel: Channel) -> int:
+    """A name wins over a position, which counts from 0. `keys` tell equal names apart."""
+    if channel is None:
+        if len(names) > 1:
+            raise LinehuntError(f"{len(names)} channels found ({listed(keys)}); pass channel=")
+        return 0
+    if isinstance(channel, bool) or not isinstance(channel, str | Integral):
+        raise LinehuntError(f"channel must be a name or a position, not {channel!r}")
+    wanted = str(channel).strip()
+    for among, fold in ((names, str), (keys, str), (names, str.casefold)):
+        matches = [at for at, name in enumerate(among) if fold(name) == fold(wanted)]
+        if len(matches) > 1:
+            raise LinehuntError(
+                f"{wanted!r} names several channels; pass channel= one of {matches}"
+            )
+        if matches:
+            return matches[0]
+    if wanted.isdecimal() and int(wanted) < len(names):
+        return int(wanted)
+    raise LinehuntError(f"there is no channel {wanted!r}; pass channel= one of: {listed(keys)}")
+
+
 @dataclass(frozen=True)
 class Samples:
     """Samples that are fetched when sliced. `fetch` takes a first and an end index."""
@@ -71,6 +114,11 @@ class Samples:
         if self.size == 0:
             raise LinehuntError("the data are empty")
 
+    @staticmethod
+    def of(values: np.ndarray) -> "Samples":
+        """Samples that are in memory already."""
+        return Samples(lambda first, last: values[first:last], len(values), values.dtype)
+
     @property
     def dtype(self) -> np.dtype:
         single = self.stored_as.kind == "f" and self.stored_as.itemsize == 4
@@ -81,8 +129,10 @@ class Samples:
 
     def __getitem__(self, span: slice) -> np.ndarray:
         first, last, step = span.indices(self.size)
+        if last <= first:
+            return np.empty(0, self.dtype)
         with refusals():
-            return np.asarray(self.fetch(first, max(first, last)), self.dtype)[::step]
+            return np.asarray(self.fetch(first, last), self.dtype)[::step]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(self[:], dtype)
@@ -102,82 +152,24 @@ class FileRecording(Recording):
         return replace(self, samples=samples, start=self.start if start is None else start)
 
 
-def stored(samples: Samples | np.ndarray, rate: float, **facts: Any) -> StoredRecording:
-    """What a reader returns; `facts` are the other fields of a `Recording`."""
-    lazy: Any = samples if isinstance(samples, Samples) else columns("", samples)[""]()
-    return StoredRecording(lazy, rate, **facts)
-
-
-def choose(names: Sequence[str], channel: Channel) -> int:
-    """The position of `channel` in `names`. A name wins over a position, which counts from 0."""
-    if not names:
-        raise LinehuntError("the file holds no samples")
-    shown = ", ".join(names[:NAMES_SHOWN]) + (", ..." if len(names) > NAMES_SHOWN else "")
-    if channel is None:
-        if len(names) > 1:
-            raise LinehuntError(f"{len(names)} channels found ({shown}); pass channel=")
-        return 0
-    if isinstance(channel, bool) or not isinstance(channel, str | Integral):
-        raise LinehuntError(f"channel must be a name or a position, not {channel!r}")
-    wanted = str(channel).strip()
-    for fold in (str, str.casefold):
-        matches = [at for at, name in enumerate(names) if fold(name) == fold(wanted)]
-        if len(matches) > 1:
-            raise LinehuntError(
-                f"{wanted!r} names several channels; pass channel= one of {matches}"
-            )
-        if matches:
-            return matches[0]
-    if wanted.isdecimal() and int(wanted) < len(names):
-        return int(wanted)
-    raise LinehuntError(f"there is no channel {wanted!r}; pass channel= one of: {shown}")
-
-
-def columns(name: str, array: Any) -> dict[str, Callable[[], Samples]]:
-    """The channels of an array or HDF5 dataset, by name. Time runs along the longer axis."""
-
-    def channel(index: Callable[[slice], Any], field: str | None = None) -> Callable[[], Samples]:
-        def fetch(first: int, last: int) -> np.ndarray:
-            part = array[index(slice(first, last))]
-            part = part if field is None else part[field]
-            # A mapped file may change or vanish while its samples are in use.
-            return np.array(part) if isinstance(part, np.memmap) else part
-
-        dtype = array.dtype if field is None else array.dtype[field]
-        return lambda: Samples(fetch, max(array.shape), dtype)
-
-    shape, prefix = array.shape, f"{name}/" if name else ""
-    if len(shape) == 1 and array.dtype.names:
-        return {prefix + field: channel(lambda span: span, field) for field in array.dtype.names}
-    if len(shape) == 1:
-        return {name: channel(lambda span: span)}
-    if len(shape) != 2:
-        return {}
-    check_size(min(shape) ** 2)
-
-    def across(at: int) -> Callable[[slice], Any]:
-        return lambda span: (span, at) if shape[0] >= shape[1] else (at, span)
-
-    names = [name] if min(shape) == 1 else [f"{prefix}{at}" for at in range(min(shape))]
-    return {label: channel(across(at)) for at, label in enumerate(names)}
-
-
-def rate_of(step: float) -> float:
-    """The plainest rate whose reciprocal is `step` seconds: 1 / (1 / 49) is not 49."""
-    if not 0 < step < math.inf:
-        raise LinehuntError(f"the file gives {step} s between samples; it must be positive")
-    rates = (float(f"{1 / step:.{digits}g}") for digits in range(1, 17))
-    return next((rate for rate in rates if 1 / rate == step), 1 / step)
+def stored(rows: Samples, clock: Clock, **labels: Any) -> StoredRecording:
+    """A channel's rows on their clock, still unread. `labels` are other fields of a `Recording`."""
+    even: Any = Samples(lambda a, b: clock.spread(rows, a, b), clock.length(len(rows)), rows.dtype)
+    return StoredRecording(even, clock.rate, clock.start, **labels)
 
 
 def check_size(samples: float = 0, size: float = 0) -> None:
     """Refuse what holds, claims or unpacks to more than the limits."""
-    if samples > MOST_SAMPLES or size > MOST_BYTES:
+    if is_too_large(samples, size):
         raise LinehuntError(
             f"the data exceed the size limit of {MOST_SAMPLES:,} samples or "
             f"{MOST_BYTES / 2**30:g} GiB unpacked; split the file, or read a span of it "
             "with start= and end="
         )
+
+
+def is_too_large(samples: float = 0, size: float = 0) -> bool:
+    return samples > MOST_SAMPLES or size > MOST_BYTES
 
 
 @contextmanager

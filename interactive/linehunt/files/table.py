@@ -1,70 +1,75 @@
 """Tables of samples in text: plain columns, GWOSC's text files, oscilloscope exports."""
 
-import csv
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 
-from ..core.record.recording import Recording, StoredRecording
-from ..errors import LinehuntError
-from .clock import SECONDS, on_grid, seconds_per_unit
-from .layout import Column, Layout, is_row, layout_of, name_and_unit
-from .output import inert
-from .source import NAMES_SHOWN, Request, check_size, choose, rate_of, stored
-from .text import DAY, Dialect, blocks, stamp
-
-_VALUE = r"[\"\s:=,;]+([+-]?\d+\.?\d*(?:e[+-]?\d+)?)(?![\d.]|,\d) *([\w/]*)\"? *(?:[,;\t]|\.?$|\. )"
-FACTS = {
-    "rate": r"(?:sampl\w*[ _]?(?:rate|frequency)|\bfs)(?: ?[\[(](\w+)[\])])?" + _VALUE,
-    "step": r"(?:sampl\w*[ _]?(?:interval|period)|increment|\btinc|\bdt)(?: ?[\[(](\w+)[\])])?"
-    + _VALUE,
-    "start": r"(?:\bt0|\bstart)(?: ?[\[(](\w+)[\])])?" + _VALUE,
-}
-HERTZ = {"hz": 1.0, "sa/s": 1.0, "sps": 1.0, "khz": 1e3, "ksa/s": 1e3, "msa/s": 1e6}
+from ..errors import NAMES_SHOWN, LinehuntError
+from ..inputs.clock import Clock, clock_of, seconds_per_unit
+from ..inputs.labels import mostly_rises, name_and_unit
+from .header import stated
+from .layout import Column, Layout, is_row, layout_of
+from .source import Channels, Request, Samples, check_size, stored
+from .text import Dialect, blocks, stamp
 
 
-def read(request: Request, stack: ExitStack) -> StoredRecording:
+def read(request: Request, stack: ExitStack) -> Channels:
     source = stack.enter_context(closing(blocks(request.path)))  # type: ignore[type-var]
     head = next(source, [])
     layout = layout_of(head, request.decimal)
-    clock, column = _columns(layout, request)
-    header = "\n".join(head[: layout.first])
-    facts = _facts(head[: layout.first], layout.dialect)
-    labels = {"name": column.name, "unit": column.unit}
-    if detector := re.search(r"wave strain .*?for ([A-Z]\d)\b", header):
-        labels = {"name": f"{detector[1]}:Strain", "unit": "strain"}
+    timer, wanted = _columns(layout, request)
+    facts = stated(head[: layout.first], layout.dialect, request.sample_rate)
     lines = chain([head[layout.first :]], source)
-
-    if clock is None:
-        rate, origin = request.rate(facts.get("rate")), facts.get("start", 0.0)
-        if request.start is None and request.end is None:
-            check_size(rate * facts.get("duration", 0))
-        parts = _numbered(_parsed(lines, layout, [column]))
-        kept = _in_span(parts, request, origin, 1 / rate)
-        samples = np.concatenate([values for _, values in kept])
-        return stored(samples, rate, start=origin + kept[0][0][0] / rate, **labels)
-
-    given, origin = request.sample_rate, 0.0
-    if clock.counts:
-        given = request.rate(facts.get("rate"))
-        unit, origin = 1 / given, facts.get("start", -clock.head[0] / given)
+    tables = _parsed(lines, layout, [*filter(None, [timer]), *wanted.values()])
+    if timer:
+        clock, parts = _by_stamps(tables, timer, facts, request)
     else:
-        unit = clock.seconds or seconds_per_unit(clock.head, given or facts.get("rate"))
-    parts = _stamped(_parsed(lines, layout, [clock, column]), clock)
-    stamps, values = map(np.concatenate, zip(*_in_span(parts, request, origin, unit), strict=True))
-    samples, rate, start = on_grid(stamps, values, unit, given)
-    return stored(samples, rate, start=origin + start, **labels)
+        clock, parts = _by_count(tables, facts, request)
+    detector = re.search(r"wave strain .*?for ([A-Z]\d)\b", "\n".join(head[: layout.first]))
+    for at, (key, column) in enumerate(wanted.items()):
+        name, unit = (f"{detector[1]}:Strain", "strain") if detector else (column.name, column.unit)
+        rows = Samples.of(np.concatenate([part[at] for part in parts]))
+        yield (
+            name if detector and len(wanted) == 1 else key,
+            stored(rows, clock, name=name, unit=unit),
+        )
 
 
-def _columns(layout: Layout, request: Request) -> tuple[Column | None, Column]:
-    """The column that tells the time or counts the rows, if any, and the column asked for."""
-    channel, columns = request.channel, layout.columns
+def _by_count(
+    tables: Iterable[np.ndarray], facts: dict[str, float], request: Request
+) -> tuple[Clock, list[np.ndarray]]:
+    """The clock and the blocks of rows that have no time of their own."""
+    rate, origin = request.rate(facts.get("rate")), facts.get("start", 0.0)
+    if request.start is None and request.end is None:
+        check_size(rate * facts.get("duration", 0))
+    kept = _in_span(_numbered(tables), request, origin, 1 / rate)
+    return Clock(rate, origin + kept[0][0][0] / rate), [values for _, values in kept]
+
+
+def _by_stamps(
+    tables: Iterable[np.ndarray], timer: Column, facts: dict[str, float], request: Request
+) -> tuple[Clock, list[np.ndarray]]:
+    """The clock and the blocks of rows whose first column tells their time, or counts them."""
+    given, origin = request.sample_rate, 0.0
+    if timer.counts:
+        given = request.rate(facts.get("rate"))
+        unit, origin = 1 / given, facts.get("start", -timer.head[0] / given)
+    else:
+        unit = timer.seconds or seconds_per_unit(timer.head, given or facts.get("rate"))
+    kept = _in_span(_stamped(tables, timer.stamped), request, origin, unit)
+    clock = clock_of(np.concatenate([stamps for stamps, _ in kept]), unit, given, facts.get("rate"))
+    return replace(clock, start=origin + clock.start), [values for _, values in kept]
+
+
+def _columns(layout: Layout, request: Request) -> tuple[Column | None, dict[str, Column]]:
+    """The column that tells the time or counts the rows, if any, and the columns asked for."""
+    columns = layout.columns
     if len(columns) > NAMES_SHOWN and all(len(column.head) <= 1 for column in columns):
         raise LinehuntError(f"the table is one row of {len(columns)} values; save them as a column")
     # Brackets may be all that tells two names apart, as in "U (left)" and "U (right)".
@@ -73,45 +78,25 @@ def _columns(layout: Layout, request: Request) -> tuple[Column | None, Column]:
     def label(name: str, unit: str) -> str:
         return f"{name} ({unit})" if name and unit and shared[name] > 1 else name
 
-    if isinstance(channel, str):
-        channel = label(*name_and_unit(channel.strip())) or channel
-    free = [column for column in columns if label(column.name, column.unit) != channel]
+    asked = [
+        label(*name_and_unit(each.strip())) or each if isinstance(each, str) else each
+        for each in request.channels or ()
+    ]
+    free = [column for column in columns if label(column.name, column.unit) not in asked]
     clocks = [column for column in free if column.tells_time]
     if len(columns) > len(clocks) + 1:
         clocks += [column for column in free if column.counts]
         # With no name to go by, a first column that only rises is taken for the time.
-        if not clocks and columns[0].rises and columns[0].name != channel:
+        if not clocks and columns[0].rises and columns[0].name not in asked:
             clocks = columns[:1]
     # A lone column that does not rise is data, though it be named T.
-    clocks = [c for c in clocks if c.rises or c.stamped] or clocks[: min(len(columns) - 1, 1)]
+    rising = [column for column in clocks if column.stamped or mostly_rises(column.head)]
+    clocks = rising or clocks[: min(len(columns) - 1, 1)]
     others = [column for column in columns if not any(column is clock for clock in clocks)]
     if not others:
         raise LinehuntError("the table has a time column, but no column of samples")
-    names = [label(column.name, column.unit) or str(at) for at, column in enumerate(others)]
-    return next(iter(clocks), None), others[choose(names, channel)]
-
-
-def _facts(lines: list[str], dialect: Dialect) -> dict[str, float]:
-    """The rate, start and duration that the lines above a table state."""
-    rows = [dialect.cells(line) for line in lines if is_row(line)]
-    if len(rows) > 1 and "increment" in map(str.lower, rows[-2]):  # values stand under the names
-        lines = [f"{key}={value}" for key, value in zip(*rows[-2:], strict=False)]
-    text = "\n".join(lines)
-    if dialect.decimal == ",":
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    facts = {}
-    for fact, pattern in FACTS.items():
-        if match := re.search(pattern, text, re.IGNORECASE | re.MULTILINE):
-            unit = (match[1] or match[3]).lower()
-            if size := (HERTZ if fact == "rate" else SECONDS).get(unit, None if unit else 1.0):
-                facts[fact] = float(match[2]) * size
-    if "step" in facts:
-        facts.setdefault("rate", rate_of(facts["step"]))
-    if match := re.search(r"has (\d+) samples per second", text):
-        facts["rate"] = float(match[1])
-    if match := re.search(r"starting GPS (\d+\.?\d*) duration (\d+)", text):
-        facts["start"], facts["duration"] = float(match[1]), float(match[2])
-    return facts
+    offered = [(label(column.name, column.unit), column) for column in others]
+    return next(iter(clocks), None), replace(request, channels=asked).chosen(offered)
 
 
 def _parsed(
@@ -170,22 +155,22 @@ Parts = Iterator[tuple[np.ndarray, np.ndarray]]
 def _numbered(tables: Iterable[np.ndarray]) -> Parts:
     """Each block's first and last row number, and its values."""
     done = 0
-    for (values,) in tables:
-        yield np.array([done, done + len(values) - 1]), values
-        done += len(values)
+    for table in tables:
+        yield np.array([done, done + table.shape[1] - 1]), table
+        done += table.shape[1]
 
 
-def _stamped(tables: Iterable[np.ndarray], clock: Column) -> Parts:
-    """Each block's stamps and values, with times of day running on past midnight."""
+def _stamped(tables: Iterable[np.ndarray], period: float) -> Parts:
+    """Each block's stamps and values, with stamps running on past the end of a `period`."""
     last = None
-    for stamps, values in tables:
-        known = np.isfinite(stamps)
-        stamps, values = stamps[known], values[known]
+    for table in tables:
+        table = table[:, np.isfinite(table[0])]
+        stamps, values = table[0], table[1:]
         if len(stamps) == 0:
             continue
-        if clock.stamped and stamps[0] <= DAY:
+        if period and stamps[0] <= period:
             steps = np.diff(stamps, prepend=stamps[0] if last is None else last)
-            stamps = stamps + DAY * np.cumsum(np.maximum(np.round(-steps / DAY), 0))
+            stamps = stamps + period * np.cumsum(np.maximum(np.round(-steps / period), 0))
         last = stamps[-1]
         yield stamps, values
 
@@ -210,16 +195,3 @@ def _in_span(
     if late or (request.end is not None and request.end <= first):
         raise request.empty_span(first, last)
     return kept
-
-
-def write(path: Path, like: Recording, chunks: Iterable[np.ndarray]) -> None:
-    """Two columns, time and value, with every digit."""
-    label = (like.name or "value") + (f" ({like.unit})" if like.unit else "")
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["time (s)", inert(label)])
-        done = 0
-        for chunk in chunks:
-            times = like.start + np.arange(done, done + len(chunk)) / like.sample_rate
-            writer.writerows(zip(times.tolist(), chunk.tolist(), strict=True))
-            done += len(chunk)

@@ -12,16 +12,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
+
+import numpy as np
 
 from ..errors import LinehuntError
-from .source import check_size
+from .source import check_size, is_too_large
 
 BLOCK = 2**20  # characters read at a time, and the longest line
-USUAL_PACKING = 20  # gzip shrinks real samples less than this
 CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 MOST_CONTROLS = 0.02  # of a text's bytes; random bytes have a tenth
-DAY = 86400.0
+HOUR, DAY = 3600.0, 86400.0
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```|\x1a)")
 MISSING = re.compile(r"|n/?a|null|none|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
@@ -31,6 +32,7 @@ STAMP = re.compile(
     r"(?:(?P<half>[AP]M)|UTC|(?P<zone>Z|[+-]\d\d(?::?\d\d)?))?",
     re.IGNORECASE,
 )
+MINUTES = re.compile(r"(\d+):([0-5]\d[.,]\d+)")  # with no fraction, it might be hours and minutes
 GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}'’ ]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -41,14 +43,12 @@ COMMA_NUMBER = r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?"
 def blocks(path: Path) -> Iterator[list[str]]:
     """The lines of a text file, gzipped or not and in any usual encoding, many at a time."""
     with path.open("rb") as raw:
-        packed = raw.peek(2)[:2] == b"\x1f\x8b"
-        if packed:
-            _check_unpacked(raw)
-        binary: Any = gzip.GzipFile(fileobj=raw) if packed else raw
+        doubtful = raw.peek(2)[:2] == b"\x1f\x8b"
+        binary: Any = gzip.GzipFile(fileobj=raw) if doubtful else raw
         encoding = _encoding(binary.read(BLOCK))
         binary.seek(0)
         with io.TextIOWrapper(binary, encoding, errors="linehunt.western") as file:
-            count = size = 0
+            count = size = used = 0
             while block := file.read(BLOCK):
                 rest = file.readline(BLOCK)
                 if len(rest) == BLOCK:
@@ -56,19 +56,22 @@ def blocks(path: Path) -> Iterator[list[str]]:
                 lines = (block + rest).rstrip("\0").removesuffix("\n").split("\n")
                 count, size = count + len(lines), size + len(block) + len(rest)
                 check_size(count, size)
+                more = (path.stat().st_size - used) / max(raw.tell() - used, 1)  # such blocks
+                if doubtful and is_too_large(count + more * len(lines), size + more * BLOCK):
+                    _check_unpacked(path)
+                    doubtful = False
+                used = raw.tell()
                 yield lines
 
 
-def _check_unpacked(raw: IO[bytes]) -> None:
-    """Measure a file that packs suspiciously well; unpacking is far quicker than parsing."""
+def _check_unpacked(path: Path) -> None:
+    """Measure a packed file that bids fair to be too large; that is far quicker than parsing it."""
     count = size = 0
-    with gzip.GzipFile(fileobj=raw) as file:
-        while block := file.read(16 * BLOCK):
-            count, size = count + block.count(b"\n"), size + len(block)
+    with gzip.open(path) as file:
+        while block := file.read(BLOCK):
+            size += len(block)
+            count += np.count_nonzero(np.frombuffer(block, "u1") == (10 if 10 in block else 13))
             check_size(count, size)
-            if size < USUAL_PACKING * raw.tell() or not re.search(rb"[\r\n]", block):
-                break  # ordinary, or a line so long that it will be refused
-    raw.seek(0)
 
 
 def _encoding(head: bytes) -> str:
@@ -133,10 +136,12 @@ class Dialect:
 
 
 def stamp(cell: str) -> float | None:
-    """Seconds since 1970 for an ISO date and time (UTC by default), or else since midnight.
+    """Seconds since 1970 for an ISO date and time (UTC by default), or else since 00:00.
 
     Other dates are passed over, since 01/02/2024 does not say which is the month.
     """
+    if match := MINUTES.fullmatch(cell):
+        return 60 * float(match[1]) + float(match[2].replace(",", "."))
     if not (match := STAMP.fullmatch(cell)):
         return None
     hours = int(match["h"])
@@ -150,6 +155,11 @@ def stamp(cell: str) -> float | None:
             return None
         midnight = day.replace(tzinfo=day.tzinfo or UTC).timestamp()
     return midnight + 3600 * hours + 60 * int(match["m"]) + float(match["s"].replace(",", "."))
+
+
+def period(cell: str) -> float:
+    """The seconds after which stamps like this one start again from zero; 0 if it is none."""
+    return 0 if stamp(cell) is None else HOUR if MINUTES.fullmatch(cell) else DAY
 
 
 def separator_of(rows: Sequence[str]) -> str | None:

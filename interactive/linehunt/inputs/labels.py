@@ -18,7 +18,7 @@ SECONDS = {
     for spelling in spellings.split()
 }
 TIME = re.compile(
-    r"t|x-axis|(gps|utc|unix|elapsed|rel\w*|date)?[ _]?time([ _]?stamp)?s?|gps|"
+    r"t|x-axis|x_value|(gps|utc|unix|elapsed|rel\w*|date)?[ _]?time([ _]?stamp)?s?|gps|"
     r"zeit|temps|tempo|tiempo|tijd",
     re.IGNORECASE,
 )
