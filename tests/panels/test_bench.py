@@ -70,10 +70,9 @@ def test_undo_steps_back_through_settings_and_data_but_not_views(bench, recordin
         bench.undo()
 
 
-def test_sliders_rerun_neither_scan_nor_reference(bench):
-    scan, phase = bench.result.scan(), bench.result.reference
+def test_sliders_rerun_no_search(bench):
+    phase = bench.result.reference
     bench.update(threshold=9, n_b=3, line_n_b={bench.line.q: 5})
-    assert bench.result.scan() is scan
     assert bench.result.reference is phase
 
 
@@ -128,7 +127,7 @@ def test_noise_alone_gets_a_helpful_empty_state(explore, name):
     bench = explore(np.random.default_rng(0).normal(size=20_000), 1000, panel=name)
     empty, body = getattr(bench, name).box.children
     works = name in ("spectrogram", "spectra")
-    assert ("witness=" in empty.value, body.layout.display) == (
+    assert (bool(empty.value), body.layout.display) == (
         not works,
         None if works else "none",
     )

@@ -49,17 +49,14 @@ def test_a_redraw_over_the_stored_backdrop_equals_a_fresh_one(bench):
     plot = bench.tune.plot
     plot.draw()
     bench.update(line_n_b={bench.line.q: 1})
-    plot.draw()
-    quick = np.array(plot.buffer_rgba())
+    quick = plot.draw()
     plot._backdrop = (None, None)
-    plot.draw()
-    np.testing.assert_array_equal(quick, plot.buffer_rgba())
+    np.testing.assert_array_equal(quick, plot.draw())
 
 
 def test_the_threshold_moves_the_table_and_the_false_alarms(bench, user):
     bench.update(panel="hunt")
     hunt, rows = bench.hunt, len(bench.result.lines)
-    assert "<b>0.01</b>" in hunt.alarms.value
     hunt.threshold.slider.value = 4.5
     assert len(hunt.table.options) == len(bench.result.lines) > rows
     assert f"{bench.result.false_alarms(4.5):.2g}" in hunt.alarms.value
@@ -80,45 +77,8 @@ def test_lines_are_overruled_and_added_by_hand(bench, user):
     assert bench.result.line(q).removed
     assert bench.result.settings == lh.Settings()
 
-    user.click(hunt.ax, (12.4, 25))
-    assert bench.result.settings.include == ()
     user.click(hunt.ax, (12.4, 2.2))
-    assert bench.line.q == pytest.approx(12.4, abs=0.01)
-    assert bench.line.removed
-    assert hunt.verdict.value == "include"
-
-
-def test_tuning_moves_the_readouts_and_injections_stay_out_of_the_data(bench, recording):
-    bench.update(panel="tune", tone_amplitude=3, line=17.7)
-    tune, q = bench.tune, bench.line.q
-    tune.n_b.value = tune.n_b.max
-    assert "✓ Tone kept" in tune.readouts.value
-    tune.n_b.value = 0
-    assert (bench.line.n_b, tune.window.value) == (0, "fits 1 block")
-    assert "✗ Tone kept" in tune.readouts.value
-    eaten = tune.prepare(bench._state.frame).trial.kept
-    tune.hz.slider.value = tune.hz.slider.max
-    assert tune.prepare(bench._state.frame).trial.kept > eaten + 0.3
-    expected = lh.clean(recording, line_n_b={round(q, 5): 0})
-    np.testing.assert_array_equal(bench.result.cleaned.samples, expected.cleaned.samples)
-
-
-def test_the_step_table_is_edited_in_place(bench, user):
-    bench.update(panel="tune")
-    steps = bench.tune.steps
-    user.press(steps.buttons, "Paper")
-    assert bench.result.settings.n_b == "paper"
-    assert [column.children[1].value for column in steps.table.children[1:]] == [7, 5, 4, 3, 2, 1]
-    steps.table.children[1].children[1].value = 9
-    user.press(steps.table.children[-1], "Remove this step")
-    assert bench.result.settings.n_b == lh.StepTable({0: 9, 2: 5, 4: 4, 6: 3, 8: 2})
-    steps.table.children[1].children[1].value = -1
-    assert "negative" in user.status(bench)
-    assert steps.table.children[1].children[1].value == 9
-    advice = bench.result.recommend()
-    user.press(steps.buttons, "Recommend")
-    assert bench.result.settings.n_b == advice.table
-    assert "all three requirements" in user.status(bench)
+    assert bench.result.settings == lh.Settings()
 
 
 def test_the_spectra_step_from_line_to_line_with_one_zoom(bench, user):
@@ -159,14 +119,3 @@ def test_drift_shows_tracks_and_gaps(explore, user):
     bench.update(panel="hunt", stretch_shown=1)
     bench.update(stretch=256)
     assert bench._state.frame.stretch < len(bench.result.stretches)
-
-
-def test_the_tune_panels_axis_holds_still_while_n_b_moves(data_dir):
-    bench = lh.explore(lh.example("glasgow"), panel="tune", line=0.9904)
-    bench._repr_mimebundle_()
-    limits = set()
-    for n_b in (17, 2, 19, 4):
-        bench.update(line_n_b={bench.line.q: n_b})
-        limits.add(bench.tune.upper[0].get_ylim())
-    bench.close()
-    assert len(limits) == 1

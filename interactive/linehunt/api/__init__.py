@@ -1,1 +1,34 @@
-"""What users call, and what they get back."""
+"""What users call, and what they get back, with the types and constants that plots need."""
+
+from ..core.hunt.catalogue import NAMED_HZ
+from ..core.hunt.line import Comb, KnownLine, Line
+from ..core.hunt.search import Scan
+from ..core.record.recording import BLOCK, Recording
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..core.settings import PAPER_TABLE, Settings, StepTable, checked_n_b
+from ..core.supply.reference import Harmonic, Reference
+from ..study.tuning import Trial
+from .catalogue import Catalogue
+from .result import Result
+
+__all__ = [
+    "BLOCK",
+    "FLOOR_DB",
+    "LEFT_DB",
+    "NAMED_HZ",
+    "PAPER_TABLE",
+    "Catalogue",
+    "Comb",
+    "Harmonic",
+    "KnownLine",
+    "Line",
+    "Recording",
+    "Reference",
+    "Result",
+    "Scan",
+    "Settings",
+    "StepTable",
+    "Sweep",
+    "Trial",
+    "checked_n_b",
+]

@@ -6,16 +6,16 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..api.result import Result
-from ..core.hunt.line import Line
+from ..api import Line, Result
 from ..errors import LinehuntError
-from . import storage
+from . import still, storage
 from .canvas import LOCK
 from .controls import button, close_all, row
 from .drift import Drift
 from .frame import Frame, advance, check_names
 from .hunt import Hunt
-from .panel import framed
+from .page import framed
+from .panel import Panel
 from .script import script
 from .spectra import BeforeAndAfter
 from .spectrogram import Spectrogram
@@ -46,7 +46,7 @@ def explore(data: Any = None, sample_rate: float | None = None, **settings: Any)
     return Workbench(advance(None, dict(data=data, sample_rate=sample_rate, **settings), progress))
 
 
-class Workbench:
+class Workbench(still.Shown):
     """Linked panels on one recording. `explore` makes one.
 
     Attributes
@@ -60,14 +60,16 @@ class Workbench:
         self.spectrogram, self.hunt, self.tune = Spectrogram(state), Hunt(state), Tune(state)
         self.spectra, self.supply, self.drift = BeforeAndAfter(state), Supply(state), Drift(state)
         self._open, self._save = storage.Open(state), storage.Save(state)
-        self._panels = list(state.panels)
+        self._panels: list[Panel] = [self.spectrogram, self.hunt, self.tune, self.spectra]
+        self._panels += [self.supply, self.drift, self._open, self._save]
         self._names = [panel.name for panel in self._panels]
         self._tabs = widgets.Tab(
             [panel.box for panel in self._panels], titles=[panel.title for panel in self._panels]
         )
         self._title = widgets.HTML(layout={"flex": "1 1 0"}).add_class("lh-title")
-        self._undo = button("Undo", self._undo_clicked, "Take back the last change", "undo")
-        self._box = framed(row(self._title, self._undo), state.status.box, self._tabs)
+        self._undo = button("Undo", lambda: self._step(-1), "Take back the last change", "undo")
+        self._redo = button("Redo", lambda: self._step(1), "Make that change again", "redo")
+        self._box = framed(row(self._title, self._undo, self._redo), state.status.box, self._tabs)
         state.on_change = self._sync
         state.status.show(frame)
         self._sync()
@@ -100,7 +102,11 @@ class Workbench:
 
     def undo(self) -> None:
         """Take back the last change to the data or the settings."""
-        self._apply({"restore": self._state.previous()})
+        self._apply({"restore": self._state.history.step(-1)})
+
+    def redo(self) -> None:
+        """Make again the change that `undo` took back."""
+        self._apply({"restore": self._state.history.step(1)})
 
     def save(
         self,
@@ -135,17 +141,18 @@ class Workbench:
             f"<b>{escape(inputs.source.name)}</b> "
             f"<span>{recording.duration:.5g} s at {recording.sample_rate:g} Hz</span>"
         )
-        self._undo.disabled = not self._state.history
+        self._undo.disabled = not self._state.history.has(-1)
+        self._redo.disabled = not self._state.history.has(1)
         self._tabs.selected_index = self._names.index(self._state.value("panel"))
 
     def _tab_clicked(self, change: Any) -> None:
         if change.new is not None and self._names[change.new] != self._state.value("panel"):
             self._state.request(panel=self._names[change.new])
 
-    def _undo_clicked(self) -> None:
+    def _step(self, by: int) -> None:
         with LOCK:
             try:
-                inputs = self._state.previous()
+                inputs = self._state.history.step(by, self._state.pending.get("restore"))
             except LinehuntError as error:
                 self._state.status.fail(error)
             else:
@@ -164,4 +171,4 @@ class Workbench:
         self._state.refresh()
         shown = self._panels[self._names.index(self._state.frame.view.panel)]
         pictured = self.spectrogram if shown in (self._open, self._save) else shown
-        return pictured.bundle(self._box, repr(self))
+        return still.bundle(self._box, repr(self), pictured.png())

@@ -1,72 +1,63 @@
-"""An ipympl figure that redraws quickly, and turns the mouse into zooms and clicks."""
+"""A Matplotlib figure as a widget that fills its box and redraws quickly."""
 
-import importlib
 import io
 import threading
-import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from importlib import resources
+from typing import Any
 
-import matplotlib
+import anywidget
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import MouseButton
+from matplotlib.backend_bases import MouseEvent
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ..plots.style import FAINT, INK, SMALL, Range
 
-
-def _import_ipympl() -> Any:
-    """Import ipympl without letting it take over pyplot, which it does through `use`."""
-    use, matplotlib.use = matplotlib.use, lambda *_, **__: None  # type: ignore[assignment]
-    try:
-        return importlib.import_module("ipympl.backend_nbagg")
-    finally:
-        matplotlib.use = use
-
-
-if TYPE_CHECKING:
-    from ipympl import backend_nbagg as ipympl
-else:
-    ipympl = _import_ipympl()
-
 LOCK = threading.RLock()
 """Held to touch widgets or figures: JupyterLab runs cells and controls on different threads."""
 
-WIDTH = 830  # pixels; fits a 1280-pixel window with JupyterLab's file browser open
+WIDTH = 900  # pixels, until a browser says otherwise
+LAPTOP = 1366  # pixels; in a wider window the plots grow taller too
 DPI = 96
-CLICK = 6  # pixels; a shorter drag is a click, and a thinner box zooms one axis only
-WHEEL = 0.7  # share of the view that is left after one notch
 WHOLE = (0.0, 1.0)
 
 
-class Plot(ipympl.Canvas):
+def asset(name: str) -> str:
+    """A script or a style sheet of this package."""
+    return resources.files(__package__).joinpath(name).read_text("utf-8")
+
+
+class Plot(anywidget.AnyWidget):
     """A figure whose curves are redrawn over a stored picture of its ticks, labels and legends.
 
-    Those take most of a draw, and seldom change while a slider moves.
+    Those take most of a draw, and seldom change while a slider moves. The mouse comes as
+    Matplotlib's own events. `resized` is to plot afresh, and `tell` gives the text for a hover.
     """
 
+    _esm = asset("plot.js")
+
     def __init__(self, height: int) -> None:
-        size = (WIDTH / DPI, height / DPI)
-        super().__init__(Figure(size, DPI, facecolor="white"))
-        self.figure.set_layout_engine("none")
-        with warnings.catch_warnings():  # ipympl's toolbar trips a deprecation in traitlets
-            warnings.filterwarnings("ignore", "Passing unrecognized arguments", DeprecationWarning)
-            ipympl.FigureManager(self, 0)
-        self.header_visible = self.toolbar_visible = self.syncing_data_url = False
+        tall = f"clamp({height}px, {100 * height / LAPTOP:.1f}vw, {1.4 * height:.0f}px)"
+        super().__init__(layout={"height": tall})
         self.add_class("lh-plot")
+        self.figure = Figure((WIDTH / DPI, height / DPI), DPI, facecolor="white", layout="none")
+        self.canvas = FigureCanvasAgg(self.figure)
         self.live: list[Axes] = []
-        self._height = height
+        self.resized: Callable[[], None] = self.paint
+        self.tell: Callable[[MouseEvent], str] = lambda event: ""
+        self._cells: dict[Axes, tuple[np.ndarray, np.ndarray]] = {}
         self._watched = False
         self._backdrop: tuple[Any, Any] = (None, None)
+        self.on_msg(lambda _, message, __: self.received(message))
 
-    def axes(self, left: int, top: int, width: int, height: int) -> Axes:
-        """Add Axes at a place given in pixels. A layout engine would double a draw's cost."""
-        box = np.array([left, self._height - top - height, width, height])
-        ax = Axes(self.figure, tuple(box / [WIDTH, self._height, WIDTH, self._height]))
-        self.figure.add_axes(ax)
+    def axes(self, x: Range = WHOLE, y: Range = WHOLE, **margins: int) -> Axes:
+        """Add Axes where `place` says. A layout engine would double a draw's cost."""
+        ax = self.figure.add_axes(Axes(self.figure, (0, 0, 1, 1)))
+        self.place(ax, x, y, **margins)
         # Set here, not left to rcParams: the margins are fixed and the ground is white.
         ax.set(facecolor="white", axisbelow=True)
         ax.grid(color=FAINT, linewidth=0.5)
@@ -77,127 +68,90 @@ class Plot(ipympl.Canvas):
         self.live.append(ax)
         return ax
 
+    def place(
+        self,
+        ax: Axes,
+        x: Range = WHOLE,
+        y: Range = WHOLE,
+        left: int = 78,
+        right: int = 16,
+        top: int = 24,
+        bottom: int = 42,
+    ) -> None:
+        """Give `ax` a cell, in shares of the plot from its top left, less margins in pixels."""
+        corners = np.array([(x[0], 1 - y[1]), (x[1], 1 - y[0])])
+        self._cells[ax] = corners, np.array([(left, bottom), (-right, -top)])
+        self._arrange()
+
+    def _arrange(self) -> None:
+        pixels = self.figure.get_size_inches() * DPI
+        for ax in self.figure.axes:
+            corners, margins = self._cells[ax]
+            low, high = corners + margins / pixels
+            ax.set_position(Bbox([low, np.maximum(high, low + 1 / pixels)]))
+
+    def received(self, message: dict[str, Any]) -> None:
+        """Act on what plot.js reports."""
+        with LOCK:
+            if message["type"] == "size":
+                self.figure.set_dpi(DPI * message["ratio"])
+                self.figure.set_size_inches(np.add(message["size"], 0.01) / self.figure.dpi)
+                self._arrange()
+                self._watched = True
+                self.resized()
+            elif message["type"] == "hover":
+                event = self._mouse("motion_notify_event", message["at"])
+                self.send({"type": "tip", "text": self.tell(event) if event.inaxes else ""})
+            elif message["type"] == "wheel":
+                self._mouse("scroll_event", message["at"], step=message["step"])
+            else:
+                self._mouse("button_press_event", message["at"], button=message["button"])
+                self._mouse("button_release_event", message["to"], button=message["button"])
+
+    def _mouse(self, name: str, at: Range, **details: Any) -> MouseEvent:
+        x, y = self.figure.transFigure.transform((at[0], 1 - at[1]))
+        event = MouseEvent(name, self.canvas, x, y, **details)
+        self.canvas.callbacks.process(name, event)
+        return event
+
     def wipe(self) -> None:
         """Remove what was plotted. Unlike `Axes.clear`, this keeps the costly ticks."""
         for mark in self._marks():
             mark.remove()
 
     def paint(self) -> None:
-        """Send the picture to the browser, if there is one, without waiting to be asked."""
+        """Send the picture to the browser, if there is one."""
         if self._watched:
-            self.draw()
+            stream = io.BytesIO()
+            self.draw().save(stream, "png", compress_level=1)
+            self.send({"type": "picture"}, [stream.getvalue()])
 
-    def draw(self) -> None:
-        with LOCK:
-            marks, key = self._marks(), self._backdrop_key()
-            if key == self._backdrop[0]:
-                self.restore_region(self._backdrop[1])
-            else:
-                for mark in marks:
-                    mark.set_visible(False)
-                FigureCanvasAgg.draw(self)
-                for mark in marks:
-                    mark.set_visible(True)
-                self._backdrop = key, self.copy_from_bbox(self.figure.bbox)
-            for mark in sorted(marks, key=lambda mark: mark.zorder):
-                mark.draw(self.get_renderer())
-            for ax in self.live:
-                for spine in ax.spines.values() if ax.images else ():  # an image covers them
-                    spine.draw(self.get_renderer())
-            self.blit()
-
-    def get_diff_image(self) -> bytes:
-        # Always a whole picture: the browser may skip one, which would spoil a difference.
-        image = Image.fromarray(np.asarray(self.buffer_rgba())).convert("RGB")
-        stream = io.BytesIO()
-        image.save(stream, "png", compress_level=1)
-        return stream.getvalue()
-
-    def handle_refresh(self, event: Any) -> None:
-        self._watched = True
-        super().handle_refresh(event)
-
-    def handle_event(self, event: Any) -> None:
-        with LOCK:
-            super().handle_event(event)
+    def draw(self) -> Image.Image:
+        """The picture."""
+        canvas, marks, key = self.canvas, self._marks(), self._backdrop_key()
+        if key == self._backdrop[0]:
+            canvas.restore_region(self._backdrop[1])
+        else:
+            for mark in marks:
+                mark.set_visible(False)
+            canvas.draw()
+            for mark in marks:
+                mark.set_visible(True)
+            self._backdrop = key, canvas.copy_from_bbox(self.figure.bbox)
+        for mark in sorted(marks, key=lambda mark: mark.zorder):
+            mark.draw(canvas.get_renderer())
+        for ax in self.live:
+            for spine in ax.spines.values() if ax.images else ():  # an image covers them
+                spine.draw(canvas.get_renderer())
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def _marks(self) -> list:
         groups = [(a.lines, a.collections, a.images, a.patches, a.texts) for a in self.live]
         return [mark for group in groups for marks in group for mark in marks]
 
     def _backdrop_key(self) -> list:
-        return [self.figure.bbox.bounds] + [
-            (a.axis(), a.get_xlabel(), a.get_ylabel(), a.get_title("left"), a.get_legend())
-            for a in self.figure.axes
-        ]
-
-
-class Gestures:
-    """Box zoom, wheel zoom, right-button pan and clicks on some Axes of a plot.
-
-    `zoom` gets the new x and y ranges as shares of the present ones. The wheel zooms the axis
-    `wheel`, or x when it is turned over the labels below the Axes.
-    """
-
-    def __init__(
-        self,
-        plot: Plot,
-        axes: Callable[[], list[Axes]],
-        zoom: Callable[[Range, Range], None],
-        click: Callable[[Axes, Any], None],
-        wheel: str = "x",
-    ) -> None:
-        self._plot, self._axes, self._wheel = plot, axes, wheel
-        self._zoom, self._click = zoom, click
-        self._press: Any = None
-        plot.capture_scroll = True
-        plot.mpl_connect("button_press_event", self._pressed)
-        plot.mpl_connect("motion_notify_event", self._moved)
-        plot.mpl_connect("button_release_event", self._released)
-        plot.mpl_connect("scroll_event", self._scrolled)
-
-    def _pressed(self, event: Any) -> None:
-        self._press = event if event.inaxes in self._axes() else None
-
-    def _moved(self, event: Any) -> None:
-        press = self._press
-        if press is not None and press.button == MouseButton.LEFT:
-            self._plot.toolbar.draw_rubberband(event, press.x, press.y, event.x, event.y)
-
-    def _released(self, event: Any) -> None:
-        press, self._press = self._press, None
-        self._plot.toolbar.remove_rubberband()
-        if press is None:
-            return
-        ends = np.array([(press.x, press.y), (event.x, event.y)])
-        shares = press.inaxes.transAxes.inverted().transform(ends)
-        long = np.abs(ends[1] - ends[0]) >= CLICK * self._plot.device_pixel_ratio
-        if press.button != MouseButton.LEFT:
-            x, y = shares[0] - shares[1]
-            self._zoom((x, x + 1), (y, y + 1))
-        elif long.any():
-            box = np.sort(shares.clip(0, 1), axis=0).T
-            self._zoom(*(tuple(box[i]) if long[i] and np.ptp(box[i]) else WHOLE for i in (0, 1)))
-        else:
-            self._click(press.inaxes, press)
-
-    def _scrolled(self, event: Any) -> None:
-        for ax in self._axes():
-            x, y = ax.transAxes.inverted().transform((event.x, event.y))
-            if 0 <= x <= 1:
-                vertical = self._wheel == "y" and y >= 0
-                at, scale = np.clip(y if vertical else x, 0, 1), WHEEL**event.step
-                about = (at * (1 - scale), at * (1 - scale) + scale)
-                self._zoom(*((WHOLE, about) if vertical else (about, WHOLE)))
-                return
-
-
-def zoomed(view: Range | None, shares: Range, end: float, least: float) -> Range | None:
-    """The part `shares` of `view`, slid to lie between 0 and `end`; None for all of that."""
-    low, high = (0.0, end) if view is None else (max(view[0], 0), min(view[1], end))
-    width = max((high - low) * (shares[1] - shares[0]), least)
-    if width >= end * (1 - 1e-9):
-        return None
-    middle = low + (high - low) * (shares[0] + shares[1]) / 2
-    low = float(np.clip(middle - width / 2, 0, end - width))
-    return low, low + float(width)
+        key: list = [self.figure.bbox.bounds]
+        for ax in self.figure.axes:
+            key += [ax.axis(), ax.get_title("left"), ax.get_legend()]
+            key += [(axis.get_label_text(), axis.get_scale()) for axis in (ax.xaxis, ax.yaxis)]
+        return key

@@ -109,7 +109,7 @@ def close_all(widget: Any) -> None:
     """Close a widget and all that it holds: ipywidgets keeps each alive until then."""
     for child in getattr(widget, "children", ()):
         close_all(child)
-    for part in ("layout", "style", "toolbar"):
+    for part in ("layout", "style"):
         if isinstance(getattr(widget, part, None), widgets.Widget):
             close_all(getattr(widget, part))
     widget.close()

@@ -2,11 +2,10 @@
 
 import ipywidgets as widgets
 
-from ..core.record.recording import BLOCK
-from ..core.settings import Settings
+from ..api import BLOCK, Settings
 from ..plots import hunting, style
 from . import controls
-from .canvas import WIDTH, Plot
+from .canvas import Plot
 from .frame import Frame
 from .panel import Panel
 
@@ -18,7 +17,7 @@ class Drift(Panel):
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(380)
-        self.axes = [self.plot.axes(70, top, WIDTH - 90, 150) for top in (22, 188)]
+        self.axes = [self.plot.axes(y=(0, 0.47), bottom=6), self.plot.axes(y=(0.47, 1), top=8)]
         self.axes[0].tick_params(labelbottom=False)
         self.advice = controls.note()
         track = controls.check("Track q", "Off: the paper's first attempt, with q held constant")
@@ -35,7 +34,8 @@ class Drift(Panel):
 
     def draw(self, frame: Frame) -> None:
         assert frame.line is not None
-        hunting.track_q(self.axes[0], frame.result, frame.line)
+        if frame.result.reference:
+            hunting.track_q(self.axes[0], frame.result, frame.line)
         hunting.track_snr(self.axes[1], frame.result, frame.line)
         style.label(self.axes[0], x="")
 

@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -10,13 +10,10 @@ from typing import Any
 import numpy as np
 
 from .. import files
+from ..api import NAMED_HZ, KnownLine, Line, Recording, Result, Settings
 from ..api.cleaning import clean
-from ..api.result import Result
-from ..core.hunt.line import KnownLine, Line
-from ..core.record.recording import Recording
-from ..core.settings import Settings
 from ..errors import LinehuntError
-from ..plots.style import Range, within
+from ..plots.style import Range, line_of, place, within
 from .source import SOURCE_NAMES, Source, open_source
 from .view import VIEW_NAMES, View
 
@@ -24,7 +21,7 @@ SETTING_NAMES = tuple(field.name for field in fields(Settings))
 INPUT_NAMES = (*SOURCE_NAMES, "span", "witness", "settings", "known_lines")
 NAMES = (*SETTING_NAMES, *INPUT_NAMES, *VIEW_NAMES)
 # Choices that describe one recording, and would do harm to the next.
-PARTICULAR = dict.fromkeys(("mains", "q", "include", "exclude", "line_n_b", "segments"))
+PARTICULAR = dict.fromkeys(("mains", "q", "include", "exclude", "line_n_b", "segments", "remove"))
 ZOOMS: dict[str, Any] = dict.fromkeys(
     ("times", "band", "hunt_band", "spectra_band", "colour_range", "tone_hz")
 )
@@ -63,7 +60,14 @@ class Frame:
     @cached_property
     def line(self) -> Line | None:
         """The selected line."""
-        return None if self.view.line is None else self.result.line(self.view.line)
+        return None if self.view.line is None else line_of(self.result, self.view.line)
+
+    def naming(self, places: Iterable[float], line: Line | None = None) -> list[float]:
+        """Those of `places`, such as a setting holds, that name `line` or the selected one."""
+        line, reference = line or self.line, self.result.reference
+        reach = NAMED_HZ / (reference.mains if reference else 1)
+        near = [each for each in places if line and abs(each - place(line)) <= reach]
+        return [each for each in near if line_of(self.result, each) is line]
 
     @property
     def stretch(self) -> int:
@@ -103,7 +107,7 @@ def advance(old: Frame | None, changes: dict[str, Any], progress: Progress) -> F
         changes = {"settings": given.settings, "witness": given.witness, **changes}
         changes["data"] = given.recording
     if isinstance(changes.get("line"), Line):
-        changes["line"] = changes["line"].q
+        changes["line"] = place(changes["line"])
     viewed = {name: changes.pop(name) for name in VIEW_NAMES if name in changes}
     View(**viewed)  # refuse a bad option before any long work
     recommend = isinstance(changes.get("n_b"), str) and changes["n_b"] == "recommend"
@@ -181,13 +185,15 @@ def _view(old: Frame | None, inputs: Inputs, result: Result, changes: dict[str, 
         view = replace(view, colour_range=None)
     if old is not None and old.result.reference is not result.reference:
         view = replace(view, stretch_shown=None)
+        if view.line and old.line and result.lines:  # another supply gives the line another q
+            view = replace(view, line=place(result.line(hz=old.line.frequency)))
 
     line = _selection(result, changes.get("line", view.line))
-    if line is not None and line.q != view.line:
+    if line is not None and place(line) != view.line:
         view = replace(view, tone_hz=None, spectra_band=None)
         if "line" in changes:
             view = replace(view, band=_onto(view.band, line), hunt_band=_onto(view.hunt_band, line))
-    view = replace(view, **{**changes, "line": None if line is None else line.q})
+    view = replace(view, **{**changes, "line": None if line is None else place(line)})
 
     nyquist = result.recording.sample_rate / 2
     within("times", view.times, result.recording.duration)
@@ -206,7 +212,7 @@ def _view(old: Frame | None, inputs: Inputs, result: Result, changes: dict[str, 
 def _selection(result: Result, q: float | None) -> Line | None:
     """The line nearest `q`; by default the loudest locked one, which is what the hunt is for."""
     if q is not None and result.lines:
-        return result.line(q)
+        return line_of(result, q)
     return max(result.lines, key=lambda n: (n.kind == "locked", n.removed, n.snr), default=None)
 
 

@@ -1,23 +1,19 @@
 """The Hunt panel: the scan, its threshold, and the candidates with their verdicts."""
 
-from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.axes import Axes
 
-from ..api.result import Result
-from ..core.hunt.catalogue import NAMED_HZ
-from ..core.hunt.line import Line
-from ..core.hunt.search import Scan
+from ..api import Line, Scan
 from ..plots import hunting, style
 from ..plots.style import Range
 from . import controls
-from .canvas import CLICK, WIDTH, Gestures, Plot, zoomed
+from .canvas import Plot
 from .controls import button, menu, row, toggles
 from .frame import Frame
+from .gestures import nearest, zoomed
 from .panel import Panel
 
 SLIDER = (4.0, 20.0)  # SNR; below it noise gives hundreds of candidates
@@ -33,8 +29,8 @@ class Hunt(Panel):
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(260)
-        self.ax = self.plot.axes(66, 22, WIDTH - 80, 196)
-        self._gestures = Gestures(self.plot, lambda: [self.ax], self._zoom, self._click)
+        self.ax = self.plot.axes()
+        self.zoomable(self._zoom)
 
         self.threshold = self.dial("threshold", "Threshold", 280, 0.1, self._slide)
         self.auto = button("Auto", lambda: self.state.request(threshold=None), AUTO)
@@ -100,7 +96,7 @@ class Hunt(Panel):
         controls.offer(self.table, [(rows[n], n.q) for n in lines], self.state.value("line"))
         self.why.value = _explanation(frame.line, frame.result.settings.keep)
         self.verdict.disabled = frame.line is None
-        ruled = [n for n in ("include", "exclude") if naming(frame, self.state.value(n))]
+        ruled = [n for n in ("include", "exclude") if frame.naming(self.state.value(n))]
         self.verdict.value = ruled[-1] if ruled else ""
 
     def _level(self) -> float:
@@ -123,7 +119,7 @@ class Hunt(Panel):
         assert frame.line is not None
         for name in ("include", "exclude"):
             qs = self.state.value(name)
-            others = [q for q in qs if q not in naming(frame, qs)]
+            others = [q for q in qs if q not in frame.naming(qs)]
             changes[name] = others + [round(frame.line.q, 5)] * (name == ruling)
         self.state.request(**changes)
 
@@ -131,37 +127,13 @@ class Hunt(Panel):
         nyquist = self.state.frame.result.recording.sample_rate / 2
         self.state.request(hunt_band=zoomed(self.state.value("hunt_band"), x, nyquist, 0.2))
 
-    def _click(self, ax: Axes, event: Any) -> None:
-        """Select the marker under the pointer, or else add the highest peak under it."""
+    def line_at(self, event: Any) -> Line | None:
         frame = self.state.frame
         result, scan = frame.result, self.prepare(frame)
         unit = scan.mains if frame.view.hunt_against == "hz" else 1.0
-        reach = CLICK * self.plot.device_pixel_ratio
         spots = [hunting.spot(line, result, frame.stretch) for line in result.lines]
-        pixels = ax.transData.transform(np.reshape(spots, (-1, 2)) * (unit, 1))
-        distances = np.hypot(*(pixels - (event.x, event.y)).T)
-        if (distances <= 1.5 * reach).any():
-            self.state.request(line=result.lines[np.argmin(distances)].q)
-            return
-        sides = [(event.x - reach / 2, 0), (event.x + reach / 2, 0)]
-        part = style.visible(scan.q, tuple(ax.transData.inverted().transform(sides)[:, 0] / unit))
-        peak = part.start + np.argmax(np.nan_to_num(scan.snr[part]))
-        q = round(float(scan.q[peak]), 5)
-        if event.y > ax.transData.transform((1, max(scan.snr[peak], 1)))[1] + 2 * reach:
-            return  # well above the curve
-        if result.lines and _is_named(result, result.line(q), q):
-            self.state.request(line=q)
-        else:
-            self.state.request(include=[*self.state.value("include"), q], line=q)
-
-
-def naming(frame: Frame, qs: Iterable[float]) -> list[float]:
-    """Those of `qs` that name the selected line."""
-    return [q for q in qs if frame.line is not None and _is_named(frame.result, frame.line, q)]
-
-
-def _is_named(result: Result, line: Line, q: float) -> bool:
-    return result.line(q) is line and abs(line.q - q) * style.reference_of(result).mains <= NAMED_HZ
+        index = nearest(event, np.reshape(spots, (-1, 2)) * (unit, 1))
+        return None if index is None else result.lines[index]
 
 
 def _row(line: Line) -> str:

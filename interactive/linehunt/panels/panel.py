@@ -1,41 +1,33 @@
 """What every panel has: controls tied to the state, and a picture for stored notebooks."""
 
-import base64
-import io
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from html import escape
-from importlib import resources
 from typing import Any
 
 import ipywidgets as widgets
-from matplotlib.figure import Figure
-from PIL import Image
+from PIL.Image import Image
 
-from ..plots.style import describe
-from .canvas import DPI, LOCK, Plot
+from ..api import Line
+from ..plots.style import Range, describe, place
+from . import still
+from .canvas import LOCK, Plot
 from .controls import button, close_all, menu, offer, row
 from .dial import Dial
 from .frame import Frame, followed
+from .gestures import Gestures, readout
+from .page import framed
 from .state import State
 
 NO_MAINS = (
-    "No supply was found, so this panel has nothing to show; the spectrogram and the spectra "
-    "still work. If the supply is not near 50 or 60 Hz, give its frequency under Open. If you "
-    "recorded its voltage, pass that as witness=."
+    "No supply was found, so this panel has nothing to show. If the supply is not near 50 or "
+    "60 Hz, give its frequency under Open. If you recorded its voltage, choose that there as the "
+    "witness."
 )
-NO_LINES = "No line is above the threshold. Under Hunt, lower it or click the curve to add a line."
+NO_LINES = "No line is above the threshold. Under Hunt, lower it or type a frequency to remove."
 
 
-def framed(*children: widgets.Widget) -> widgets.VBox:
-    """A box with the workbench's style sheet."""
-    sheet = resources.files(__package__).joinpath("style.css").read_text("utf-8")
-    styles = widgets.HTML(f"<style>{sheet}</style>", layout={"display": "none"})
-    return widgets.VBox([styles, *children]).add_class("lh-bench")
-
-
-class Panel:
+class Panel(still.Shown):
     """A view of the state. It is built when first seen, and drawn only while it can be seen."""
 
     name = ""
@@ -69,7 +61,7 @@ class Panel:
 
     def lacks(self, frame: Frame) -> str:
         """Why the panel has nothing to show, if so."""
-        if self.needs and frame.result.reference is None:
+        if self.needs == "mains" and frame.result.reference is None:
             return NO_MAINS
         return NO_LINES if self.needs == "lines" and frame.line is None else ""
 
@@ -77,17 +69,14 @@ class Panel:
         """Whether the panel is on screen when `frame` is."""
         return self._alone is not None or (self.in_tabs and frame.view.panel == self.name)
 
-    @property
-    def visible(self) -> bool:
-        """Whether the panel is on screen."""
-        return self.shown_in(self.state.frame)
-
     def refresh(self) -> None:
         """Show the state's frame."""
         frame = self.state.frame
         with self.quietly():
             if not self.box.children:
                 self.box.children = [widgets.HTML(), widgets.VBox(self.build())]
+                if hasattr(self, "plot"):
+                    self.plot.resized, self.plot.tell = self._resized, self._tell
             empty, body = self.box.children
             lack = self.lacks(frame)
             empty.value = lack and f'<p class="lh-empty">{escape(lack)}</p>'
@@ -107,6 +96,28 @@ class Panel:
             self.plot.wipe()
             self.draw(self._drawn)
             self.plot.paint()
+
+    def _resized(self) -> None:
+        if self.lacks(self.state.frame) or not self.shown_in(self.state.frame):
+            self._drawn = None
+        else:
+            self.redraw()
+
+    def line_at(self, event: Any) -> Line | None:
+        """The line under the pointer."""
+
+    def _tell(self, event: Any) -> str:
+        line = self.line_at(event) if event.inaxes in self.plot.live else None
+        return f"{describe(line)}\n{readout(event)}" if line else readout(event)
+
+    def zoomable(self, zoom: Callable[[Range, Range], None], wheel: str = "x") -> None:
+        """Let the mouse `zoom` the plot, and select a line with a click."""
+
+        def click(event: Any) -> None:
+            if line := self.line_at(event):
+                self.state.request(line=place(line))
+
+        self._gestures = Gestures(self.plot, zoom, click, wheel)
 
     def memo(self, slot: str, key: Any, compute: Callable[[], Any]) -> Any:
         """The value of `compute`, kept in `slot` for as long as `key` stays the same."""
@@ -172,13 +183,13 @@ class Panel:
 
         def follow() -> None:
             lines = self.state.frame.result.lines
-            offer(lines_menu, [(describe(n), n.q) for n in lines], self.state.value("line"))
+            offer(lines_menu, [(describe(n), place(n)) for n in lines], self.state.value("line"))
 
         def step(by: int) -> None:
             if lines_menu.options:
                 lines_menu.index = ((lines_menu.index or 0) + by) % len(lines_menu.options)
 
-        lines_menu = menu("", {}, 250).add_class("lh-line-control")
+        lines_menu = menu("", {}, 280).add_class("lh-line-control")
         self.on(lines_menu, lambda q: self.state.request(line=q))
         self._followers.append(follow)
         back = button("", lambda: step(-1), "Previous line", "chevron-left")
@@ -198,25 +209,16 @@ class Panel:
         self._followers.append(follow)
         return self.on(stretches, lambda index: self.state.request(stretch_shown=index))
 
-    def png(self) -> bytes:
-        """The panel's plot as a small PNG."""
-        with LOCK:
-            self.refresh()
-            if lack := self.lacks(self.state.frame):
-                figure = Figure((8, 1), facecolor="white")
-                figure.text(0.02, 0.3, textwrap.fill(lack, 100), size=9, c="k", parse_math=False)
-            else:
-                figure = self.plot.figure
-            whole, small = io.BytesIO(), io.BytesIO()
-            figure.savefig(whole, format="png", dpi=DPI, facecolor="white")
-        image = Image.open(whole).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
-        image.save(small, "png")
-        return small.getvalue()
+    def images(self) -> list[Image]:
+        """What a stored notebook keeps of the panel."""
+        self.refresh()
+        lack = self.lacks(self.state.frame)
+        return [still.written(lack) if lack else self.plot.draw()]
 
-    def bundle(self, box: widgets.Widget, text: str) -> dict[str, Any]:
-        """What a notebook gets: the live `box`, and a picture and `text` to store."""
-        picture = base64.b64encode(self.png()).decode()
-        return {**box._repr_mimebundle_(), "text/plain": text, "image/png": picture}
+    def png(self) -> bytes:
+        """The panel as a small PNG."""
+        with LOCK:
+            return still.stacked(self.images())
 
     def close(self) -> None:
         """Free the widgets, the figure and the arrays."""
@@ -233,4 +235,4 @@ class Panel:
             return {"text/plain": "<linehunt panel: closed>"}
         if self._alone is None:
             self._alone = framed(self.box, self.state.status.box)
-        return self.bundle(self._alone, repr(self))
+        return still.bundle(self._alone, repr(self), self.png())

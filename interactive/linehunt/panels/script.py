@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..core.settings import StepTable
+from ..api import StepTable
 from ..files.settings import used_by
 from .frame import Frame
 

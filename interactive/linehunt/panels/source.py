@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import files
-from ..core.record.recording import Recording
+from ..api import Recording
 from ..errors import LinehuntError
 from ..inputs import as_recording
 

@@ -3,15 +3,16 @@
 from typing import Any
 
 import ipywidgets as widgets
-from matplotlib.axes import Axes
 
+from ..api import Line
 from ..plots import frequency, style
 from ..plots.style import Range
 from ..plots.transforms import Spectra, spectrum
 from . import controls
-from .canvas import CLICK, WIDTH, Gestures, Plot, zoomed
+from .canvas import Plot
 from .controls import button, check, entry, read_range, row, toggles, write_range
 from .frame import Frame
+from .gestures import reach, zoomed
 from .panel import Panel
 from .tune import tone_trial
 
@@ -23,11 +24,11 @@ class BeforeAndAfter(Panel):
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(440)
-        places = [(22, 130), (176, 130), (318, 80)]
-        self.axes = [self.plot.axes(84, top, WIDTH - 104, height) for top, height in places]
+        self.axes = [self.plot.axes(y=y, bottom=2) for y in [(0, 0.35), (0.35, 0.7)]]
+        self.axes.append(self.plot.axes(y=(0.7, 1), top=12))
         for ax in self.axes[:2]:
             ax.tick_params(labelbottom=False)
-        self._gestures = Gestures(self.plot, lambda: self.axes, self._zoom, self._click)
+        self.zoomable(self._zoom)
         self.method = toggles({"Periodogram": "periodogram", "Welch": "welch"})
         return [
             row(
@@ -88,10 +89,8 @@ class BeforeAndAfter(Panel):
         band = zoomed(view, x, self._everything()[1], 0.05)
         self.state.request(spectra_band=band or self._everything())
 
-    def _click(self, ax: Axes, event: Any) -> None:
-        low, high = ax.get_xlim()
-        reach = CLICK * (high - low) / WIDTH
-        lines = self.state.frame.result.lines
-        near = [n for n in lines if n.band[0] - reach <= event.xdata <= n.band[1] + reach]
-        if near:
-            self.state.request(line=min(near, key=lambda n: abs(n.frequency - event.xdata)).q)
+    def line_at(self, event: Any) -> Line | None:
+        sides = [(event.x - reach(event), event.y), (event.x + reach(event), event.y)]
+        low, high = event.inaxes.transData.inverted().transform(sides)[:, 0]
+        near = [n for n in self.state.frame.result.lines if n.band[0] <= high and n.band[1] >= low]
+        return min(near, key=lambda line: abs(line.frequency - event.xdata), default=None)

@@ -5,24 +5,27 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
+from ..api import Line
 from ..plots import style, time_frequency
 from ..plots.style import Range
 from ..plots.transforms import Picture, picture
 from . import controls
-from .canvas import CLICK, WIDTH, Gestures, Plot, zoomed
+from .canvas import Plot
 from .controls import button, check, entry, read_range, row, toggles, write_range
 from .frame import Frame
+from .gestures import nearest, zoomed
 from .panel import Panel
 
-LEFT, TOP, WIDE, HIGH, BETWEEN = 70, 24, WIDTH - 162, 330, 14  # pixels
+WIDE, HIGH = 1000, 400  # the most columns and rows that are computed for a picture
+BAR = 92  # pixels on the right for the colour bar
 FFT_LENGTHS = [2.0**power for power in range(-3, 7)]
 HELP = (
     "Drag a box to zoom; right-drag to pan; click a track to select its line.<br>"
     "The wheel zooms frequency; over the time axis it zooms time."
 )
+NEAREST = 20  # lines whose tracks are tried for a click
 NEAR = 7.5  # hertz on either side of a line: as much as the paper's figure 1 shows
 
 
@@ -32,14 +35,13 @@ class Spectrogram(Panel):
     name, title = "spectrogram", "Spectrogram"
 
     def build(self) -> list[widgets.Widget]:
-        self.plot = Plot(TOP + HIGH + 44)
-        self.axes = [self.plot.axes(LEFT, TOP, WIDE, HIGH)]
-        self._whole = self.axes[0].get_position().frozen()
+        self.plot = Plot(400)
+        self.axes = [self.plot.axes(right=BAR)]
         self._scale = ScalarMappable(cmap=time_frequency.COLOUR_MAP)
-        bar = self.plot.axes(LEFT + WIDE + 10, TOP, 12, HIGH)
+        bar = self.plot.axes((1, 1), left=10 - BAR, right=BAR - 22)
         self.plot.live.remove(bar)
         self._bar = self.plot.figure.colorbar(self._scale, bar)
-        self._gestures = Gestures(self.plot, lambda: self.axes, self._zoom, self._click, "y")
+        self.zoomable(self._zoom, "y")
 
         self.length = controls.menu("FFT", {}, 150)
         self.colours = controls.slider(
@@ -118,14 +120,13 @@ class Spectrogram(Panel):
     def _arrange(self, count: int) -> None:
         """Have one Axes fill the plot, or two share it."""
         if count > len(self.axes):
-            half = (WIDE - BETWEEN) // 2
-            self.axes.append(self.plot.axes(LEFT + WIDE - half, TOP, half, HIGH))
+            self.axes.append(self.plot.axes((0.5, 1), left=0, right=BAR))
             self.axes[1].tick_params(labelleft=False)
-            self.axes[0].set_position(self._whole.shrunk(half / WIDE, 1))
+            self.plot.place(self.axes[0], (0, 0.5), right=14)
         elif count < len(self.axes):
             self.plot.live.remove(self.axes[1])
             self.axes.pop().remove()
-            self.axes[0].set_position(self._whole)
+            self.plot.place(self.axes[0], right=BAR)
 
     def _zoom(self, x: Range, y: Range) -> None:
         recording = self.state.frame.result.recording
@@ -138,11 +139,11 @@ class Spectrogram(Panel):
         if (line := self.state.frame.line) is not None:
             self.state.request(band=(max(line.frequency - NEAR, 0), line.frequency + NEAR))
 
-    def _click(self, ax: Axes, event: Any) -> None:
-        frame = self.state.frame
-        made, lines = self.prepare(frame)[0], frame.result.lines
-        time = np.array([event.xdata])
-        heights = np.array([time_frequency.track_of(frame.result, n, made, time)[0] for n in lines])
-        pixels = np.abs(heights - event.ydata) * HIGH / (made.band[1] - made.band[0])
-        if (pixels <= 2 * CLICK).any():
-            self.state.request(line=lines[np.nanargmin(pixels)].q)
+    def line_at(self, event: Any) -> Line | None:
+        frame, time = self.state.frame, np.array([event.xdata])
+        made = self.prepare(frame)[0]
+        hz = event.ydata * time_frequency.unit(frame.result, made)
+        lines = sorted(frame.result.lines, key=lambda line: abs(line.frequency - hz))[:NEAREST]
+        spots = [(time, time_frequency.track_of(frame.result, n, made, time)) for n in lines]
+        index = nearest(event, spots)
+        return None if index is None else lines[index]

@@ -4,24 +4,29 @@ import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from ..errors import LinehuntError
 from .canvas import LOCK
-from .frame import Frame, Inputs, advance
+from .frame import Frame, advance
+from .history import History
 from .status import Status
-
-if TYPE_CHECKING:
-    from .panel import Panel
 
 PATIENCE = 0.4  # seconds; shorter work shows no progress bar, and finishes even if outdated
 ONE_GESTURE = 1.0  # seconds; a control's moves this close together are one step of Undo
-HISTORY = 50  # steps of Undo; each may hold on to a recording
 CANCELLED = "Cancelled; nothing has changed."
 
 
 class _Outdated(Exception):
     """Stops work that nobody wants any more."""
+
+
+class Viewer(Protocol):
+    """What the state asks of a panel."""
+
+    def shown_in(self, frame: Frame) -> bool: ...
+    def lacks(self, frame: Frame) -> str: ...
+    def prepare(self, frame: Frame) -> Any: ...
+    def refresh(self) -> None: ...
 
 
 class State:
@@ -34,8 +39,8 @@ class State:
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.pending: dict[str, Any] = {}
-        self.history: list[Inputs] = []
-        self.panels: list[Panel] = []
+        self.history = History(frame.inputs)
+        self.panels: list[Viewer] = []
         self.status = Status(self.cancel)
         self.on_change: Callable[[], None] = lambda: None
         self._gesture: tuple[set[str], float] = (set(), 0.0)
@@ -99,14 +104,6 @@ class State:
 
         self._start(report())
 
-    def previous(self) -> Inputs:
-        """The inputs that Undo would bring back."""
-        target = self.pending.get("restore")
-        steps = self.history.index(target) if target in self.history else len(self.history)
-        if not steps:
-            raise LinehuntError("there is nothing to undo")
-        return self.history[steps - 1]
-
     def cancel(self) -> None:
         """Give up the changes that are not on screen yet, and any job that is running."""
         with LOCK:
@@ -120,7 +117,7 @@ class State:
         """Bring the controls and the visible panels in line with the frame."""
         with LOCK:
             for panel in self.panels:
-                if panel.visible:
+                if panel.shown_in(self.frame):
                     panel.refresh()
             self.on_change()
 
@@ -200,12 +197,9 @@ class State:
     def _commit(self, frame: Frame, changes: dict[str, Any], by_hand: bool) -> None:
         old, self.frame = self.frame, frame
         names, when = self._gesture
-        if changes.get("restore") in self.history:
-            del self.history[self.history.index(changes["restore"]) :]
-        elif frame.inputs is not old.inputs:
-            dragged = names == set(changes) and names <= {"threshold", "line_n_b"}
-            if not (by_hand and dragged and time.monotonic() - when < ONE_GESTURE):
-                self.history = [*self.history, old.inputs][-HISTORY:]
+        if frame.inputs is not old.inputs:
+            dragged = by_hand and names == set(changes) and names <= {"threshold", "line_n_b"}
+            self.history.add(frame.inputs, dragged and time.monotonic() - when < ONE_GESTURE)
         self._gesture = set(changes) if by_hand else set(), time.monotonic()
         self.refresh()
         self.status.show(frame)

@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..core.settings import PAPER_TABLE, StepTable
+from ..api import PAPER_TABLE, StepTable
 from .controls import button, close_all, note, row
 from .frame import Frame
 from .panel import Panel

@@ -2,10 +2,10 @@
 
 import ipywidgets as widgets
 
-from ..core.supply.reference import Harmonic
+from ..api import Harmonic
 from ..plots import reference, style
 from . import controls
-from .canvas import WIDTH, Plot
+from .canvas import Plot
 from .frame import Frame
 from .panel import Panel
 
@@ -20,9 +20,9 @@ class Supply(Panel):
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(370)
         self.axes = [
-            self.plot.axes(76, 10, WIDTH - 96, 120),
-            self.plot.axes(76, 196, 320, 132),
-            self.plot.axes(470, 196, WIDTH - 490, 132),
+            self.plot.axes(y=(0, 1 / 2), top=10),
+            self.plot.axes((0, 1 / 2), (1 / 2, 1)),
+            self.plot.axes((1 / 2, 1), (1 / 2, 1)),
         ]
         self.table = widgets.Select(rows=6).add_class("lh-table")
         self.on(self.table, lambda k: self.state.request(harmonic=k))

@@ -5,16 +5,13 @@ from typing import NamedTuple
 import ipywidgets as widgets
 import numpy as np
 
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
-from ..core.settings import PAPER_TABLE, Settings
+from ..api import FLOOR_DB, LEFT_DB, PAPER_TABLE, Settings, Sweep, Trial
 from ..plots import frequency, style, tuning
 from ..plots.transforms import Spectra
-from ..study.tuning import Trial
 from . import controls
 from .canvas import Plot
 from .controls import read_numbers, row, slider
 from .frame import Frame
-from .hunt import naming
 from .panel import Panel
 from .steps import Steps
 
@@ -40,9 +37,9 @@ class Tune(Panel):
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(370)
-        columns = (84, 346, 628)
-        self.upper = [self.plot.axes(left, 22, 192, 128) for left in columns]
-        self.lower = [self.plot.axes(left, 214, 192, 114) for left in columns]
+        columns = (0, 1 / 3), (1 / 3, 2 / 3), (2 / 3, 1)
+        self.upper = [self.plot.axes(x, (0, 1 / 2)) for x in columns]
+        self.lower = [self.plot.axes(x, (1 / 2, 1)) for x in columns]
         for ax in self.plot.live:
             ax.locator_params(nbins=4)
 
@@ -73,7 +70,7 @@ class Tune(Panel):
         assert line is not None
         # Neither of these two depends on the line's own n_b, so its slider leaves them alone.
         others = result.settings.updated(line_n_b=self._others(frame))
-        key = (result.recording, result.reference, others, line.q)
+        key = (result.recording, result.reference, others, style.place(line))
         sweep = self.memo("sweep", key, lambda: result.sweep(line))
         rough = self.memo("rough", key, lambda: result.amplitude(line, 0))
         n_b = _n_b_of(frame)
@@ -124,19 +121,19 @@ class Tune(Panel):
     def _others(self, frame: Frame) -> dict[float, int]:
         """The n_b set by hand for lines other than the selected one."""
         chosen = dict(frame.inputs.settings.line_n_b)
-        return {q: n_b for q, n_b in chosen.items() if q not in naming(frame, chosen)}
+        return {q: n_b for q, n_b in chosen.items() if q not in frame.naming(chosen)}
 
     def _set_n_b(self, n_b: int) -> None:
         frame = self.state.frame
         assert frame.line is not None
-        self.state.request(line_n_b={**self._others(frame), round(frame.line.q, 5): n_b})
+        self.state.request(line_n_b={**self._others(frame), round(style.place(frame.line), 5): n_b})
 
 
 def _n_b_of(frame: Frame) -> int:
     """The selected line's n_b; for one that is left in, the n_b to try."""
     assert frame.line is not None
     chosen = dict(frame.inputs.settings.line_n_b)
-    tried = [chosen[q] for q in naming(frame, chosen)] or [PAPER_TABLE(frame.line.q)]
+    tried = [chosen[q] for q in frame.naming(chosen)] or [PAPER_TABLE(frame.line.q)]
     return tried[0] if frame.line.n_b is None else frame.line.n_b
 
 

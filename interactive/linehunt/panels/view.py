@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from ..core.settings import checked_n_b
+from ..api import checked_n_b
 from ..errors import LinehuntError, intervals, number
 from ..plots.style import COLOURS, Range, choice
 from ..plots.transforms import AXES, METHODS, SHOWS

@@ -3,16 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.result import Result
-from ..api.tuning import compare_models
-from ..core.hunt.line import Line
-from ..study.models import Comparison
+from ..api import Line, Result
+from ..api.tuning import Comparison, compare_models
 from . import style
 from .style import Range
 from .transforms import Spectra, both_spectra
 
-BELOW_FLOOR = 12.0  # in amplitude; shows a hole of 20 dB, and crops a periodogram's deep nulls
-TICK_INCHES = 0.6  # room for a label such as 1005.25
+BELOW_FLOOR = 12.0  # in amplitude; crops a periodogram's chance nulls; a hole takes the axis lower
 RATIO_BINS = 5  # a periodogram's bins scatter too much for their ratio to be read one by one
 RETENTION_POINTS = 600  # across a view; each line in it gets a few dozen of its own as well
 
@@ -25,6 +22,7 @@ def spectra(
     method: str = "periodogram",
     fftlength: float | None = None,
     show: str = "both",
+    log: bool = False,
 ) -> None:
     """Draw the amplitude spectral density before and after, and the noise floor.
 
@@ -38,9 +36,11 @@ def spectra(
         Seconds in one of Welch's windows.
     show : "both", "before" or "after"
         The vertical scale is the same for all three.
+    log : bool
+        Make the frequency axis logarithmic.
     """
     style.choice("show", show, ("both", "before", "after"))
-    draw_spectra(ax, result, both_spectra(result, method, fftlength), band, show)
+    draw_spectra(ax, result, both_spectra(result, method, fftlength), band, show, log)
 
 
 def ratio(
@@ -50,10 +50,11 @@ def ratio(
     *,
     method: str = "periodogram",
     fftlength: float | None = None,
+    log: bool = False,
 ) -> None:
     """Draw the power after over the power before, in decibels. The arguments are `spectra`'s."""
     bins = RATIO_BINS if method == "periodogram" else 1
-    draw_ratio(ax, result, both_spectra(result, method, fftlength), band, bins)
+    draw_ratio(ax, result, both_spectra(result, method, fftlength), band, bins, log)
 
 
 def injection(
@@ -90,7 +91,7 @@ def models(ax: Axes, result: Result, line: Line | float, n_b: int | str = "const
         (found.after_beat, style.ACCENT, f"beat leaves {found.left_beat:.0%}"),
         (found.after_power, style.AFTER, f"M^q leaves {found.left_power:.0%}"),
     ]
-    _densities(ax, result, found.hz, curves, band, found.before)
+    densities(ax, result, Spectra(found.hz, found.before, found.after_power), curves, band)
     return found
 
 
@@ -120,46 +121,53 @@ def mark_lines(ax: Axes, result: Result, band: Range, selected: Line | None = No
     style.markers(ax, [(line, line.frequency, 0.93) for line in lines], selected, top, named=False)
 
 
-def draw_spectra(ax: Axes, result: Result, made: Spectra, band: Range | None, show: str) -> None:
+def draw_spectra(
+    ax: Axes, result: Result, made: Spectra, band: Range | None, show: str, log: bool = False
+) -> None:
     """Draw spectra that have been computed already."""
     curves = [(made.before, style.BEFORE, "before"), (made.after, style.AFTER, "after")]
     shown = [curve for curve in curves if show in ("both", curve[2])]
-    _densities(ax, result, made.hz, shown, band, made.before)
+    densities(ax, result, made, shown, band, log)
 
 
-def draw_ratio(ax: Axes, result: Result, made: Spectra, band: Range | None, bins: int) -> None:
+def draw_ratio(
+    ax: Axes, result: Result, made: Spectra, band: Range | None, bins: int, log: bool = False
+) -> None:
     """Draw the ratio of spectra that have been computed already, each averaged over `bins`."""
-    part = style.visible(made.hz, _frequency_axis(ax, result, band))
-    box = np.ones(min(bins, len(made.hz[part])))
-    before, after = (np.convolve(psd[part], box, "same") for psd in (made.before, made.after))
+    part = style.visible(made.hz, _frequency_axis(ax, result, band, log))
+    before, after = _smoothed(made, part, bins)
     with np.errstate(divide="ignore", invalid="ignore"):
         db = np.clip(10 * np.log10(after / before), -200, 200)
     style.curve(ax, made.hz[part], db, color=style.AFTER)
-    ax.set_ylim(10 * np.floor(np.nanmin(db, initial=-5) / 10), 10)
+    ax.set_ylim(10 * np.floor(np.nanmin(db, initial=-5) / 10 - 0.1), 10)
     style.label(ax, y="After / before (dB)")
 
 
-def _frequency_axis(ax: Axes, result: Result, band: Range | None) -> Range:
+def _smoothed(made: Spectra, part: slice, bins: int) -> list[np.ndarray]:
+    box = np.ones(min(bins, len(made.hz[part])))
+    return [np.convolve(psd[part], box / len(box), "same") for psd in (made.before, made.after)]
+
+
+def _frequency_axis(ax: Axes, result: Result, band: Range | None, log: bool = False) -> Range:
     band = style.within("band", band, result.recording.sample_rate / 2)
-    ax.set_xlim(band)
-    ax.locator_params("x", nbins=int(np.clip(ax.bbox.width / ax.figure.dpi / TICK_INCHES, 3, 9)))
-    style.plain_ticks(ax.xaxis)
     style.label(ax, "Frequency (Hz)")
-    return band
+    return style.frequency_scale(ax.xaxis, band, log)
 
 
-def _densities(
-    ax: Axes, result: Result, hz: np.ndarray, curves: list, band: Range | None, tallest: np.ndarray
+def densities(
+    ax: Axes, result: Result, made: Spectra, curves: list, band: Range | None, log: bool = False
 ) -> None:
-    """Draw (PSD, colour, label) curves as amplitude densities, over the floor."""
-    band = _frequency_axis(ax, result, band)
-    part, grid = style.visible(hz, band), np.linspace(*band, 400)
+    """Draw (PSD, colour, label) curves as amplitude densities, on a scale that holds `made`."""
+    band, hz = _frequency_axis(ax, result, band, log), made.hz
+    part, grid = style.visible(hz, band), (np.geomspace if log else np.linspace)(*band, 400)
     floor = np.sqrt(result.floor(grid))
-    top = np.sqrt(np.nanmax(tallest[part], initial=0)) or 1.0
+    top = np.sqrt(np.nanmax(made.before[part], initial=0)) or 1.0
     typical = np.percentile(floor[floor > 0], 10) if (floor > 0).any() else top
+    before, after = _smoothed(made, part, RATIO_BINS)
+    hole = np.sqrt(after[(after < before / 2) & (after > 0)].min(initial=np.inf))
     # Limits in steps of two hold still while a slider moves.
-    low, high = typical / BELOW_FLOOR, 2 ** np.ceil(np.log2(1.2 * max(top, 3 * typical)))
-    style.log_y(ax, low, high)
+    low = min(typical / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 2)))
+    style.log_y(ax, low, 2 ** np.ceil(np.log2(1.2 * max(top, 3 * typical))))
     for psd, colour, name in curves:
         asd = np.maximum(np.sqrt(psd[part]), low / 2)
         style.curve(ax, hz[part], asd, color=colour, label=name)

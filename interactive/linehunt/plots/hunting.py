@@ -6,9 +6,7 @@ from itertools import chain, repeat
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.result import Result
-from ..core.hunt.line import Line
-from ..core.hunt.search import Scan
+from ..api import Line, Result, Scan
 from . import style
 from .style import Range
 from .transforms import AXES
@@ -81,6 +79,7 @@ def track_q(ax: Axes, result: Result, lines: Iterable[Line | float] | Line | flo
 
     An open point is a stretch in which the line was not subtracted.
     """
+    style.reference_of(result)
     chosen = _lines(result, lines)
     for line, colour in chosen:
         _track(ax, line, 1e3 * (line.track.q - line.q), colour)
@@ -114,6 +113,6 @@ def _lines(result: Result, lines: Iterable[Line | float] | Line | float) -> list
 
 def _track(ax: Axes, line: Line, values: np.ndarray, colour: str) -> None:
     time, removed = line.track.time, np.asarray(line.track.removed, bool)
-    name = None if colour == style.BEFORE else f"q = {line.q:.4f}"
+    name = None if colour == style.BEFORE else style.called(line)
     ax.plot(time, values, "o-", color=colour, mfc="white", markersize=5, linewidth=1.2)
     ax.plot(time[removed], values[removed], "o", color=colour, markersize=5, label=name)

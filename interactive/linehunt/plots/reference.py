@@ -6,14 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..api.result import Result
+from ..api import Catalogue, Result
 from . import style
 
 SUPPLY_POINTS = 2000  # about three to a pixel
 SHOWN_ESTIMATES = 4  # the heaviest harmonics; more curves cannot be told apart
 
 
-def supply(ax: Axes, result: Result) -> None:
+def supply(ax: Axes, result: Result | Catalogue) -> None:
     """Draw the supply's frequency against time, with the gaps shaded."""
     reference = style.reference_of(result)
     times = np.linspace(0, result.recording.duration, SUPPLY_POINTS)

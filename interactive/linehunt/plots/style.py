@@ -7,12 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.legend_handler import HandlerLine2D
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import Bbox
 
-from ..api.result import Result
-from ..core.hunt.line import Line
-from ..core.supply.reference import Reference
+from ..api import Catalogue, Line, Reference, Result
 from ..errors import LinehuntError, intervals
 
 Range = tuple[float, float]
@@ -22,6 +20,8 @@ COLOURS = {"harmonic": "#0072B2", "locked": "#D55E00", "steady": "#009E73", "uns
 MARKERS = {"harmonic": "o", "locked": "D", "steady": "s", "unsure": "^"}
 BEFORE, AFTER, ACCENT, INK, FAINT = "#8C939D", "#1F4E79", "#E69F00", "#222222", "#D5D9DE"
 PALETTE = (AFTER, ACCENT, "#56B4E9", INK, "#882255", "#999933")  # for curves of one kind
+LOWEST_HZ = 2.0  # where a logarithmic axis of the whole spectrum begins
+TICK_INCHES = 0.6  # room for a label such as 1005.25
 SMALL = 9  # points, for legends and notes
 LONGEST_LABEL = 26  # characters of a known line's name on a plot; the table has it whole
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # users' text stays text
@@ -46,6 +46,11 @@ def within(name: str, wanted: Range | None, end: float) -> Range:
     return max(low, 0.0), min(high, end)
 
 
+def logged(band: Range) -> Range:
+    """`band` for a logarithmic axis, which cannot begin at zero."""
+    return band[0] or min(LOWEST_HZ, band[1] / 100), band[1]
+
+
 def around(result: Result, line: Line, margin: float = 0.6) -> Range:
     """The band that `line` sweeps, with its own width and `margin` hertz on either side."""
     low, high = line.band
@@ -53,22 +58,35 @@ def around(result: Result, line: Line, margin: float = 0.6) -> Range:
     return within("band", (low - margin, high + margin), result.recording.sample_rate / 2)
 
 
+def place(line: Line) -> float:
+    """The number that names a line: its q or, with no supply, its frequency."""
+    return float(line.frequency if np.isnan(line.q) else line.q)
+
+
 def line_of(result: Result, line: Line | float) -> Line:
-    """`line` itself, or the result's nearest line if a q is given."""
-    return line if isinstance(line, Line) else result.line(line)
+    """`line` itself, or the result's line that is nearest to a `place`."""
+    if isinstance(line, Line):
+        return line
+    return result.line(line) if result.reference else result.line(hz=line)
 
 
-def reference_of(result: Result) -> Reference:
+def reference_of(result: Result | Catalogue) -> Reference:
     """The result's reference, which the plot cannot do without."""
     if result.reference is None:
         raise LinehuntError(f"this plot needs a supply reference: {result.summary}")
     return result.reference
 
 
+def called(line: Line) -> str:
+    """A line's shortest name."""
+    return f"{line.frequency:.3f} Hz" if np.isnan(line.q) else f"q = {line.q:.4f}"
+
+
 def describe(line: Line) -> str:
     """A line in a few words, for titles and menus."""
     label = f", {line.label}" if line.label else ""
-    return f"{line.frequency:.2f} Hz, q = {line.q:.5f}, {line.kind}{label}"
+    q = "" if np.isnan(line.q) else f", q = {line.q:.5f}"
+    return f"{line.frequency:.3f} Hz{q}, {line.kind}{label}"
 
 
 def label(ax: Axes, x: str | None = None, y: str | None = None, title: str | None = None) -> None:
@@ -132,6 +150,25 @@ def log_y(ax: Axes, low: float, high: float) -> None:
     plain_ticks(ax.yaxis)
 
 
+def frequency_scale(axis: Axis, band: Range, log: bool) -> Range:
+    """Make `axis` span `band`, evenly or logarithmically, and return its limits."""
+    ax, name, scale = axis.axes, axis.axis_name, "log" if log else "linear"  # type: ignore[attr-defined]
+    band = logged(band) if log else band
+    if axis.get_scale() != scale:
+        ax.set(**{f"{name}lim": logged(band)})
+        ax.set(**{f"{name}scale": scale})
+    ax.set(**{f"{name}lim": band})
+    inches = (ax.bbox.width if name == "x" else 1.5 * ax.bbox.height) / ax.figure.dpi
+    ticks = int(np.clip(inches / TICK_INCHES, 3, 10))
+    if log and band[1] > 8 * band[0]:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ticks > 6 else (1,), numticks=12))
+    else:
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_minor_locator(NullLocator())
+    plain_ticks(axis)
+    return band
+
+
 def plain_ticks(axis: Axis) -> None:
     """Write each tick in full, with no offset or factor in a corner."""
     axis.set_major_formatter(FuncFormatter(_tick))
@@ -158,6 +195,9 @@ def curve(ax: Axes, x: np.ndarray, y: np.ndarray, **style: Any) -> None:
         ax.plot(x, y, **{"linewidth": 1.0, **style})
         return
     edges = np.linspace(0, len(x), columns + 1).astype(int)
+    if ax.get_xscale() == "log":
+        ends = np.geomspace(x[x > 0][0], x[-1], columns + 1)
+        edges = np.unique(np.searchsorted(x, ends))
     middles = x[(edges[:-1] + edges[1:]) // 2]
     low, high = np.fmin.reduceat(y, edges[:-1]), np.fmax.reduceat(y, edges[:-1])
     ax.fill_between(middles, low, high, **{"linewidth": 0.8, "zorder": 2, **style})

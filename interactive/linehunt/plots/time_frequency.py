@@ -7,9 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from ..api.result import Result
-from ..core.hunt.line import Line
-from ..core.record.recording import Recording
+from ..api import Line, Recording, Result
 from ..errors import intervals
 from ..inputs import as_recording
 from . import style
@@ -69,7 +67,7 @@ def default_range(data: Result | Recording, made: Picture, whiten: bool) -> Rang
     if isinstance(data, Result):
         if whiten:
             return 0.0, DEPTH
-        hz = np.linspace(*made.band, 200) * _unit(data, made)
+        hz = np.linspace(*made.band, 200) * unit(data, made)
         floor = 10 * np.log10(np.maximum(data.floor(hz), np.finfo(float).tiny))
     else:
         floor = np.ma.median(np.ma.masked_invalid(made.db), axis=1).filled(0)
@@ -107,7 +105,7 @@ def track_of(result: Result, line: Line, made: Picture, times: np.ndarray) -> np
 
 def draw_tracks(ax: Axes, result: Result, made: Picture, selected: Line | None = None) -> None:
     """Overlay the tracks in view, dashed; if they would hide the picture, only their ends."""
-    low, high = np.multiply(made.band, _unit(result, made))
+    low, high = np.multiply(made.band, unit(result, made))
     lines = [line for line in result.lines if line.band[1] >= low and line.band[0] <= high]
     times = np.linspace(*made.times, TRACK_POINTS)
     crowded = len(lines) > MOST_TRACKS
@@ -126,6 +124,6 @@ def draw_tracks(ax: Axes, result: Result, made: Picture, selected: Line | None =
     style.legend(ax)
 
 
-def _unit(result: Result, made: Picture) -> float:
+def unit(result: Result, made: Picture) -> float:
     """Hertz in one unit of the picture's vertical axis."""
     return style.reference_of(result).mains if made.against == "q" else 1.0

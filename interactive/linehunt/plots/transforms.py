@@ -8,8 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, signal
 
-from ..api.result import Result
-from ..core.record.recording import Recording
+from ..api import Recording, Result
 from ..errors import LinehuntError, number
 from .style import Range, choice, reference_of, within
 
@@ -165,7 +164,7 @@ def spectrum(
     seconds = min(WELCH_FFT, longest / rate / WELCH_WINDOWS) if fftlength is None else fftlength
     size = min(max(round(number("fftlength", seconds, above=0) * rate), 2), longest)
     if fftlength is None:
-        size = fft.prev_fast_len(size, real=True)
+        size = min(fft.next_fast_len(size, real=True), longest)
     before = (samples[start : start + BATCH] for start in range(0, len(samples), BATCH))
     chunks = before if show == "before" else result.chunks()
     return fft.rfftfreq(size, 1 / rate), _welch(chunks, rate, spans, size)

@@ -6,10 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..api.result import Result
-from ..core.hunt.line import Line
-from ..core.record.recording import BLOCK
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..api import BLOCK, FLOOR_DB, LEFT_DB, Line, Result, Sweep
 from ..errors import LinehuntError
 from . import style
 
