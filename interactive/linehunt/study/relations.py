@@ -24,9 +24,9 @@ def sidebands(lines: Sequence[Line]) -> tuple[tuple[Line, Line, Line], ...]:
             error = np.hypot(np.hypot(_error(lower), _error(upper)), 2 * _error(carrier))
             miss = abs(lower.frequency + upper.frequency - 2 * hz)
             apart = upper.frequency - lower.frequency
-            crowd = sum(abs(x.frequency - hz) <= apart for x in near)
+            crowd = sum(abs(x.frequency - hz) <= apart for x in near) - 1
             like = 1 / UNEVEN < lower.amplitude / upper.amplitude < UNEVEN
-            if like and {lower, upper} <= free and miss < error < CHANCE * apart / (crowd - 1):
+            if like and {lower, upper} <= free and miss < error < CHANCE * apart / max(crowd, 1):
                 found.append((lower, carrier, upper))
                 free -= {lower, upper}
     return tuple(sorted(found, key=lambda each: each[1].frequency))
