@@ -1,6 +1,5 @@
 """The `linehunt` command."""
 
-import re
 import signal
 import sys
 import warnings
@@ -10,30 +9,27 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
 from .commands import jobs, serve, workers
-from .commands.arguments import parser
+from .commands.arguments import READING, as_flags, parser
+from .commands.origin import Source
+from .commands.overview import Overview
+from .commands.planning import Outputs, expanded, is_folder, plan
 from .core.settings import Settings
 from .errors import LinehuntError
 from .files import load_settings, read_lines
 from .files.writing import format_of
-
-READING = ("channel", "sample_rate", "start", "end", "decimal")
-KEYWORD = re.compile(
-    rf"(?<=\s)((?:witness_)?(?:{'|'.join(READING)})|overwrite|mains|threshold|protect|witness)="
-    r"(?:True|(?=[\s,;.]|$)|(?=(\S)))"
-)
+from .views.summary import count
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command. The status is 0, or 1 for a refusal, 2 for bad usage, 130 if stopped."""
     args = parser().parse_args(argv)
     try:
-        if args.command == "clean":
-            return _clean(args)
+        if args.command in ("hunt", "clean"):
+            return _work(args)
         options = ["--no-browser"] * args.no_browser
         options += [] if args.port is None else [f"--port={args.port}"]
         if args.command == "lab":
@@ -45,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain(error)
         return 1
     except MemoryError:
-        _complain("out of memory; clean a span with start= and end=, or write HDF5 with no report")
+        _complain("out of memory; take a span with start= and end=, or write HDF5 with no report")
         return 1
     except KeyboardInterrupt:
         _complain("interrupted")
@@ -64,68 +60,91 @@ def script() -> int:
 
 def _complain(message: object) -> None:
     """Print one line, with Python's keywords spelt as the command's flags."""
-
-    def flag(match: re.Match[str]) -> str:
-        return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
-
-    tqdm.write(KEYWORD.sub(flag, " ".join(f"linehunt: {message}".split())), file=sys.stderr)
+    tqdm.write(as_flags(" ".join(f"linehunt: {message}".split())), file=sys.stderr)
 
 
-def _source(args: Namespace, path: Path) -> dict[str, Any]:
+def _source(args: Namespace, path: Path) -> Source:
     return {"path": path, **{name: getattr(args, name) for name in READING}}
 
 
-def _clean(args: Namespace) -> int:
+def _work(args: Namespace) -> int:
+    """Hunt or clean."""
     if args.jobs is not None and args.jobs < 1:
         raise LinehuntError(f"--jobs must be 1 or more, not {args.jobs}")
     targets = {"data": args.output, "lines": args.lines, "report": args.report}
     targets = {role: target for role, target in targets.items() if target}
-    named = args.output and not jobs.is_folder(args.output)
+    named = args.output and not is_folder(args.output)
     if named and args.format not in (None, format_of(Path(args.output))):
         raise LinehuntError(f"--format {args.format} contradicts the name {args.output}")
-    others = [path for path in (args.settings, args.witness, *args.known_lines) if path]
-    files = list(dict.fromkeys(args.files))
-    planned = jobs.plan(_template(args), files, targets, args.format or "hdf5", others)
-    if len(planned) > 1 or args.scheduler or any(map(jobs.is_folder, targets.values())):
-        return _clean_many(planned, args)
-    _, table = jobs.run(planned[0], False if args.no_progress else None)
-    print(table)
+    for name in ("files", "known_lines", "trace"):
+        setattr(args, name, expanded(getattr(args, name)))
+    others = filter(None, [args.settings, args.witness, args.against, *args.known_lines, *args.trace])
+    planned, overview = plan(_template(args), args.files, targets, args.format or "hdf5", [*others])
+    if len(planned) > 1 or args.scheduler or any(map(is_folder, targets.values())):
+        return _work_on_many(planned, overview, args)
+    print(jobs.run(planned[0], False if args.no_progress else None).text)
     return 0
 
 
 def _template(args: Namespace) -> jobs.Job:
+    def beside(path: Path | None, rate: float | None, **channel: str | None) -> Source:
+        return {"path": path, **channel, "sample_rate": rate, "decimal": args.decimal}
+
     flags = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
     settings = load_settings(args.settings) if args.settings else Settings()
-    witness = None
+    witness = against = None
     if args.witness or args.witness_channel:
         # Another column of the same file has the same rate.
         rate = args.witness_sample_rate if args.witness else args.sample_rate
-        witness = {"path": args.witness, "channel": args.witness_channel, "sample_rate": rate}
-        witness["decimal"] = args.decimal
+        witness = beside(args.witness, rate, channel=args.witness_channel)
+    if args.against:
+        rate = args.against_sample_rate or args.sample_rate
+        against = beside(args.against, rate, channel=args.against_channel or args.channel)
     return jobs.Job(
+        hunts=args.command == "hunt",
         source=_source(args, args.files[0]),
         settings=settings.updated(**{name: x for name, x in flags.items() if x is not None}),
         witness=witness,
-        known=tuple(line for path in args.known_lines for line in read_lines(path)),
+        against=against,
+        traces=tuple(beside(path, args.trace_sample_rate) for path in args.trace),
+        all_channels=args.all_channels,
+        known=tuple(line for path in args.known_lines for line in read_lines(path, args.run)),
         lines_format=args.lines_format,
         overwrite=args.overwrite,
     )
 
 
-def _clean_many(planned: list[jobs.Job], args: Namespace) -> int:
+def _work_on_many(planned: list[jobs.Job], overview: Outputs, args: Namespace) -> int:
+    hunts = args.command == "hunt"
+    paths = [path for each in (*(job.outputs for job in planned), overview) for path in each.values()]
+    kept = [path for path in paths if path.exists() and not args.overwrite]
     if args.scheduler:
         outcomes = workers.on_cluster(planned, args.scheduler)
     else:
         outcomes = workers.locally(planned, args.jobs or workers.cores())
     states: Counter[str] = Counter()
+    seen = {}
     # With disable=None, tqdm draws on a terminal only.
     bar = tqdm(total=len(planned), unit="file", leave=False, disable=args.no_progress or None)
     with bar, closing(outcomes):
         for job, outcome in outcomes:
             states[outcome.state] += 1
-            say = _complain if outcome.state == "failed" else tqdm.write
-            say(f"{job.path}: {outcome.state}: {outcome.message}")
+            if outcome.state == "hunted":
+                seen[job.path] = outcome.seen
+                tqdm.write(f"{job.path}:\n{outcome.text}\n")
+            else:
+                say = _complain if outcome.state == "failed" else tqdm.write
+                say(f"{job.path}: {outcome.state}: {outcome.message}")
             sys.stdout.flush()
             bar.update()
-    print(", ".join(f"{states[state]} {state}" for state in ("cleaned", "skipped", "failed")))
+    if seen and len(planned) > 1:
+        table = Overview({job.path: seen[job.path] for job in planned if job.path in seen})
+        print(f"Which lines show in which file:\n{table}")
+        for role, path in overview.items():
+            if path not in kept:
+                table.write(role, path, args.overwrite)
+    if hunts and kept:
+        _complain(f"kept {count(len(kept), 'output')} of an earlier run; overwrite=True redoes them")
+    shown = ("hunted", "failed") if hunts else ("cleaned", "skipped", "failed")
+    print(", ".join(f"{states[state]} {state}" for state in shown))
     return 1 if states["failed"] else 0

@@ -1,6 +1,7 @@
 """The command's arguments."""
 
 import argparse
+import re
 from importlib.metadata import version
 from typing import Any, NoReturn
 
@@ -9,6 +10,17 @@ from ..files.lines import FORMATS as LINES_FORMATS
 from ..files.output import as_path
 from ..files.writing import FORMATS as DATA_FORMATS
 
+READING = ("channel", "sample_rate", "start", "end", "decimal")
+KEYWORD = re.compile(
+    rf"(?<=\s)((?:witness_|against_|trace_)?(?:{'|'.join(READING)})"
+    r"|overwrite|mains|threshold|chance|protect|remove|witness|run)=(?:True|(?=[\s,;.]|$)|(?=(\S)))"
+)
+
+
+def as_flags(message: str) -> str:
+    """A message with Python's keywords spelt as the command's flags."""
+    return KEYWORD.sub(lambda key: f"--{key[1].replace('_', '-')}{' ' if key[2] else ''}", message)
+
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -16,17 +28,24 @@ class Parser(argparse.ArgumentParser):
 
 
 def parser() -> Parser:
-    top = Parser(prog="linehunt", description="Find and subtract lines tied to the mains.")
+    top = Parser(prog="linehunt", description="Find lines, and subtract those of the mains.")
     top.add_argument("--version", action="version", version=f"linehunt {version('linehunt')}")
     commands = top.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str) -> Parser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    clean = command("clean", "List the lines in files and write the cleaned data.")
-    clean.add_argument("files", nargs="+", type=as_path, metavar="FILE")
-    for add_group in (_reading, _outputs, _settings, _many):
-        add_group(clean)
+    hunt = command("hunt", "List every line and comb in files, and tell which show in which.")
+    clean = command("clean", "Subtract the lines tied to the mains, and write the cleaned data.")
+    for each in (hunt, clean):
+        each.add_argument("files", nargs="+", type=as_path, metavar="FILE")
+        _reading(each, all_channels=each is clean)
+        _outputs(each, data=each is clean)
+        _search(each)
+        (_removal if each is clean else _relations)(each)
+        _many(each)
+    hunt.set_defaults(output=None, format=None, all_channels=False)
+    clean.set_defaults(against=None, trace=[])
 
     lab = command("lab", "Open JupyterLab on your own copy of the tutorials.")
     lab.add_argument(
@@ -46,20 +65,25 @@ def parser() -> Parser:
     return top
 
 
-def _reading(command: Parser) -> None:
-    add = command.add_argument_group("reading").add_argument
-    add("--channel", metavar="NAME", help="a name, or a position from 0")
+def _reading(command: Parser, all_channels: bool = False) -> None:
+    group = command.add_argument_group("reading")
+    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    either("--channel", metavar="NAME", help="a name, or a position from 0")
+    if all_channels:
+        either("--all-channels", action="store_true", help="clean them all, with one supply")
     add("--sample-rate", type=float, metavar="HZ", help="if the file does not give it")
     add("--start", type=float, metavar="TIME", help="first time to read, on the file's clock")
     add("--end", type=float, metavar="TIME", help="time at which to stop reading")
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if a text is ambiguous")
 
 
-def _outputs(command: Parser) -> None:
+def _outputs(command: Parser, data: bool) -> None:
     about = "Each PATH is a file, or a folder in which outputs are named after their inputs."
     add = command.add_argument_group("outputs", about).add_argument
-    add("-o", "--output", metavar="PATH", help="the cleaned data: .hdf5, .wav, .npy or .csv")
-    add("--format", choices=sorted(set(DATA_FORMATS.values())), help="in a folder (default: hdf5)")
+    if data:
+        kinds = sorted(set(DATA_FORMATS.values()))
+        add("-o", "--output", metavar="PATH", help="the cleaned data: .hdf5, .wav, .npy or .csv")
+        add("--format", choices=kinds, help="in a folder (default: hdf5)")
     add("--lines", metavar="PATH", help="the list of lines")
     add("--lines-format", choices=LINES_FORMATS, default="csv", help="default: %(default)s")
     add(
@@ -70,23 +94,18 @@ def _outputs(command: Parser) -> None:
         metavar="FILE",
         help="label lines from this list; may be repeated",
     )
+    add("--run", metavar="RUN", help="the observing run of those lists, such as O3 or O4")
     add("--report", metavar="PATH", help="a self-contained HTML page")
     add("--overwrite", action="store_true", help="replace outputs that exist")
     add("--no-progress", action="store_true", help="show no progress bar")
 
 
-def _settings(command: Parser) -> None:
-    add = command.add_argument_group("settings", "Flags override --settings.").add_argument
-    many: dict[str, Any] = {"type": _numbers, "action": "extend"}
+def _search(command: Parser) -> None:
+    add = command.add_argument_group("search", "Flags override --settings.").add_argument
     add("--settings", type=as_path, metavar="FILE", help="saved JSON, or a cleaned HDF5 file")
     add("--mains", type=float, metavar="HZ", help="the supply frequency, to 1.5 Hz")
-    add("--threshold", type=float, metavar="SNR", help="SNR that a candidate needs")
-    add("--q", **many, metavar="Q,...", help="remove these and the harmonics, with no hunt")
-    add("--include", **many, metavar="Q,...", help="remove these whatever their verdict")
-    add("--exclude", **many, metavar="Q,...", help="leave these whatever their verdict")
-    add("--n-b", type=_n_b, metavar="N", help=f"a number of blocks, or {', '.join(N_B_WORDS)}")
-    add("--keep", type=float, metavar="SHARE", help="of a buried tone, for auto (default: 0.75)")
-    add("--protect", **many, metavar="HZ,...", help="steady signals that must survive whole")
+    add("--chance", type=float, metavar="P", help="of a false line in a file (default: 0.01)")
+    add("--threshold", type=float, metavar="SNR", help="in a stretch, in place of --chance")
     add("--method", choices=METHODS, help="the matched filter")
     add("--track", action=argparse.BooleanOptionalAction, help="follow each line's drifting q")
     add("--stretch", type=int, metavar="BLOCKS", help="length of a stretch (default: 128)")
@@ -97,11 +116,39 @@ def _settings(command: Parser) -> None:
         nargs=2,
         action="append",
         metavar=("START", "END"),
-        help="clean only this span; may be repeated",
+        help="use only this span; may be repeated",
     )
     add("--witness", type=as_path, metavar="FILE", help="a recording of the supply voltage")
     add("--witness-channel", metavar="NAME", help="its channel; with no --witness, in FILE itself")
     add("--witness-sample-rate", type=float, metavar="HZ", help="if its file does not give it")
+
+
+def _removal(command: Parser) -> None:
+    add = command.add_argument_group("removal").add_argument
+    many: dict[str, Any] = {"type": _numbers, "action": "extend"}
+    add("--remove", **many, metavar="HZ,...", help="remove these lines too, mains or not")
+    add("--q", **many, metavar="Q,...", help="remove these and the harmonics, with no hunt")
+    add("--include", **many, metavar="Q,...", help="remove these whatever their verdict")
+    add("--exclude", **many, metavar="Q,...", help="leave these whatever their verdict")
+    add("--n-b", type=_n_b, metavar="N", help=f"a number of blocks, or {', '.join(N_B_WORDS)}")
+    add("--keep", type=float, metavar="SHARE", help="of a buried tone, for auto (default: 0.75)")
+    add("--protect", **many, metavar="HZ,...", help="steady signals that must survive whole")
+
+
+def _relations(command: Parser) -> None:
+    add = command.add_argument_group("other recordings").add_argument
+    add("--against", type=as_path, metavar="FILE", help="tell what changed since this recording")
+    add("--against-channel", metavar="NAME", help="default: as --channel")
+    add("--against-sample-rate", type=float, metavar="HZ", help="default: as --sample-rate")
+    add(
+        "--trace",
+        type=as_path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="look for each line in this file's channels; may be repeated",
+    )
+    add("--trace-sample-rate", type=float, metavar="HZ", help="if those files do not give it")
 
 
 def _many(command: Parser) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import LinehuntError
 from ..files.output import discard_drafts
 from .jobs import Job, Outcome, attempt
+from .origin import Source
 
 Outcomes = Generator[tuple[Job, Outcome], None, None]
 
@@ -46,8 +47,7 @@ def locally(jobs: Sequence[Job], workers: int) -> Outcomes:
                 outcome = DIED
             job, process = running.pop(ready)
             process.join()
-            if outcome.state != "skipped":
-                _tidy(job)
+            _tidy(job)
             yield job, outcome
     finally:
         for job, process in running.values():
@@ -87,11 +87,16 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
 
 def _absolute(job: Job) -> Job:
     """The job as a worker in another folder must see it."""
-    witness = job.witness
+
+    def placed(source: Source) -> Source:
+        return {**source, "path": source["path"] and source["path"].absolute()}
+
     return replace(
         job,
-        source={**job.source, "path": job.path.absolute()},
-        witness=witness and {**witness, "path": (witness["path"] or job.path).absolute()},
+        source=placed(job.source),
+        witness=job.witness and placed(job.witness),
+        against=job.against and placed(job.against),
+        traces=tuple(map(placed, job.traces)),
         outputs={role: path.absolute() for role, path in job.outputs.items()},
     )
 
