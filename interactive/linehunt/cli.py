@@ -78,7 +78,9 @@ def _work(args: Namespace) -> int:
         raise LinehuntError(f"--format {args.format} contradicts the name {args.output}")
     for name in ("files", "known_lines", "trace"):
         setattr(args, name, expanded(getattr(args, name)))
-    others = filter(None, [args.settings, args.witness, args.against, *args.known_lines, *args.trace])
+    others = filter(
+        None, [args.settings, args.witness, args.against, *args.known_lines, *args.trace]
+    )
     planned, overview = plan(_template(args), args.files, targets, args.format or "hdf5", [*others])
     if len(planned) > 1 or args.scheduler or any(map(is_folder, targets.values())):
         return _work_on_many(planned, overview, args)
@@ -116,7 +118,9 @@ def _template(args: Namespace) -> jobs.Job:
 
 def _work_on_many(planned: list[jobs.Job], overview: Outputs, args: Namespace) -> int:
     hunts = args.command == "hunt"
-    paths = [path for each in (*(job.outputs for job in planned), overview) for path in each.values()]
+    paths = [
+        path for each in (*(job.outputs for job in planned), overview) for path in each.values()
+    ]
     kept = [path for path in paths if path.exists() and not args.overwrite]
     if args.scheduler:
         outcomes = workers.on_cluster(planned, args.scheduler)
@@ -144,7 +148,9 @@ def _work_on_many(planned: list[jobs.Job], overview: Outputs, args: Namespace) -
             if path not in kept:
                 table.write(role, path, args.overwrite)
     if hunts and kept:
-        _complain(f"kept {count(len(kept), 'output')} of an earlier run; overwrite=True redoes them")
+        _complain(
+            f"kept {count(len(kept), 'output')} of an earlier run; overwrite=True redoes them"
+        )
     shown = ("hunted", "failed") if hunts else ("cleaned", "skipped", "failed")
     print(", ".join(f"{states[state]} {state}" for state in shown))
     return 1 if states["failed"] else 0

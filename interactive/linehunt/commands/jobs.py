@@ -104,13 +104,10 @@ def attempt(job: Job) -> Outcome:
 
 
 def _cleaned(job: Job, stack: ExitStack, progress: bool | None) -> Any:
-    if job.all_channels:
-        source = {name: value for name, value in job.source.items() if name != "channel"}
-        data = stack.enter_context(opened_channels(**source))
-    else:
-        data = stack.enter_context(opened(**job.source))
+    read: Any = opened_channels if job.all_channels else opened
     method: Any = clean_channels if job.all_channels else clean
-    witness = _witness(job, stack)
+    options = {name: value for name, value in job.source.items() if value is not None}
+    data, witness = stack.enter_context(read(**options)), _witness(job, stack)
     with _about(job.path):
         result = method(data, settings=job.settings, witness=witness, progress=progress)
     return result.labelled(job.known) if job.known else result

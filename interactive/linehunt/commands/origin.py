@@ -28,9 +28,9 @@ def origin(source: Source, witness: Source | None, all_channels: bool) -> dict[s
 
 
 def recorded_origin(path: Path) -> dict[str, Any]:
-    """The `origin` of an HDF5 file that the command wrote; empty for any other."""
+    """The `origin` of an HDF5 file; empty unless the command wrote it."""
     with refusals(path):
-        return json.loads(hdf5.is_hdf5(path) and hdf5.recorded(path, "origin") or "{}")
+        return json.loads(hdf5.recorded(path, "origin") or "{}")
 
 
 def check_same_work(path: Path, settings: Settings, now: dict[str, Any]) -> None:

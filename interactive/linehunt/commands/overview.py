@@ -40,7 +40,9 @@ Row = dict[int, Seen]
 
 def seen_in(found: Catalogue) -> tuple[Seen, ...]:
     combs = {
-        comb: Seen(comb.lines[0].frequency, "comb", comb.snr, table.teeth(comb), spacing=comb.spacing)
+        comb: Seen(
+            comb.lines[0].frequency, "comb", comb.snr, table.teeth(comb), spacing=comb.spacing
+        )
         for comb in found.combs
     }
     return tuple(
@@ -48,7 +50,7 @@ def seen_in(found: Catalogue) -> tuple[Seen, ...]:
             *(line.frequency, line.kind, line.total_snr, line.label),
             reach=line.width + (line.band[1] - line.band[0]) / 2,
             q=line.q if line.kind in ("harmonic", "locked") else math.nan,
-            comb=line.comb and combs[line.comb],
+            comb=combs[line.comb] if line.comb else None,
         )
         for line in found.lines
     )
@@ -78,7 +80,9 @@ def _folded(rows: list[Row]) -> list[Row]:
     for row in rows:
         own = {number: line.comb for number, line in row.items() if line.comb}
         for number, comb in own.items():
-            first = next(x for x in own.values() if abs(x.spacing / comb.spacing - 1) < SAME_SPACING)
+            first = next(
+                x for x in own.values() if abs(x.spacing / comb.spacing - 1) < SAME_SPACING
+            )
             joined = combs.setdefault(comb, {number: comb}) | combs[first]
             combs |= dict.fromkeys([comb, *joined.values()], joined)
     lone = [row for row in rows if not all(line.comb for line in row.values())]

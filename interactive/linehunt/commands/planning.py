@@ -47,7 +47,9 @@ def plan(
     }
     folders = {role: as_path(target) for role, target in targets.items() if is_folder(target)}
     named = {role: as_path(target) for role, target in targets.items() if role not in folders}
-    overview = {role: folder / OVERVIEWS[role] for role, folder in folders.items() if template.hunts}
+    overview = {
+        role: folder / OVERVIEWS[role] for role, folder in folders.items() if template.hunts
+    }
     outputs: dict[Path, Outputs] = {}
     for file in files:
         stem = Path(file.name.removesuffix(".gz")).stem

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from ..api.catalogue import Catalogue, Changes
 from ..api.channels import Results
 from ..api.result import Result
-from . import catalogue, frequency, reference, style
+from . import catalogue, coherence, frequency, reference, style
 from .transforms import both_spectra
 
 CLOSE_UPS = 6  # the loudest removed lines; the table has the rest
@@ -66,7 +66,7 @@ def overview_html(
 
 
 def _about(found: Catalogue | Result, changes: Changes | None) -> list[str]:
-    recording = found.recording
+    recording, listed = found.recording, found.catalogue if isinstance(found, Result) else found
     chosen = ", ".join(f"{name}={value!r}" for name, value in found.settings.changed().items())
     facts = (
         f"{recording.duration:g} s at {recording.sample_rate:g} Hz from {recording.start:.15g}. "
@@ -78,6 +78,9 @@ def _about(found: Catalogue | Result, changes: Changes | None) -> list[str]:
     else:
         catalogue((whole := _figure(4.6)).subplots(), found)
         parts.append(_section("Spectrum", whole))
+    if traced := {name for line in found.lines for name, _ in line.channels}:
+        coherence((matches := _figure(min(1.6 + 0.2 * len(traced), 8))).subplots(), listed)
+        parts.append(_section("Channels that carry the lines", matches))
     if found.reference is not None:
         reference.supply((wander := _figure(2.4)).subplots(), found)
         parts.append(_section("Supply", wander))
@@ -85,7 +88,9 @@ def _about(found: Catalogue | Result, changes: Changes | None) -> list[str]:
         parts += ["<h2>What changed</h2>", changes._repr_html_()]
     parts += ["<h2>Lines</h2>", found._repr_html_()]
     if why := [(f"{x.frequency:.3f}", x.kind, x.reason) for x in found.lines]:
-        parts.append(_folded("The reason for each verdict", [_table([("Hz", "kind", "why"), *why])]))
+        parts.append(
+            _folded("The reason for each verdict", [_table([("Hz", "kind", "why"), *why])])
+        )
     if gaps := [(f"{gap.start:.3f}", f"{gap.end:.3f}", gap.reason) for gap in found.gaps]:
         parts += ["<h2>Gaps</h2>", _table([("from (s)", "to (s)", "why"), *gaps])]
     return parts

@@ -35,7 +35,7 @@ LABEL = "comment|label|description"
 TITLES = 50  # rows in which to look for a header, or for the end of a quoted label
 DIALECTS = [Dialect(s, mark) for mark in ".," for s in (",", ";", "\t", None) if s != mark]
 
-BRACKETS = re.compile(r'[ "]*\[ *([\d.]+) *[,;] *([\d.]+) *\](?: *Hz\b|(?! *\w?Hz\b))"?[\s,;]*')
+BRACKETS = re.compile(r'[ "]*\[ *([\d.]+) *[,;] *([\d.]+) *\](?! *[kmM]Hz) *(?:Hz)? *"? *([,;\t]?)')
 OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) ?(")(?:[^"]|"")*+$')
 CLOSED_QUOTE = re.compile(r'(?:[^"]|"")*+" *(?:[,;\t]|$)')
 NUMBERS = re.compile(r"\s*\[?[\d.]+(?: *[,;\t]| +[\d.])")  # how an entry begins
@@ -107,8 +107,9 @@ def _in_brackets(rows: dict[int, str]) -> list[Entry]:
     if any(map(BRACKETS.match, islice(rows.values(), TITLES))):
         for at, row in rows.items():
             if band := BRACKETS.match(row):
-                label = ", ".join(filter(None, Dialect("\t").cells(row[band.end() :])))
-                entries.append((at, list(map(Dialect(None).number, band.groups())), label))
+                dialect = Dialect(band[3] or "\t")
+                label = ", ".join(filter(None, dialect.cells(row[band.end() :])))
+                entries.append((at, [dialect.number(band[1]), dialect.number(band[2])], label))
             elif entries or NUMBERS.match(row):  # not a title
                 entries.append((at, [None, None], ""))
     return entries
