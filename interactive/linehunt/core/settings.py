@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any
@@ -25,12 +26,21 @@ def checked_n_b(value: object, name: str = "n_b") -> int:
 class StepTable:
     """n_b(q) in steps, like the paper's: ``StepTable({0: 7, 2: 5})`` is 7 below q = 2, then 5.
 
-    Each key is the q at which a step begins. The first step also serves below its key.
+    Each key is the q at which a step begins. The first step also serves below its key. The key
+    "harmonics" gives those a rule of their own: a whole number, "auto" or "constant".
     """
 
     steps: tuple[tuple[float, int], ...]
+    harmonics: int | str | None
 
-    def __init__(self, steps: Mapping[Any, int] | Iterable[tuple[float, int]]) -> None:
+    def __init__(self, steps: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
+        own = None
+        with suppress(TypeError, ValueError):  # refused below
+            steps = dict(steps)
+            own = steps.pop("harmonics", None)
+        if own not in (None, "auto", "constant"):
+            own = checked_n_b(own, "the n_b of the harmonics")
+        object.__setattr__(self, "harmonics", own)
         pairs = _pairs("an n_b table", steps)
         if not pairs:
             raise LinehuntError("an n_b table needs at least one step, such as {0: 7}")
@@ -39,8 +49,12 @@ class StepTable:
     def __call__(self, q: float) -> int:
         return next((n_b for edge, n_b in self.steps[::-1] if edge <= q), self.steps[0][1])
 
+    def as_dict(self) -> dict[Any, Any]:
+        """The table as `n_b=` takes it."""
+        return dict(self.steps) | ({} if self.harmonics is None else {"harmonics": self.harmonics})
+
     def __repr__(self) -> str:
-        return f"StepTable({dict(self.steps)})"
+        return f"StepTable({self.as_dict()})"
 
 
 def _pairs(name: str, value: Any) -> tuple[tuple[float, int], ...]:

@@ -14,7 +14,7 @@ from ..hunt.course import Course
 from ..hunt.line import Line
 from ..record.recording import BLOCK
 from ..record.window import evened
-from ..settings import PAPER_TABLE, Settings, checked_n_b
+from ..settings import PAPER_TABLE, Settings, StepTable, checked_n_b
 from ..supply.harmonics import LINE_HZ
 from .amplitude import at_nyquist, fit_together
 from .fit import REACH_HZ, Fit, over_floor
@@ -105,6 +105,8 @@ def removal(
 def _n_b(catalogue: Catalogue, settings: Settings, line: Line) -> int | None:
     rule, record = settings.n_b, catalogue.record
     q = 0.0 if math.isnan(line.q) else line.q
+    if isinstance(rule, StepTable) and rule.harmonics is not None and line.kind == "harmonic":
+        rule = rule.harmonics
     if rule == "paper" and line.kind != "harmonic":
         return PAPER_TABLE(q)
     if rule in ("paper", "constant"):
