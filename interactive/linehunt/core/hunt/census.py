@@ -24,7 +24,7 @@ from .course import Course
 from .line import Comb, Line
 from .measure import measured
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
-from .sighting import Bar, Sighting, sightings, summits, vertex
+from .sighting import Bar, Sighting, sightings, summits, tamed, vertex
 from .verdict import Verdict, band_for, followed, judged
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
@@ -179,7 +179,7 @@ class _Hunter:
     def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
         """Queue the sightings in one frame, and return all the summits."""
         peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
-        for powers in bands:
+        for powers in (tamed(band, self.span) for band in bands):
             places, heights = summits(powers.values, FAINTEST**2 / 2)
             peaks.append((powers.first + places * powers.step, np.sqrt(2 * heights)))
             for each in sightings(powers, self.found.bar):

@@ -20,6 +20,7 @@ SHARP = 0.75  # of the chance of a false line goes to single bins; the rest to a
 WIDEST_HZ = 4.0  # anything wider is a bump of the floor
 CONTRAST = 1.0  # times its surroundings, by which a line must rise for each hertz of its width
 FLANK = 128  # points on either side, at least, from which the surroundings are measured
+DENSE_HZ = 0.1  # peaks as close as this, all through a band, are its noise
 EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
 
 
@@ -71,6 +72,19 @@ class Bar:
                     noise, measured = level, bins
         mean = values[max(at - half, 0) : at + half].mean() if half else max(top, values[at])
         return float(mean / noise / self.needs(half, measured))
+
+
+def tamed(powers: Powers, span: Span) -> Powers:
+    """The curve, scaled down if most of it has peaks that noise would not give.
+
+    A repeated record has all its noise in a few bins, and those are no lines.
+    """
+    size = max(round(2 * DENSE_HZ / span.bin_hz), 2)
+    cells = powers.values[: len(powers.values) // size * size].reshape(-1, size)
+    cells = cells[:: len(cells) // 256 + 1]
+    usual = -np.log(1 - 0.5 ** (1 / size))
+    excess = np.median(cells.max(axis=1)) / usual if len(cells) > 64 else 1
+    return powers._replace(values=powers.values / excess) if excess > 1.5 else powers
 
 
 def sightings(powers: Powers, bar: Bar) -> Iterator[Sighting]:

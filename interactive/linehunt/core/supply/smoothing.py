@@ -40,8 +40,9 @@ def smoothed(
     stiff = _differences(piece, [1, -1, 0, 0]) / (usual * (2 * np.pi * STRAYS_HZ * slow.step) ** 2)
     for cutoff in cutoffs:
         matrix = rough / (2 * np.sin(np.pi * cutoff * slow.step)) ** 6 + stiff
-        matrix[0] += weight + 1e-7
-        fit = linalg.solveh_banded(matrix, (weight + 1e-7) * wander, lower=True, check_finite=False)
+        held = weight + 1e-7 + 1e-14 * matrix[0].max()  # or rounding leaves a long hole unsolvable
+        matrix[0] += held
+        fit = linalg.solveh_banded(matrix, held * wander, lower=True, check_finite=False)
         freedom = 2 * np.pi / 3 * cutoff * np.minimum(weight, 1).sum() * slow.step
         fits.append((precision @ (wander - fit) ** 2 + CAUTION * freedom, cutoff, fit))
     _, cutoff, fit = min(fits, key=lambda fit: fit[0])
