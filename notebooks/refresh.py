@@ -2,14 +2,12 @@
 
 Run: python notebooks/refresh.py [NOTEBOOK ...]
 
-The code in the exercises' folded answers is run too, after the last cell, and is not stored.
-Tutorials 6 and 7 need the real examples, and 7 needs GWpy. A notebook that fails is left as it was.
+Tutorials 2, 7 and 8 need the real examples. A notebook that fails is left as it was.
 """
 
 import argparse
 import base64
 import io
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -23,8 +21,6 @@ FOLDER = Path(__file__).resolve().parent
 LARGEST = 1_000_000  # bytes; a larger notebook is slow to show on GitHub
 PATIENCE = 300  # seconds for one cell, on a busy machine
 WIDGET = "application/vnd.jupyter.widget-view+json"
-ANSWER = re.compile(r"<details>.*?</details>", re.DOTALL)
-CODE = re.compile(r"```python\n(.*?)```", re.DOTALL)
 METADATA = {
     "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
     "language_info": {"name": "python"},
@@ -33,13 +29,6 @@ METADATA = {
 
 class UnfitError(Exception):
     """A notebook ran, but should not be stored as it is."""
-
-
-def answers(notebook):
-    """The code of the folded answers, as cells."""
-    texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    folded = (answer for text in texts for answer in ANSWER.findall(text))
-    return [nbformat.v4.new_code_cell(code) for answer in folded for code in CODE.findall(answer)]
 
 
 def run(notebook):
@@ -89,10 +78,7 @@ def tidy(notebook):
 def refresh(path):
     """Run one notebook and store it; return its size in bytes."""
     notebook = nbformat.read(path, as_version=4)
-    count = len(notebook.cells)
-    notebook.cells += answers(notebook)
     run(notebook)
-    del notebook.cells[count:]
     tidy(notebook)
     stored = (nbformat.writes(notebook) + "\n").encode()
     if len(stored) >= LARGEST:
