@@ -54,6 +54,13 @@ def test_a_channel_may_have_another_rate_and_overlap_in_part(scene):
         found.traced(channels, chance=2)
 
 
+def test_every_tooth_of_a_close_comb_is_traced(scene):
+    teeth = 80 + 0.1 * np.arange(12)
+    comb = sum(scene.tone(hz, 30) for hz in teeth)
+    traced = lh.hunt(scene.noise() + comb, scene.rate).traced(scene.noise() + comb, scene.rate)
+    assert all(names(traced, hz) == ["0"] for hz in teeth)
+
+
 def test_false_matches_are_no_likelier_than_stated(scene):
     def modes():
         return sum(scene.resonance(33 + 19.7 * i, 0.1 * (i + 1)) for i in range(5))

@@ -3,13 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from ..core.hunt.census import Census
 from ..core.hunt.chance import threshold_for
 from ..core.hunt.course import Course
 from ..core.hunt.line import Line
 from ..core.hunt.measure import measured
 from ..core.hunt.verdict import judged
-from ..core.record.baseband import power
+from ..core.record.floor import noise_level
+
+FLANK = 32  # bins on either side, which tell if the line lies on a pedestal above the floor
 
 
 def with_lent_lines(found: Mapping[str, Census], chance: float) -> dict[str, Census]:
@@ -55,7 +59,9 @@ def _along(course: Course, census: Census, needed: float, listed: bool) -> Line 
     cut = census.cut(census.record.spectrum if listed else census.rest, course, 0, 0)
     if listed:
         cut = replace(cut, series=cut.series * float(census.floor(course.centre)) ** -0.5)
-    if 2 * power(cut.series.mean()) < needed**2:
+    powers = cut.band.periodogram(cut.series)
+    flanks = noise_level(powers[np.abs(cut.band.offsets) < FLANK * cut.band.span.bin_hz])
+    if 2 * powers[0] < needed**2 * max(flanks, 1):
         return None
     verdict = judged(cut, course, 0, float("inf"), census.beside(course))
     if verdict.kind == "steady":

@@ -8,7 +8,9 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from ..core.hunt.line import Line
+from ..core.hunt.sighting import EFFICIENCY
 from ..core.record.baseband import Baseband, power
+from ..core.record.floor import noise_level
 from ..core.record.gaps import SHORTEST
 from ..core.record.record import Record, prepared
 from ..core.record.recording import Recording
@@ -16,6 +18,7 @@ from ..core.settings import Settings
 from ..errors import LinehuntError
 
 FLANK = 16  # bins on either side of a line that give a channel's noise there
+CLOSE = 6  # bins on either side in which a channel's own line would show as not quite the same
 TONE = 2.0  # width × duration, up to which a line holds one independent sample
 FINER = 8  # points to each of a series' own, between which a straight line will do
 
@@ -125,10 +128,17 @@ def _coherence(
     if not cross:
         return 0.0, 1.0
     coherence = min(float(power(cross) / (xx.sum() * yy.sum())), 1.0)
-    if foreseeable:
-        rest = power(y - x * cross / xx.sum())
-        noise = ndimage.uniform_filter1d(rest, 2 * round(FLANK / duty) + 1, mode="wrap")
-        ratio = duty * power(cross) / max(xx @ noise[near], 1e-30)
-        return coherence, float((1 + ratio / (2 * FLANK)) ** (-2 * FLANK))
-    samples = duty * xx.sum() * yy.sum() / (xx @ yy)
-    return coherence, float((1 - coherence) ** max(samples - 1, 0))
+    if not foreseeable:
+        samples = duty * xx.sum() * yy.sum() / (xx @ yy)
+        return coherence, float((1 - coherence) ** max(samples - 1, 0))
+    flanks = ~near & (np.abs(band.offsets) <= reach + FLANK * band.span.bin_hz / duty)
+    line = x * near * power(x) / (power(x) + 4 * noise_level(power(x[flanks])))  # less its noise
+    cross, share = np.vdot(line, y), power(line)
+    # The channel may carry the line alone, or all that lies about it too.
+    rest = power(y - np.array([line, x]) * cross / share.sum())
+    # The flanks give its noise, whatever lines are on them, but it may have more close in.
+    close = ndimage.uniform_filter1d(rest, 2 * round(CLOSE / duty) + 1, mode="wrap")
+    noise = np.maximum(close, noise_level(rest[:, flanks])[:, None]) @ share
+    ratio = duty * power(cross) / noise.min()
+    bins = 2 * FLANK * EFFICIENCY
+    return coherence, float((1 + ratio / bins) ** -bins)
