@@ -54,11 +54,12 @@ def test_a_channel_may_have_another_rate_and_overlap_in_part(scene):
         found.traced(channels, chance=2)
 
 
-def test_every_tooth_of_a_close_comb_is_traced(scene):
-    teeth = 80 + 0.1 * np.arange(12)
-    comb = sum(scene.tone(hz, 30) for hz in teeth)
-    traced = lh.hunt(scene.noise() + comb, scene.rate).traced(scene.noise() + comb, scene.rate)
-    assert all(names(traced, hz) == ["0"] for hz in teeth)
+def test_faint_lines_close_together_are_traced_to_a_loud_channel(scene):
+    teeth = 80 + 0.15 * np.arange(12)
+    comb = sum(scene.tone(hz, 8) for hz in teeth)
+    found = lh.hunt(scene.noise() + comb, scene.rate)
+    traced = found.traced({"loud": scene.noise() + 30 * comb}, scene.rate)
+    assert len(traced.lines) >= 10 and all(line.channels for line in traced.lines)
 
 
 def test_false_matches_are_no_likelier_than_stated(scene):

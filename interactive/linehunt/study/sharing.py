@@ -20,6 +20,8 @@ SECONDS = 20.0  # over which those frequencies are measured
 LOWEST = 5  # harmonics by which the record with the clearest hum is chosen
 NEAR = 0.004  # of nominal: where that hum is looked for
 
+OwnSupply = Callable[[Record], Reference | None]
+
 
 class Share(NamedTuple):
     """A record's `reference`, the `leader` of its grid, and whether its hum `feeds` that."""
@@ -39,11 +41,6 @@ def shared_supplies(
     """
     own, protect = cache(lambda record: find_supply(record, settings.mains)), settings.protect
 
-    def follows(record: Record, reference: Reference) -> bool:
-        if _agrees(reference):
-            return True
-        return (mine := own(record)) is not None and _one_grid(mine, reference)
-
     records = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
     shares: dict[Record, Share] = {}
     offers: dict[Record, list[Share]] = {record: [] for record in records}
@@ -59,12 +56,12 @@ def shared_supplies(
         )
         others = [x for x in records if x not in shares and x is not leader and _covers(leader, x)]
         alike = [x for x in others if _timing(x) == _timing(leader)]
-        for record, made in _fed(leader, first, alike, follows, protect).items():
+        for record, made in _fed(leader, first, alike, own, protect).items():
             shares[record] = Share(replace(made, stretches=record.stretches), leader, True)
         for record in (x for x in others if x not in shares):
             share = Share(_lent(shares[leader], record), leader, False)
             offers[record].append(share)
-            if record not in alike and follows(record, share.reference):
+            if record not in alike and _follows(record, share.reference, own):
                 shares[record] = share
     for record in (x for x in records if offers[x] and x not in shares):
         shares[record] = max(offers[record], key=lambda share: _hum(share.reference).sum())
@@ -75,20 +72,31 @@ def _fed(
     leader: Record,
     first: Reference,
     others: list[Record],
-    follows: Callable[[Record, Reference], bool],
+    own: OwnSupply,
     protect: tuple[float, ...],
 ) -> dict[Record, Reference]:
     """The leader's reference, refined on those of the other records that follow it."""
     if not others:
         return {leader: first}
-    made = dict(
-        zip([leader, *others], refined([leader, *others], first, None, protect), strict=True)
-    )
-    group = [leader, *(x for x in others if follows(x, replace(first, voices=made[x].voices)))]
-    # One step is enough, unless a doubtful record had a say in it.
-    if protect or any(_hum(each).any() and not _agrees(each) for each in made.values()):
-        return dict(zip(group, completed(group, first, protect), strict=True))
-    return {record: made[record] for record in group}
+    group = [leader, *others]
+    made = dict(zip(group, refined(group, first, protect=protect), strict=True))
+    doubtful = [x for x in others if _hum(made[x]).any() and not _agrees(made[x])]
+    group = [
+        leader,
+        *(x for x in others if _follows(x, replace(first, voices=made[x].voices), own)),
+    ]
+    if not (protect or doubtful):  # one step is enough
+        return {record: made[record] for record in group}
+    # If most of a grid doubts the leader, the leader's hum is the odd one: start from theirs.
+    peers = [x for x in doubtful if x in group and _covers(x, leader)]
+    if 2 * len(peers) > len(group):
+        first = own(peers[0]) or first
+    return dict(zip(group, completed(group, first, protect), strict=True))
+
+
+def _follows(record: Record, offered: Reference, own: OwnSupply) -> bool:
+    """Whether a record's hum follows a reference, which comes with that record's harmonics."""
+    return _agrees(offered) or ((mine := own(record)) is not None and _one_grid(mine, offered))
 
 
 def _agrees(reference: Reference) -> bool:
