@@ -14,6 +14,7 @@ def test_every_way_to_give_n_b(result):
     assert n_b(3) == [3, 3, 3, 3]
     assert n_b(lambda q: 9 if q < 4 else np.int64(2)) == [9, 9, 2, 2]
     assert n_b({0: 6, 3: 5, 5: 1}) == [6, 5, 5, 1]
+    assert n_b({0: 6, 3: 5, "harmonics": 9}) == [6, 9, 5, 5]
 
 
 @pytest.mark.parametrize("n_b", ["auto", "paper", 1])
@@ -84,6 +85,16 @@ def test_the_sweep_shows_the_three_requirements_pulling_apart(result):
     assert result.line(4.7555).n_b in sweep.n_b[met]
 
 
+def test_the_sweep_gives_the_choice_of_auto_and_each_line_s_own_retention(result):
+    for line in (line for line in result.lines if line.removed):
+        sweep = result.sweep(line)
+        assert sweep.auto == line.n_b
+        assert f"chooses n_b = {line.n_b}:" in sweep.why
+        assert sweep.retention[sweep.n_b == line.n_b] == line.worst_retention
+    assert result.refit(n_b=1).sweep(4.7555, [1]).why == result.sweep(4.7555).why
+    assert "shortest window" in result.refit(keep=0.86).sweep(4.7555).why
+
+
 def test_the_floor_curve_is_the_hole_that_is_dug(hum):
     data = hum(seconds=130, lines=(1, 3, 4.4), level=1)
     result = lh.clean(data.x, 1000, n_b=0)
@@ -99,7 +110,8 @@ def test_the_floor_curve_is_the_hole_that_is_dug(hum):
 def test_the_recommended_table_meets_all_three_or_says_where_not(result):
     result = result.refit(keep=0.85)
     advice = result.recommend()
-    tuned = result.refit(n_b=advice.table)
+    assert len(advice.table.steps) <= 6
+    tuned = result.refit(n_b=advice.table, line_n_b=advice.line_n_b)
     assert 1.0 in advice.unmet
     assert "No n_b meets all three" in str(advice)
     met = [line for line in tuned.lines if line.removed and line.q not in advice.unmet]

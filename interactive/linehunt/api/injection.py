@@ -71,7 +71,7 @@ def injections(result: "Result", signals: Any, snr: float | None) -> dict[str, I
     made = {}
     for name, signal in signals.items():
         try:
-            made[name] = Injection(result, signal, snr)
+            made[name] = signal if isinstance(signal, Injection) else Injection(result, signal, snr)
         except LinehuntError as error:
             raise LinehuntError(f"{name}: {error}") from None
     return made
@@ -87,7 +87,7 @@ def snr_lost(
     hz = np.array([line.frequency for line in lines])
     edges, rank = np.convolve(np.sort(hz), [0.5, 0.5])[1:-1], hz.argsort().argsort()
     injected, lost = injections(result, signals, snr), np.zeros((len(lines), len(n_b)))
-    plain = [result.refit(False, n_b=each, line_n_b=None) for each in n_b]
+    plain = [result.refit(False, n_b=each) for each in n_b]
     while injected:  # each holds a whole hunt, so let it go
         injection = injected.popitem()[1]
         squares = np.transpose([injection.outcome(x, edges=edges).snr[rank] ** 2 for x in plain])

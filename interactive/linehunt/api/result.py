@@ -179,11 +179,12 @@ class Result:
         Under a line that matters to any of the `signals`, their SNR decides instead. They and
         `snr` are as for `campaign`.
         """
-        lines = [self._own(line) for line in self.lines if line.removed]
-        sweeps = [tuning.sweep(self._removal, line, None) for line in lines]
+        auto = self.refit(False, n_b="auto", line_n_b=None)
+        lines = [auto._own(line) for line in auto.lines if line.removed]
+        sweeps = [auto.sweep(line) for line in lines]
         if signals is None or not lines:
             return recommending.recommend(lines, sweeps)
-        lost = snr_lost(self, lines, sweeps[0].n_b.tolist(), signals, snr)
+        lost = snr_lost(auto, lines, sweeps[0].n_b.tolist(), signals, snr)
         return recommending.recommend(lines, sweeps, lost)
 
     @property
