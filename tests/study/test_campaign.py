@@ -13,7 +13,9 @@ N_B = [0, 2, 4, 14, "constant"]
 @pytest.fixture(scope="module")
 def result():
     """A loud flickering line, among harmonics."""
-    return lh.clean(lh.simulate(0, lines={Q: 400, 1.4519: 30}, tones=(), sample_rate=1000).recording)
+    return lh.clean(
+        lh.simulate(0, lines={Q: 400, 1.4519: 30}, tones=(), sample_rate=1000).recording
+    )
 
 
 @pytest.fixture(scope="module")

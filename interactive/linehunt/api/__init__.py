@@ -7,7 +7,9 @@ from ..core.record.recording import BLOCK, Recording
 from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
 from ..core.settings import PAPER_TABLE, Settings, StepTable, checked_n_b
 from ..core.supply.reference import Harmonic, Reference
+from ..study.recommending import Recommendation
 from ..study.tuning import Trial
+from .campaigns import Campaign
 from .catalogue import Catalogue
 from .result import Result
 
@@ -17,11 +19,13 @@ __all__ = [
     "LEFT_DB",
     "NAMED_HZ",
     "PAPER_TABLE",
+    "Campaign",
     "Catalogue",
     "Comb",
     "Harmonic",
     "KnownLine",
     "Line",
+    "Recommendation",
     "Recording",
     "Reference",
     "Result",

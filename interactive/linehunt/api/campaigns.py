@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..progress import Progress, reporting
 from ..study.recommending import SPARE
 from ..views import table
 from .injection import injections, windowed
-from .result import HUNT_SHARE, Result
+from .result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,18 +71,24 @@ class Campaign:
         kept = [*self.kept[i], self.notch_kept[i], 1.0]
         return kept, [*self.snr[i], self.notch_snr[i], self.uncleaned_snr[i]]
 
+    @property
+    def summary(self) -> str:
+        """A sentence on each signal."""
+        said = []
+        for name, snr, ideal in zip(self.names, self.snr, self.injected_snr, strict=True):
+            verdict = f"n_b = {self.labels[snr.argmax()]} is best"
+            if len(snr) > 1 and np.ptp(snr) < SPARE * snr.max():
+                verdict = "n_b hardly matters"
+            said.append(f"{name}: {verdict}, with SNR {snr.max():.1f} of the {ideal:.1f} injected.")
+        return "\n".join(said)
+
     def _shown(self) -> tuple[str, tuple[str, ...], table.Rows]:
-        columns, bests = [["n_b", *self.labels, "notch", "uncleaned"]], []
+        columns = [["n_b", *self.labels, "notch", "uncleaned"]]
         for i, name in enumerate(self.names):
             (kept, snr), best = self._row(i), int(self.snr[i].argmax())
             columns.append([f"{name}: kept", *(f"{share:.0%}" for share in kept)])
             columns.append(["SNR", *(f"{'★ ' * (j == best)}{x:.1f}" for j, x in enumerate(snr))])
-            verdict = f"n_b = {self.labels[best]} is best"
-            if len(self.n_b) > 1 and np.ptp(self.snr[i]) < SPARE * snr[best]:
-                verdict = "n_b hardly matters"
-            figures = f"SNR {snr[best]:.1f} of the {self.injected_snr[i]:.1f} injected"
-            bests.append(f"{name}: {verdict}, with {figures}.")
-        return "\n".join(bests), self.notes, [(*row, "") for row in zip(*columns, strict=True)]
+        return self.summary, self.notes, [(*row, "") for row in zip(*columns, strict=True)]
 
     def __repr__(self) -> str:
         return table.text(*self._shown())
@@ -131,11 +138,14 @@ def campaign(
     going = [x for x in result.lines if x.removed]
     names, rows = tuple(injected), []
     with reporting(progress, "Injecting") as report:
+
+        def done(cells: int, share: float) -> None:
+            report((cells + share) / (len(names) * len(plain)))
+
         for i, name in enumerate(names):
             injection, cells = injected.pop(name), []  # each holds a whole hunt, so let it go
             for j, each in enumerate(plain):
-                cells.append(injection.outcome(each))
-                report((i + HUNT_SHARE + (1 - HUNT_SHARE) * (j + 1) / len(plain)) / len(names))
+                cells.append(injection.outcome(each, partial(done, i * len(plain) + j)))
             match = injection.filter
             kept, snrs = [cell.kept for cell in cells], [cell.snr[0] for cell in cells]
             rows.append((kept, snrs, match.ideal, match.notched(())[1], *match.notched(going)))

@@ -48,15 +48,15 @@ class Injection:
             scale = number("snr", snr, above=0) / self.filter.ideal
             self.signal *= scale
             self.filter.template *= scale
-        self._louder: Result | None = None
+        self.louder: Result | None = None  # the last cleaning with the signal
 
     def outcome(
         self, plain: "Result", progress: bool | Progress = False, edges: Iterable[float] = ()
     ) -> Outcome:
         """What becomes of the signal under the settings of `plain`, a result without it."""
-        self._louder = _with(plain, self.signal, progress, self._louder)
+        self.louder = _with(plain, self.signal, progress, self.louder)
         before = plain.cleaned.samples
-        change = self._louder.cleaned.samples - before
+        change = self.louder.cleaned.samples - before
         seen, background = self.filter.whitened(change), self.filter.background(before)
         return Outcome(_share(change, self.signal), self.filter.snr(seen, background, edges))
 

@@ -1,26 +1,8 @@
-"""The paper's two models of a line, and the names that a plot or a panel needs for tuning."""
+"""The paper's two models of a line."""
 
 from ..core.hunt.line import Line
-from ..core.record.recording import BLOCK
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
-from ..core.settings import PAPER_TABLE, StepTable
 from ..study.models import Comparison, compared
-from ..study.recommending import Recommendation
-from ..study.tuning import Trial
 from .result import Result
-
-__all__ = [
-    "BLOCK",
-    "FLOOR_DB",
-    "LEFT_DB",
-    "PAPER_TABLE",
-    "Comparison",
-    "Recommendation",
-    "StepTable",
-    "Sweep",
-    "Trial",
-    "compare_models",
-]
 
 
 def compare_models(result: Result, line: Line, n_b: int | str = "constant") -> Comparison:

@@ -1,13 +1,19 @@
-"""The editable table n_b(q) of the Tune panel."""
+"""n_b against q for all lines, where the user draws steps of their own."""
 
+import re
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
-from ..api import PAPER_TABLE, StepTable
-from .controls import button, close_all, note, row
+from ..api import PAPER_TABLE, Line, Recommendation, StepTable
+from ..errors import LinehuntError
+from ..plots import campaigns, style
+from .canvas import Plot
+from .controls import button, entry, note, row
 from .frame import Frame
+from .gestures import nearest, reach, readout
 from .panel import Panel
 
 RULES = {
@@ -15,70 +21,147 @@ RULES = {
     "paper": "The paper's table, and a constant amplitude for harmonics",
     "recommend": "A table made for this record",
     "constant": "One amplitude for each stretch",
+    "yours": "Your own steps, which the other buttons leave as they are",
 }
+HINT = (
+    "Dots are harmonics and diamonds other lines; click one to tune it. "
+    "Drag sideways to draw a step of your own, and up or down to move one."
+)
 
 
 class Steps:
-    """Buttons for the rules, and a column for each step: the q where it begins, and its n_b."""
+    """Buttons for the rules, the plot, and the user's `own` steps as text."""
 
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
-        self._steps: tuple[tuple[float, int], ...] = ()
+        self.own: StepTable | None = None
+        self._advice: Recommendation | None = None
+        self._advised: list[StepTable] = []
+        self._press: Any = None
+        self.plot = Plot(210)
+        self.ax = self.plot.axes(left=60)
+        self.plot.resized, self.plot.tell = self.redraw, self._tell
+        self.plot.add_class("lh-zooms").add_class("lh-steps-plot")
+        self.plot.canvas.mpl_connect("button_press_event", self._pressed)
+        self.plot.canvas.mpl_connect("button_release_event", partial(panel._act, self._released))
         self._rules = {
             rule: button(rule.title(), partial(self._choose, rule), tip)
             for rule, tip in RULES.items()
         }
-        self._state = note()
-        self.buttons = row(
-            widgets.HTML("n_b(q) for all lines"),
-            *self._rules.values(),
-            button("Step", self._add, "Begin a step at the selected line", "plus"),
-            self._state,
-        )
-        self._heads = widgets.VBox([widgets.HTML("from q"), widgets.HTML("n_b")])
-        self._columns: list[widgets.VBox] = []
-        self.table = row(self._heads).add_class("lh-steps")
+        self.text = entry("", 330, "q: n_b, as in 0: 7, 2: 5, harmonics: auto")
+        panel.on(self.text.add_class("lh-steps-control"), self._typed)
+        self.release = button("", lambda: panel.state.request(line_n_b=None))
+        self.buttons = row(widgets.HTML("All lines"), *self._rules.values(), self.text)
+        self.hint = note(HINT)
 
-    def sync(self, frame: Frame) -> None:
-        """Show the rule in force."""
+    def show(self, advice: Recommendation | None) -> None:
+        """Show the rule in force, and the recommendation if it is ready."""
+        frame, self._advice = self._panel.state.frame, advice
         rule: Any = frame.inputs.settings.n_b
+        rule = StepTable({0: rule}) if isinstance(rule, int) else rule
+        self._advised += [advice.table] if advice and advice.table not in self._advised else []
+        if rule in self._advised and rule != self.own:
+            rule = "recommend"
+        elif isinstance(rule, StepTable) and (advice or rule == self.own):
+            self.own, rule = rule, "yours"
         for name, control in self._rules.items():
             control.button_style = "primary" if rule == name else ""
+        self._rules["yours"].disabled = self.own is None
+        self.text.value = written(self.own) if self.own else ""
         by_hand = len(frame.inputs.settings.line_n_b)
-        self._state.value = f"{by_hand} set by hand" if by_hand else ""
-        table = StepTable({0.0: rule}) if isinstance(rule, int) else rule
-        self._steps = getattr(PAPER_TABLE if rule == "paper" else table, "steps", ())
-        while len(self._columns) < len(self._steps):
-            self._columns.append(self._column(len(self._columns)))
-        while len(self._columns) > len(self._steps):
-            close_all(self._columns.pop())
-        for column, (q, n_b) in zip(self._columns, self._steps, strict=True):
-            column.children[0].value, column.children[1].value = q, n_b
-        self.table.children = [self._heads, *self._columns]
-        self.table.layout.display = None if self._steps else "none"
+        self.release.description = f"Release {by_hand} set by hand"
+        self.release.layout.display = None if by_hand else "none"
+        self.redraw()
 
-    def _column(self, index: int) -> widgets.VBox:
-        cells = [
-            self._panel.on(kind(), self._edit) for kind in (widgets.FloatText, widgets.IntText)
-        ]
-        drop = button("", lambda: self._drop(index), "Remove this step", "times")
-        return widgets.VBox([*cells, drop])
+    def redraw(self) -> None:
+        frame = self._panel.state.frame
+        self.plot.wipe()
+        campaigns.steps(self.ax, frame.result, self._advice, self.own, frame.line)
+        self.plot.paint()
 
     def _choose(self, rule: str) -> None:
-        self._panel.state.request(n_b=rule, line_n_b=None)
+        self._panel.state.request(n_b=self.own if rule == "yours" else rule)
 
-    def _edit(self, _: float) -> None:
-        cells = [column.children for column in self._columns]
-        self._panel.state.request(n_b={q.value: n_b.value for q, n_b, _ in cells})
+    def _adopt(self, table: StepTable | None) -> None:
+        self.own = table
+        self._panel.state.request(n_b=table or "auto")
 
-    def _drop(self, index: int) -> None:
-        self._panel.state.request(
-            n_b=dict(self._steps[:index] + self._steps[index + 1 :]) or "auto"
-        )
+    def _typed(self, text: str) -> None:
+        self._adopt(read_steps(text) if text.strip() else None)
 
-    def _add(self) -> None:
-        line = self._panel.state.frame.line
-        assert line is not None
-        n_b = PAPER_TABLE(line.q) if line.n_b is None else line.n_b
-        edge = int(line.q * 100) / 100
-        self._panel.state.request(n_b={**dict(self._steps or PAPER_TABLE.steps), edge: n_b})
+    def _start(self, frame: Frame) -> StepTable:
+        """The steps that a drag changes: the user's own, or else those nearest to the rule."""
+        if self.own:
+            return self.own
+        if frame.inputs.settings.n_b == "paper" or not self._advice:
+            return StepTable({**PAPER_TABLE.as_dict(), "harmonics": "constant"})
+        return self._advice.table
+
+    def _line_at(self, event: Any) -> Line | None:
+        lines = [line for line in self._panel.state.frame.result.lines if line.removed]
+        at = nearest(event, [(style.place(line), line.n_b) for line in lines])
+        return None if at is None else lines[at]
+
+    def _tell(self, event: Any) -> str:
+        line = self._line_at(event)
+        return f"{style.describe(line)}\nn_b = {line.n_b}" if line else readout(event)
+
+    def _pressed(self, event: Any) -> None:
+        self._press = event if event.inaxes else None
+
+    def _released(self, event: Any) -> None:
+        press, frame, box = self._press, self._panel.state.frame, self.ax.bbox
+        if press is None:
+            return
+        end = np.clip((event.x, event.y), box.min, box.max)
+        across, up = np.abs(end - (press.x, press.y))
+        if max(across, up) < reach(event):
+            if line := self._line_at(press):
+                self._panel.state.request(line=style.place(line))
+            return
+        table, (q, n_b) = self._start(frame), self.ax.transData.inverted().transform(end)
+        if frame.result.reference is None:  # with no q there is one step
+            self._adopt(StepTable({0: max(round(n_b), 0)}))
+            return
+        edges = [edge for edge, _ in table.steps]
+        if across > up:
+            low, high = sorted(float(f"{each:.3g}") for each in (press.xdata, q))
+            low = 0 if min(press.x, end[0]) < box.x0 + reach(event) else low
+            high, n_b = (
+                np.inf if max(press.x, end[0]) > box.x1 - reach(event) else high,
+                press.ydata,
+            )
+        else:
+            low = max((edge for edge in edges[1:] if edge <= press.xdata), default=0)
+            high = min((edge for edge in edges[1:] if edge > press.xdata), default=np.inf)
+        self._adopt(painted(table, low, high, max(round(n_b), 0)))
+
+
+def painted(table: StepTable, low: float, high: float, n_b: int) -> StepTable:
+    """A table with another n_b from q = `low` to `high`. Equal neighbours become one step."""
+    steps: dict[Any, Any] = {}
+    for edge in sorted({0, low, high, *dict(table.steps)} - {np.inf}):
+        value = n_b if low <= edge < high else table(edge)
+        if not steps or value != steps[max(steps)]:
+            steps[edge] = value
+    return StepTable({**steps, "harmonics": table.harmonics})
+
+
+def written(table: StepTable) -> str:
+    """A table as `read_steps` reads it."""
+    pairs = table.as_dict().items()
+    return ", ".join(f"{q if isinstance(q, str) else f'{q:.10g}'}: {n_b}" for q, n_b in pairs)
+
+
+def read_steps(text: str) -> StepTable:
+    """The table in text such as "0: 7, 2: 5, harmonics: auto"."""
+
+    def word(text: str) -> Any:
+        return text if text.isalpha() else float(text)
+
+    try:
+        pairs = (item.split(":") for item in re.split("[,;]", text) if item.strip())
+        steps = {word(q.strip()): word(n_b.strip()) for q, n_b in pairs}
+    except ValueError:
+        raise LinehuntError(f'cannot read {text!r} as steps, such as "0: 7, 2: 5"') from None
+    return StepTable(steps)

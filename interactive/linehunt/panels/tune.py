@@ -1,25 +1,30 @@
-"""The Tune panel: one line's n_b against an injected tone, and the table n_b(q)."""
+"""The Tune panel: one line's n_b against an injected signal, and n_b(q) for all lines."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 import numpy as np
+from PIL.Image import Image
 
-from ..api import FLOOR_DB, LEFT_DB, PAPER_TABLE, Settings, Sweep, Trial
+from ..api import PAPER_TABLE, Campaign, Recommendation, Settings, Sweep, Trial
+from ..api.campaigns import campaign
+from ..api.injection import Injection
 from ..plots import frequency, style, tuning
-from ..plots.transforms import Spectra
-from . import controls
-from .canvas import Plot
+from ..plots.transforms import Spectra, both_spectra
+from . import controls, readouts, signals
+from .canvas import LOCK, Plot
 from .controls import read_numbers, row, slider
 from .frame import Frame
+from .later import Check, Later
 from .panel import Panel
+from .state import State
 from .steps import Steps
 
-LOUDEST_TONE = 5.0  # times the line's amplitude; the paper's test is at about one
+STORED = 15.0  # seconds for which a stored picture waits for the injection
 
 
 class Figures(NamedTuple):
-    """What the panel shows of one line: `now` is the sweep at `n_b` alone, `hz` the tone's."""
+    """What is known of one line at once: `now` is the sweep at `n_b` alone, `hz` the tone's."""
 
     n_b: int
     sweep: Sweep
@@ -30,47 +35,56 @@ class Figures(NamedTuple):
     trial: Trial
 
 
+class Injected(NamedTuple):
+    """What a true injection gave under the settings in force. `ideal` is the SNR injected."""
+
+    kept: float
+    snr: float
+    ideal: float
+    spectra: Spectra
+
+
 class Tune(Panel):
-    """The paper's three requirements for the selected line, live."""
+    """The paper's three requirements for the selected line, and what a signal under it keeps."""
 
     name, title, needs = "tune", "Tune", "lines"
 
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._later = Later(self._arrived)
+
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(370)
-        columns = (0, 1 / 3), (1 / 3, 2 / 3), (2 / 3, 1)
-        self.upper = [self.plot.axes(x, (0, 1 / 2)) for x in columns]
-        self.lower = [self.plot.axes(x, (1 / 2, 1)) for x in columns]
+        self.upper = [self.plot.axes((i / 3, (i + 1) / 3), (0, 0.5)) for i in range(3)]
+        self.lower = [self.plot.axes((i / 4, (i + 1) / 4), (0.5, 1), left=60) for i in range(4)]
         for ax in self.plot.live:
             ax.locator_params(nbins=4)
-
-        self.n_b = slider(widgets.IntSlider, "n_b", 310).add_class("lh-n_b-control")
+        self.n_b = slider(widgets.IntSlider, "n_b", 280).add_class("lh-n_b-control")
         self.on(self.n_b, self._set_n_b)
-        self.window = controls.note()
-        self.hz = self.dial("tone_hz", "Tone (Hz)", 330, 0.005)
-        self.size = self.dial("tone_amplitude", "Size (× line)", 250, 0.1)
+        self.window, self.why = controls.note(), widgets.HTML(layout={"min_height": "38px"})
         self.readouts = widgets.HTML().add_class("lh-readouts")
-        self.steps = Steps(self)
-        protect = controls.entry("Protect (Hz)", 200, "59.3, 238.9")
-        keep = controls.entry("Keep (%)", 125)
+        self.signal, self.steps = signals.Chooser(self), Steps(self)
+        self.hz, self.size = self.signal.hz, self.signal.size
+        protect = controls.entry("Protect (Hz)", 190, "59.3, 238.9")
+        protect = self.tie("protect", protect, read_numbers, lambda hz: ", ".join(map(str, hz)))
+        keep = self.tie("keep", controls.entry("Keep (%)", 115), _share, lambda k: f"{100 * k:g}")
+        self.outcome = widgets.HTML(layout={"flex": "1 1 380px"}).add_class("lh-readouts")
         return [
-            row(self.picker(), self.n_b, self.window),
-            row(
-                self.hz.box,
-                self.size.box,
-                self.tie("protect", protect, read_numbers, lambda hz: ", ".join(map(str, hz))),
-            ),
+            row(self.picker(), self.n_b, self.window, self.steps.release),
+            self.signal.box,
+            row(self.outcome, protect, keep),
             self.readouts,
             self.plot,
-            row(self.steps.buttons, self.tie("keep", keep, _share, lambda k: f"{100 * k:g}")),
-            self.steps.table,
+            self.why,
+            self.steps.buttons,
+            self.steps.plot,
+            self.steps.hint,
         ]
 
     def prepare(self, frame: Frame) -> Figures:
-        result, line = frame.result, frame.line
+        result, line, key = frame.result, frame.line, signals.others(frame)
         assert line is not None
         # Neither of these two depends on the line's own n_b, so its slider leaves them alone.
-        others = result.settings.updated(line_n_b=self._others(frame))
-        key = (result.recording, result.reference, others, style.place(line))
         sweep = self.memo("sweep", key, lambda: result.sweep(line))
         rough = self.memo("rough", key, lambda: result.amplitude(line, 0))
         n_b = _n_b_of(frame)
@@ -83,50 +97,106 @@ class Tune(Panel):
     def draw(self, frame: Frame) -> None:
         result, line, made = frame.result, frame.line, self.prepare(frame)
         assert line is not None
-        band, trial = style.around(result, line), made.trial
-        spectra = Spectra(trial.hz, trial.before, trial.after)
-        frequency.draw_spectra(self.upper[0], result, spectra, band, "both")
-        # The neighbours' fits shift a little with n_b; the axis holds still all the same.
-        shown = (made.sweep, made.hz, frame.view.tone_amplitude)
-        self.upper[0].set_ylim(self.memo("limits", shown, self.upper[0].get_ylim))
-        frequency.retention(self.upper[1], result, band)
-        if frame.view.tone_amplitude:
-            frequency.mark_tone(self.upper[0], made.hz)
-            kept = 100 * trial.kept
-            self.upper[1].plot(made.hz, kept, "o", color=style.ACCENT, label="injected")
-        style.legend(self.upper[1])
-        tuning.draw_amplitude(self.upper[2], result, made.rough, made.fitted)
-        tuning.draw_sweep(self.lower, made.sweep, result.settings.keep, made.n_b)
+        (injected, table, advice), kind = self._slow(frame), signals.chosen(frame)
+        band, (spectrum, retention, amplitude) = style.around(result, line), self.upper
+        true = isinstance(injected, Injected)
+        spectra = (
+            injected.spectra
+            if true
+            else Spectra(made.trial.hz, made.trial.before, made.trial.after)
+        )
+        frequency.draw_spectra(spectrum, result, spectra, band, "both")
+        # The axis only widens while n_b moves, so that the spectra can be compared.
+        limits = self.memo("limits", (made.sweep, signals.recipe(frame)), list)
+        limits[:] = min(*limits, *spectrum.get_ylim()), max(*limits, *spectrum.get_ylim())
+        spectrum.set_ylim(limits)
+        frequency.retention(retention, result, band)
+        tuning.remark(retention, "predicted for a faint tone", 0.05)
+        if true or kind == "tone":
+            tuning.remark(spectrum, "injected" if true else "predicted", 0.88)
+        if kind == "tone":
+            frequency.mark_tone(spectrum, made.hz)
+            frequency.mark_tone(retention, made.hz)
+            kept = min(100 * injected.kept, 112) if true else np.nan
+            retention.plot(made.hz, kept, "o", color=style.ACCENT, mec=style.INK, label="injected")
+        style.legend(retention)
+        tuning.draw_amplitude(amplitude, result, made.rough, made.fitted)
+        tuning.draw_sweep(self.lower[:3], made.sweep, result.settings.keep, made.n_b)
+        table = table if isinstance(table, Campaign) else None
+        tuning.draw_snr(self.lower[3], made.sweep, table, made.n_b)
+        self.steps.show(advice if isinstance(advice, Recommendation) else None)
 
     def sync(self, frame: Frame) -> None:
-        result, line = frame.result, frame.line
+        line, keep, made = frame.line, frame.result.settings.keep, self.prepare(frame)
         assert line is not None
-        n_b, sweep, now, _, _, hz, trial = self.prepare(frame)
+        n_b, longest = made.n_b, int(made.sweep.n_b.max())
         if "line_n_b" not in self.state.pending:
-            controls.place(self.n_b, 0, max(int(sweep.n_b.max()), n_b), n_b)
-        if "tone_hz" not in self.state.pending:
-            low, high = style.around(result, line)
-            self.hz.place(hz, (round(low, 1), round(high, 1)))
-        if "tone_amplitude" not in self.state.pending:
-            self.size.place(frame.view.tone_amplitude, (0.0, LOUDEST_TONE))
+            controls.place(self.n_b, 0, max(longest, n_b), n_b)
         window = f"fits {2 * n_b + 1} blocks" if n_b else "fits 1 block"
-        window = "a constant amplitude" if n_b >= sweep.n_b.max() else window
+        window = "a constant amplitude" if n_b >= longest else window
         self.window.value = window if line.removed else "<b>a trial; the line stays in</b>"
-        injected = f"Injected tone keeps <b>{trial.kept:.0%}</b>"
-        self.readouts.value = _readouts(now, result.settings.keep) + (
-            f"<span>{injected if frame.view.tone_amplitude else 'No tone is injected'}</span>"
-        )
-        self.steps.sync(frame)
+        worst = line.worst_retention if line.removed else made.now.retention[0]
+        injected, table, _ = self._slow(frame)
+        self.outcome.value = readouts.outcome(signals.chosen(frame), injected, made.trial.kept)
+        self.readouts.value = readouts.tests(made.now, worst, keep)
+        self.why.value = readouts.choice(made.sweep, table)
+        self.signal.sync(frame)
 
-    def _others(self, frame: Frame) -> dict[float, int]:
-        """The n_b set by hand for lines other than the selected one."""
-        chosen = dict(frame.inputs.settings.line_n_b)
-        return {q: n_b for q, n_b in chosen.items() if q not in frame.naming(chosen)}
+    @property
+    def campaign(self) -> Campaign | None:
+        """The signal against the selected line's n_b, as plotted. It waits for the injection."""
+        self._slow(self.state.frame)
+        self._later.wait()
+        if isinstance(table := self._slow(self.state.frame)[1], Exception):
+            raise table
+        return table
+
+    def images(self) -> list[Image]:
+        self.refresh()
+        if self.lacks(self.state.frame):
+            return super().images()
+        self._later.wait(STORED)
+        self._drawn = None
+        return [*super().images(), self.steps.plot.draw()]
+
+    def close(self) -> None:
+        self._later.close()
+        super().close()
+
+    def _slow(self, frame: Frame) -> tuple[Any, Any, Any]:
+        """The injection, its campaign and the recommendation: each None or an error if need be."""
+        result, line, recipe = frame.result, frame.line, signals.recipe(frame)
+        assert line is not None
+
+        def injection() -> Injection:
+            return self.memo("injection", recipe, lambda: signals.injection(frame))
+
+        def injected(check: Check) -> Injected:
+            kept, snr = (made := injection()).outcome(result, check)
+            assert made.louder
+            return Injected(kept, snr[0], made.filter.ideal, both_spectra(made.louder))
+
+        def table(check: Check) -> Campaign:
+            return campaign(result, {frame.view.signal: injection()}, line=line, progress=check)
+
+        some, rules = signals.chosen(frame), result.settings.updated(n_b=None, line_n_b=None)
+        get, census = self._later.get, result.catalogue.census
+        return (
+            get("injected", (recipe, census, result.settings), injected) if some else None,
+            get("table", (recipe, signals.others(frame)), table) if some and line.removed else None,
+            get("advice", (census, rules), lambda _: result.recommend()),
+        )
+
+    def _arrived(self) -> None:
+        with LOCK:
+            self._drawn = None
+            if self in self.state.panels and self.shown_in(self.state.frame):
+                self.refresh()
 
     def _set_n_b(self, n_b: int) -> None:
         frame = self.state.frame
         assert frame.line is not None
-        self.state.request(line_n_b={**self._others(frame), round(style.place(frame.line), 5): n_b})
+        self.state.request(line_n_b=frame.result.by_hand(frame.line, n_b))
 
 
 def _n_b_of(frame: Frame) -> int:
@@ -138,29 +208,13 @@ def _n_b_of(frame: Frame) -> int:
 
 
 def tone_trial(frame: Frame) -> tuple[float, Trial]:
-    """The frequency of the view's tone, and its fate under the selected line."""
-    result, line, view = frame.result, frame.line, frame.view
+    """The frequency of the view's tone, and its predicted fate under the selected line."""
+    line, hz = frame.line, signals.tone_hz(frame)
     assert line is not None
-    hz = view.tone_hz or round(line.frequency, 2)
-    # A line of amplitude A has SNR A·√(T/S).
-    seconds = np.median([end - start for start, end in result.stretches])
-    amplitude = line.snr * float(np.sqrt(result.floor(line.frequency) / seconds))
-    return hz, result.trial(line, hz, view.tone_amplitude * amplitude, _n_b_of(frame))
+    amplitude = frame.view.tone_amplitude * line.amplitude * (frame.view.signal == "tone")
+    return hz, frame.result.trial(line, hz, amplitude, None if line.removed else _n_b_of(frame))
 
 
 def _share(text: str) -> float:
     percent = controls.read_number(text)
     return Settings.keep if percent is None else percent / 100
-
-
-def _readouts(now: Sweep, keep: float) -> str:
-    tests = [
-        (now.line_goes[0], "Line goes", f"{now.left_db[0]:+.1f} dB", f"≤ {LEFT_DB:g} dB"),
-        (now.floor_stays[0], "Floor stays", f"{now.floor_db[0]:+.1f} dB", f"≥ {FLOOR_DB:g} dB"),
-        (now.tone_kept[0], "Tone kept", f"{now.retention[0]:.0%} at worst", f"≥ {keep:.0%}"),
-    ]
-    return "".join(
-        f'<span class="{"lh-pass" if met else "lh-fail"}" title="needs {limit}">'
-        f"{'✓' if met else '✗'} {name}: <b>{value}</b></span>"
-        for met, name, value, limit in tests
-    )

@@ -1,6 +1,7 @@
 """What the panels show, as against what is computed. None of it changes the cleaned data."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from ..api import checked_n_b
 from ..errors import LinehuntError, intervals, number
@@ -17,6 +18,7 @@ CHOICES = {
     "kinds": ("all", *COLOURS),
     "order": ("q", "snr"),
     "spectrum": METHODS,
+    "signal": ("tone", "chirp", "burst", "waveform"),
     "inject": (True, False),
 }
 
@@ -45,6 +47,12 @@ class View:
     # Tune
     tone_hz: float | None = None
     tone_amplitude: float = 1.0
+    signal: str = "tone"
+    signal_at: float | None = None
+    signal_snr: float = 8.0
+    chirp_mass: float = 30.0
+    burst_cycles: float = 300.0
+    waveform: Any = field(default=None, compare=False)
     # Before and after
     spectra_band: Range | None = None
     spectrum: str = "periodogram"
@@ -64,8 +72,12 @@ class View:
         for name in ("harmonic", "stretch_shown"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checked_n_b(getattr(self, name), name))
+        for name in ("signal_snr", "chirp_mass", "burst_cycles"):
+            number(name, getattr(self, name), above=0)
+        if self.signal_at is not None:
+            number("signal_at", self.signal_at, above=0)
         if number("tone_amplitude", self.tone_amplitude) < 0:
             raise LinehuntError(f"tone_amplitude must not be negative; got {self.tone_amplitude}")
 
 
-VIEW_NAMES = tuple(field.name for field in fields(View))
+VIEW_NAMES = tuple(each.name for each in fields(View))

@@ -1,5 +1,6 @@
 """Matplotlib functions that draw on given Axes. None makes a figure or touches pyplot."""
 
+from .campaigns import campaign, steps
 from .catalogue import catalogue
 from .channels import coherence
 from .frequency import injection, models, ratio, retention, spectra
@@ -10,6 +11,7 @@ from .tuning import amplitude, sweep
 
 __all__ = [
     "amplitude",
+    "campaign",
     "catalogue",
     "coherence",
     "estimates",
@@ -20,6 +22,7 @@ __all__ = [
     "scan",
     "spectra",
     "spectrogram",
+    "steps",
     "supply",
     "sweep",
     "track_q",

@@ -1,14 +1,10 @@
 """A campaign's SNR against n_b, and n_b against q for all lines."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..api.campaigns import Campaign
-from ..api.result import Result
-from ..api.tuning import PAPER_TABLE, Recommendation, StepTable
+from ..api import PAPER_TABLE, Campaign, Line, Recommendation, Result, StepTable
 from . import style
 from .tuning import n_b_axis
 
@@ -51,7 +47,7 @@ def steps(
     result: Result,
     advice: Recommendation | None = None,
     own: StepTable | None = None,
-    selected: Any = None,
+    selected: Line | None = None,
 ) -> None:
     """Draw the n_b of each removed line against q, with the paper's steps and your `own`.
 
@@ -83,7 +79,9 @@ def steps(
         ax.set_xscale("log")
     ax.set_xlim(low, high)
     ticks = [q for q in Q_TICKS if low <= q <= high]
-    ax.xaxis.set_major_locator(FixedLocator(ticks if len(ticks) > 2 else np.round(places, 2)))
+    ax.xaxis.set_major_locator(
+        FixedLocator(ticks if len(ticks) > 2 else [round(q, 2) for q in places])
+    )
     ax.xaxis.set_minor_locator(NullLocator())
     style.plain_ticks(ax.xaxis)
     style.label(ax, "q" if result.reference else "Frequency (Hz)", "n_b")

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..api import BLOCK, FLOOR_DB, LEFT_DB, Line, Result, Sweep
+from ..api import BLOCK, FLOOR_DB, LEFT_DB, Campaign, Line, Result, Sweep
 from ..errors import LinehuntError
 from . import style
 
@@ -51,7 +51,7 @@ def sweep(axes: Sequence[Axes], result: Result, line: Line | float) -> Sweep:
 def draw_sweep(axes: Sequence[Axes], found: Sweep, keep: float, n_b: int | None) -> None:
     """Draw a sweep that has been computed already."""
     curves = [
-        ("The line goes", "Line left (dB)", found.left_db, found.line_goes, LEFT_DB, -1),
+        ("The line goes", "Top bin left (dB)", found.left_db, found.line_goes, LEFT_DB, -1),
         ("The floor stays", "Floor change (dB)", found.floor_db, found.floor_stays, FLOOR_DB, 1),
         ("A tone is kept", "Tone kept (%)", 100 * found.retention, found.tone_kept, 100 * keep, 1),
     ]
@@ -62,14 +62,43 @@ def draw_sweep(axes: Sequence[Axes], found: Sweep, keep: float, n_b: int | None)
         ax.axhspan(limit, high if good_side > 0 else low, color=PASSES, linewidth=0)
         ax.plot(found.n_b, values, "o-", color=style.AFTER, mfc="white", markersize=4, lw=1.2)
         ax.plot(found.n_b[passes], values[passes], "o", color=style.AFTER, markersize=4)
-        if n_b is not None:
-            ax.axvline(min(n_b, found.n_b.max()), color=style.ACCENT, linewidth=2, zorder=1)
-        if ax.get_xscale() != "function":  # the window's length, 2·n_b + 1, on a log scale
-            ax.set_xscale("function", functions=(_log_window, lambda x: (np.exp(x) - 1) / 2))
-        ax.xaxis.set_major_locator(FixedLocator([0, 1, 3, 10, 30, 100, 300, 1000]))
-        ax.xaxis.set_minor_locator(NullLocator())
-        ax.set(xlim=(-0.1, 1.2 * found.n_b.max() + 0.1), ylim=(low, high))
-        style.label(ax, "n_b", name, title)
+        ax.set_ylim(low, high)
+        _against_n_b(ax, found, n_b, name, title)
+
+
+def draw_snr(ax: Axes, found: Sweep, table: Campaign | None, n_b: int) -> None:
+    """Draw the SNR of a campaign's first signal beside a sweep, and what a notch would leave."""
+    if table:
+        snr, best = table.snr[0], table.snr[0].argmax()
+        ax.plot(table.n_b, snr, "o-", color=style.AFTER, markersize=4, lw=1.2)
+        ax.plot(table.n_b[best], snr[best], "*", color=style.ACCENT, mec=style.INK, markersize=12)
+        ax.axhline(table.notch_snr[0], color=style.BEFORE, linestyle="--", linewidth=1.2)
+        ax.set_ylim(0, 1.15 * max(snr[best], table.injected_snr[0]) or 1)
+        remark(ax, "notch", min(table.notch_snr[0] / ax.get_ylim()[1] + 0.03, 0.88))
+    _against_n_b(ax, found, n_b, "Recovered SNR", "The signal is found")
+
+
+def remark(ax: Axes, text: str, height: float) -> None:
+    """Small print at the left of some Axes."""
+    ax.text(0.02, height, text, transform=ax.transAxes, size=style.SMALL - 1, color=style.INK)
+
+
+def _against_n_b(ax: Axes, found: Sweep, n_b: int | None, name: str, title: str) -> None:
+    if n_b is not None:
+        ax.axvline(min(n_b, found.n_b.max()), color=style.ACCENT, linewidth=2, zorder=1)
+    n_b_axis(ax, "x", found.n_b.max())
+    style.label(ax, "n_b", name, title)
+
+
+def n_b_axis(ax: Axes, name: str, longest: float) -> None:
+    """Make "x" or "y" an axis of n_b, with the window's length, 2·n_b + 1, on a log scale."""
+    axis = getattr(ax, f"{name}axis")
+    if axis.get_scale() != "function":
+        functions = _log_window, lambda x: (np.exp(x) - 1) / 2
+        getattr(ax, f"set_{name}scale")("function", functions=functions)
+    axis.set_major_locator(FixedLocator([0, 1, 3, 10, 30, 100, 1000]))
+    axis.set_minor_locator(NullLocator())
+    ax.set(**{f"{name}lim": (-0.1, 1.3 * longest + 0.1)})
 
 
 def _log_window(n_b: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..core.hunt.line import Line
 from ..core.record.recording import BLOCK
 from ..core.removal.fit import Fit
 from ..core.removal.removal import Removal
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Measures, Sweep, chosen, ladder
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep, chosen, ladder
 from ..core.settings import checked_n_b
 from ..errors import LinehuntError, number
 
@@ -63,25 +63,24 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
         for x, asked in zip(lines, windows, strict=True)
     )
     auto = fit if chose else replace(fit, pedestal=None).tuned(series, keep)
-    every = tuple(sorted({*rungs, *tried}))
-    measures, at = fit.measures(series, every), np.searchsorted(every, tried)
+    ranked = fit.measures(series, rungs)
+    measures = ranked if tried == rungs else fit.measures(series, tried)
 
     @cache
     def kept(n_b: int) -> float:
         same = auto if n_b == auto.n_b and chose else replace(fit, n_b=n_b, pedestal=None)
         return float(np.clip(1 - same.lost[1].max(), 0, 1))
 
-    passes = (measures.left_db <= LEFT_DB) & (measures.floor_db >= FLOOR_DB)
-    passing = [n_b for n_b, met in zip(every, passes, strict=True) if met and n_b in rungs]
-    ranked = Measures(*(x[np.isin(every, rungs)] for x in measures[:3]), measures.surroundings)
+    passes = (ranked.left_db <= LEFT_DB) & (ranked.floor_db >= FLOOR_DB)
+    passing = [n_b for n_b, met in zip(rungs, passes, strict=True) if met]
     closest = rungs[chosen(ranked, lambda _: 1, 0)]
     return Sweep(
         np.array(tried),
-        measures.left_db[at],
-        measures.floor_db[at],
+        measures.left_db,
+        measures.floor_db,
         np.array([kept(n_b) for n_b in tried]),
         keep,
-        2 * (measures.risk[at] - measures.risk.min()),
+        2 * (measures.risk - min(measures.risk.min(), ranked.risk.min())),
         auto.n_b,
         _why(auto, passing, closest, kept, keep),
     )
