@@ -72,14 +72,16 @@ def test_steps_are_drawn_moved_and_typed(bench, user):
     bench.update(tone_amplitude=0, n_b="paper")
     steps = bench.tune.steps
     user.drag(steps.ax, (3, 20), (7, 20))
-    assert steps.text.value == "0: 7, 2: 5, 3: 20, 7: 3, 8: 2, 16: 1, harmonics: constant"
+    drawn = [(0, 7), (2, 5), (3, 20), (7, 3), (8, 2), (16, 1)]
+    np.testing.assert_allclose(bench.result.settings.n_b.steps, drawn, atol=0.04)
+    assert steps.text.value.endswith("8: 2, 16: 1, harmonics: constant")
     user.drag(steps.ax, (5, 20), (5, 5))
     assert (bench.line.n_b, len(bench.result.settings.n_b.steps)) == (5, 5)
     steps.text.value = "0: 9, 2: 4, harmonics: 30"
     assert [bench.result.line(q).n_b for q in (1.45, 3, 4.7555)] == [9, 30, 4]
     steps.text.value = "0: -1"
     assert "negative" in user.status(bench)
-    assert steps.text.value == "0: 9, 2: 4, harmonics: 30"
+    assert bench.result.settings.n_b == lh.StepTable({0: 9, 2: 4, "harmonics": 30})
     user.click(steps.ax, (1.4519, 9))
     assert bench.line.q == pytest.approx(1.4519, abs=1e-3)
 

@@ -125,6 +125,13 @@ def test_a_recommendation_serves_its_signals(result, signals):
     assert np.all(got > 0.97 * lh.campaign(result, wanted, snr=3).snr[:, :-1].max(axis=1))
 
 
+def test_a_recommended_table_is_stored_whole(result, tmp_path):
+    settings = result.settings.updated(n_b=result.recommend().table)
+    assert settings.n_b.harmonics is not None
+    lh.save_settings(tmp_path / "tuned.json", settings)
+    assert lh.load_settings(tmp_path / "tuned.json") == settings
+
+
 def test_a_line_with_no_supply_is_tuned_like_any_other(machines):
     line, advice = machines.line(hz=331.9), machines.recommend()
     assert machines.sweep(331.9).auto == line.n_b < 8

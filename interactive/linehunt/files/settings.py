@@ -57,7 +57,7 @@ def as_json(settings: Settings) -> str:
     values = {"format_version": FORMAT}
     values.update({field.name: getattr(settings, field.name) for field in fields(settings)})
     rows = (
-        f'  "{name}": {json.dumps(value.steps if isinstance(value, StepTable) else value)}'
+        f'  "{name}": {json.dumps(value, default=lambda table: [*table.as_dict().items()])}'
         for name, value in values.items()
     )
     return "{\n" + ",\n".join(rows) + "\n}"

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from IPython.core.getipython import get_ipython
+
 Check = Callable[..., None]
 
 SETTLE = 0.35  # seconds; a control that moves again sooner has started no work
@@ -31,10 +33,7 @@ class Later:
         """What `job` returned or raised; None until then. It gets a function to call often."""
         if name not in self._keys or self._keys[name] != key:
             self._keys[name] = key
-            try:
-                loop = asyncio.get_running_loop()
-            except RuntimeError:
-                loop = None
+            loop = _kernel_loop()
             start = time.monotonic() + SETTLE * bool(loop)
             self._jobs[name] = future = self._worker.submit(self._run, name, key, job, start)
             if loop:
@@ -67,3 +66,10 @@ class Later:
     def _done(self, name: str, future: Future, loop: asyncio.AbstractEventLoop) -> None:
         if self._jobs.get(name) is future and not loop.is_closed():
             loop.call_soon_threadsafe(self._arrived)
+
+
+def _kernel_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop() if hasattr(get_ipython(), "kernel") else None
+    except RuntimeError:
+        return None

@@ -106,11 +106,11 @@ def _why(
         why = "the amplitude does not measurably change"
         why = why if constant else "it follows the amplitude most closely"
         why += f", and a tone keeps {kept(n_b):.0%} at worst"
-        if kept(n_b) < keep and (kindest := max(passing, key=kept)) > n_b:
+        if kept(n_b) < min(keep, kept(kindest := passing[-1])):
             short = f" and still falls short of {keep:.0%}" * (kept(kindest) < keep)
             why += f". With {kindest} it keeps {kept(kindest):.0%}, but that fits less well{short}"
         elif kept(n_b) < keep:
-            why += ". No longer window removes the line and keeps more" * (not constant)
+            why += ". The longest window that removes the line keeps no more" * (not constant)
     foot = " It also takes the line's broad foot down to the floor." * (auto.pedestal is not None)
     return f'"auto" chooses n_b = {n_b}: {why}.{foot}'
 
