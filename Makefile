@@ -5,7 +5,7 @@ EXTRAS ?=
 BIN := .venv/bin
 TOOLS := $(addprefix .venv/has-,test $(EXTRAS))
 
-.PHONY: lab test lint notebooks benchmark
+.PHONY: lab test lint lowest notebooks benchmark
 .NOTPARALLEL:
 
 lab: .venv/has-linehunt
@@ -18,12 +18,21 @@ lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
-notebooks: .venv/has-test .venv/has-gwpy
+# The main job, with the lowest versions that pyproject.toml allows and with no test tools.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --no-compile -c .venv-lowest/pins.txt ".[gwpy]"
+	.venv-lowest/bin/python .ci/main_job.py
+
+notebooks: .venv/has-test
 	$(BIN)/python notebooks/refresh.py
 
 benchmark: .venv/has-test .venv/has-benchmark
 	$(BIN)/python tests/benchmarks/peers.py
+	$(BIN)/python tests/benchmarks/zapline.py
 	$(BIN)/python tests/benchmarks/workbench.py
 
 $(BIN)/pip:

@@ -6,16 +6,17 @@ dependencies:
   - python>=3.11
   - numpy>=2.0
   - scipy>=1.13
+  - finufft>=2.3
   - matplotlib>=3.9
   - ipywidgets>=8.1
-  - ipympl>=0.9.7
-  - ipykernel>=7.4
-  - jupyterlab>=4.7
+  - ipykernel>=6.17.1
+  - jupyterlab>=4.2
+  - anywidget>=0.9.18
+  - itables>=2.5
   - h5py>=3.11
-  - soundfile>=0.12.1
+  - pysoundfile>=0.12.1
   - pooch>=1.8
-  - tqdm>=4.66
+  - tqdm>=4.67
   - pip
   - pip:
-      - finufft>=2.3
       - --editable .

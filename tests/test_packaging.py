@@ -24,6 +24,7 @@ def test_the_conda_environment_agrees_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = re.findall(r"^ +- (.+)$", (ROOT / "environment.yml").read_text(), re.MULTILINE)
     wanted = {"python" + project["requires-python"], *project["dependencies"]}
+    listed = [name.replace("pysoundfile", "soundfile") for name in listed]
     assert set(listed) - {"conda-forge", "pip", "pip:", "--editable ."} == wanted
 
 
