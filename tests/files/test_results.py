@@ -34,3 +34,14 @@ def test_nothing_made_from_a_file_replaces_it(tmp_path, result):
     for save, data in ((lh.write, result), (lh.write, result.cleaned), (lh.write_lines, result)):
         with pytest.raises(lh.LinehuntError, match="is an input"):
             save(path, data, overwrite=True)
+
+
+def test_a_result_with_no_supply_is_written_with_its_settings(tmp_path):
+    noise = np.random.default_rng(0).standard_normal(10000)
+    recording = lh.Recording(noise + np.cos(2 * np.pi * 137 * np.arange(10000) / 500), 500)
+    result = lh.clean(recording, remove=[137], n_b=lambda q: 3)
+    assert result.reference is None
+    lh.write(path := tmp_path / "a.hdf5", result)
+    again = lh.clean(recording, settings=lh.load_settings(path))
+    assert again.line(hz=137).n_b == 3
+    np.testing.assert_array_equal(again.cleaned.samples, lh.read(path).samples)

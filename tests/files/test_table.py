@@ -222,3 +222,57 @@ def test_samples_in_one_row_are_not_taken_for_channels(tmp_path):
     np.savetxt(path := tmp_path / "a.csv", [np.sin(np.arange(500))], delimiter=",")
     with pytest.raises(LinehuntError, match="one row of 500 values"):
         read(path, sample_rate=100)
+
+
+def test_minutes_and_seconds_run_on_past_the_hour(load):
+    recording = load(table(rows=stamped("%M:%S.%f")))
+    np.testing.assert_array_equal(recording.samples, VALUES)
+    assert (recording.sample_rate, recording.start) == (4000, pytest.approx(3599.995))
+
+
+@pytest.mark.parametrize(("title", "rate"), [("%Sample Rate = 250 Hz\n", None), ("", 250)])
+@pytest.mark.parametrize("lost", [range(0), range(3000, 3200)])
+def test_times_of_arrival(load, title, rate, lost):
+    rows = np.delete(np.arange(6000), lost)
+    late = np.random.default_rng(0).integers(0, 12, 1500)
+    stamps = 1700000000000 + 16 * (rows // 4) + late[rows // 4]
+    content = title + table("x,Timestamp", rows=zip(np.sin(rows), stamps, strict=True))
+    recording = load(content, sample_rate=rate)
+    assert (recording.sample_rate, recording.start) == (250, pytest.approx(1.7e9, abs=0.02))
+    assert np.flatnonzero(recording.samples != np.sin(np.arange(6000))).tolist() == list(lost)
+
+
+LABVIEW = (
+    "LabVIEW Measurement\t\nDate\t2024/01/02\nTime\t10:11:12.5\n***End_of_Header***\t\n\t\n"
+    "Channels\t2\t\t\nSamples\t60\t60\t\nX0\t2.0E+0\t2.0E+0\t\nDelta_X\t0.000039\t0.000039\t\n"
+    "***End_of_Header***\t\t\t\nX_Value\tleft\tright\tComment"
+)
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("row", ["\t1.5\t{1}", "{0:.6f}\t1.5\t{1}"])
+def test_labview(load, mark, row):
+    content = table(LABVIEW, row, [(2 + n / 25600, x) for n, x in enumerate(VALUES)])
+    recording = load(content.replace(".", mark), channel="right", sample_rate=25600)
+    np.testing.assert_array_equal(recording.samples, VALUES)
+    assert (recording.sample_rate, recording.start) == (25600, 2)
+
+
+def test_a_packed_file_is_measured_although_it_starts_with_ordinary_rows(load, monkeypatch):
+    monkeypatch.setattr(source, "MOST_SAMPLES", 10**7)
+    noise = "\n".join(map(str, np.random.default_rng(0).random(60000))) + "\n"
+    # If it were parsed up to the limit, the word would be met first.
+    content = noise.encode() + b"0\n" * 10**6 + b"word\n" + b"0\n" * 2 * 10**7
+    monkeypatch.setattr(text, "BLOCK", 2**18)
+    with pytest.raises(LinehuntError, match="size limit"):
+        load(gzip.compress(content, 1), sample_rate=1)
+
+
+@settings(max_examples=200)
+@given(st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
+@pytest.mark.filterwarnings("error")
+def test_any_bytes_give_a_recording_or_a_refusal_with_a_reason(load, content):
+    try:
+        assert len(load(content, channel=0, sample_rate=4000).samples) > 0
+    except LinehuntError as error:
+        assert error.__cause__ is None or content.startswith(b"\x1f\x8b")

@@ -111,3 +111,18 @@ def test_a_file_that_appears_meanwhile_is_kept(tmp_path):
         draft.write_text("ours")
         path.write_text("theirs")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["theirs"]
+
+
+def test_a_private_file_stays_private(tmp_path):
+    (path := tmp_path / "a.txt").touch(0o600)
+    with whole(path, overwrite=True) as draft:
+        draft.write_text("new")
+        assert draft.stat().st_mode & 0o777 == 0o600
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_a_rerun_clears_the_draft_of_a_killed_run(tmp_path):
+    for name in (".a.npy.0123abcd.part", ".b.npy.0123abcd.part"):
+        (tmp_path / name).touch()
+    write(tmp_path / "a.npy", SMALL)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".b.npy.0123abcd.part", "a.npy"]

@@ -169,5 +169,5 @@ def _span(whole: StoredRecording, request: Request) -> StoredRecording:
 
 def _loaded(path: str | PathLike[str], stored: StoredRecording) -> Recording:
     with refusals(source := as_path(path)):
-        facts = stored.facts() | {"samples": stored.samples[:]}
+        facts: dict[str, Any] = stored.facts() | {"samples": stored.samples[:]}
         return FileRecording(**facts, source=source.resolve())

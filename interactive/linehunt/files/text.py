@@ -14,8 +14,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..errors import LinehuntError
 from .source import check_size, is_too_large
 
@@ -70,7 +68,7 @@ def _check_unpacked(path: Path) -> None:
     with gzip.open(path) as file:
         while block := file.read(BLOCK):
             size += len(block)
-            count += np.count_nonzero(np.frombuffer(block, "u1") == (10 if 10 in block else 13))
+            count += block.count(b"\n") or block.count(b"\r")
             check_size(count, size)
 
 

@@ -14,6 +14,7 @@ from .labels import RATE, mostly_rises, name_and_unit, seconds_in, tells_time, u
 from .objects import array
 
 SECOND = np.timedelta64(1, "s")
+ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d")
 
 
 def series(data: Any) -> Held:
@@ -89,12 +90,12 @@ def _stating(timing: Timing, stated: Any) -> Timing:
 
 def _time(labels: Any) -> Timing | None:
     """The timing that an index, a column or a coordinate gives, if it is one of times."""
-    values = np.asarray(labels.values)
-    if values.dtype.kind in "OU" and re.match(
-        r"\d{4}-\d\d-\d\d[T ]\d", str(values[:1].tolist())[2:]
-    ):
-        pandas = sys.modules["pandas"]
-        values = pandas.to_datetime(values, format="ISO8601", utc=True, errors="coerce").values
+    values = np.asarray(labels, "M8[ns]" if hasattr(labels.dtype, "tz") else None)
+    if values.dtype.kind in "OU" and len(values) and ISO_TIME.match(str(values[0])):
+        dates = sys.modules["pandas"].to_datetime(
+            values, errors="coerce", format="ISO8601", utc=True
+        )
+        values = np.asarray(dates, "M8[ns]")
     if values.dtype.kind in "mM" and len(known := values[~np.isnat(values)]):
         # Seconds since 1970 in a float would be too coarse to give the step.
         origin = known[0] - (np.datetime64(0, "s") if values.dtype.kind == "M" else 0 * SECOND)
@@ -109,7 +110,7 @@ def _time(labels: Any) -> Timing | None:
 
 def _count(index: Any) -> Timing:
     """The timing of an index with no name to go by: of row numbers, or else of times."""
-    values = np.asarray(index.values)
+    values = np.asarray(index)
     if values.dtype.kind not in "fiu" or len(values) < 2:
         return untimed
     steps = np.diff(values.astype(float))

@@ -35,8 +35,8 @@ def array(
     except (TypeError, ValueError) as error:
         raise LinehuntError(f"the samples are not an array of numbers: {error}") from None
     model = data if isinstance(data, np.ndarray) else values
-    if hasattr(data, "unit") and model is data:  # a Quantity
-        labels["unit"] = str(data.unit or "")
+    if unit := getattr(model, "unit", None):  # a Quantity
+        labels["unit"] = str(unit)
     if values.ndim != 2 or (min(values.shape) <= 1 and not names):
         return one(Column(values, timing, labels), lambda new: refilled(model, new))
     axis = int(np.argmax(values.shape)) if axis is None else axis
@@ -66,8 +66,8 @@ def gwpy(series: Any) -> Held:
         timing = steady(clock)
     else:
         timing = cache(lambda rate: clock_of(np.asarray(stamps), 1.0, rate))
-    labels = {name: str(getattr(series, name) or "") for name in ("name", "channel")}
-    return array(series, timing, **labels, is_signal=not hasattr(series, "bits"))
+    name, channel = str(series.name or ""), str(series.channel or "")
+    return array(series, timing, name=name, channel=channel, is_signal=not hasattr(series, "bits"))
 
 
 def _ticks_as(clock: Clock, stamps: np.ndarray) -> bool:
