@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ..core.hunt.catalogue import Catalogue
 from ..core.hunt.line import Line
 from ..core.removal.removal import Removal
-from ..core.supply.finding import NOMINAL, RANGE_HZ
+from ..core.supply.standing import NOMINAL, RANGE_HZ
 
 HIGH_DB = 6.0  # over the floor: a line that is left so high is worth a word
 

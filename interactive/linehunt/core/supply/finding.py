@@ -15,16 +15,10 @@ from ..record.window import pieces
 from .harmonics import LINE_HZ, NOISE_HZ, OFF, PRESENT, refined
 from .reference import Reference
 from .smoothing import CUTOFFS_HZ, SLOW_RATE, smoothed
+from .standing import CELL_HZ, NOMINAL, NOMINAL_HZ, RANGE_HZ, SEED_SNR, Standing, standing
 
-NOMINAL = (50.0, 60.0)
-RANGE_HZ = 1.5  # how far from nominal a supply is looked for
-NOMINAL_HZ = 0.1  # a grid spends nearly all its time this close to nominal
 SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
-SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
-CELL_HZ = 0.04  # about what a grid wanders in a minute
 TRIALS = 8  # seeds followed before giving up
-LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
-WANDERS = 100.0  # χ² of a phase about a steady tone's, far beyond what noise gives
 SETTLED = 0.3  # radians by which a step moves the highest harmonic, if the next is needless
 FOLLOW_SECONDS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4)  # smoothing tried on a seed, fastest first
 STEADY_MODULUS = 0.25  # relative scatter below which a phase does not slip
@@ -41,21 +35,22 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
     nominals = NOMINAL if mains is None else (mains,)
     hz, height, peaks = _peaks(record, SEED_HARMONICS * (max(nominals) + 2 * RANGE_HZ))
     tried: list[Reference] = []
-    best, highest = None, (0.0, 0.0)
+    best, highest = None, Standing()
     for k, seed in _seeds(record, hz, height, peaks, nominals):
         off = min(abs(seed / k - nominal) for nominal in nominals)
         # A motor can have a crowd of harmonics too, so a seed on nominal is always heard.
-        if len(tried) == TRIALS or (highest[0] > 1 and (highest[0] > 2 or off > 2 * NOMINAL_HZ)):
-            continue
-        if any(_explains(each, k, seed) for each in tried):
+        settled = highest.rank == 3 or (highest.rank == 2 and off > 2 * NOMINAL_HZ)
+        if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
             continue
         reference = _followed(record, k, seed)
         for _ in range(2):
             (reference,) = refined([record], reference, SEED_HARMONICS)
         tried.append(reference)
-        standing = _standing(reference, nominals, hz[peaks], height[peaks])
-        if standing > highest:
-            best, highest = reference, standing
+        stands = standing(reference, nominals, hz[peaks], height[peaks])
+        if best and min(stands.rank, highest.rank) > 1 and _together(best, reference):
+            stands = stands._replace(rank=highest.rank)
+        if stands > highest:
+            best, highest = reference, stands
     return best
 
 
@@ -93,59 +88,6 @@ def witnessed(record: Record, witness: Recording, mains: float | None, stretch: 
     if (found := find_supply(volts, mains)) is None:
         raise LinehuntError("no supply shows in the witness; is it the right channel?")
     return completed([volts], found, ())[0].moved(witness.start - data.start, record.stretches)
-
-
-def _standing(
-    reference: Reference, nominals: tuple[float, ...], peaks: np.ndarray, heights: np.ndarray
-) -> tuple[float, float]:
-    """Is it a supply? A rank, 0 if not, and the evidence that decides within a rank.
-
-    A grid wanders, in all its harmonics alike. Lines that hold still are a supply only on
-    nominal, and not if they are teeth of a closer comb.
-    """
-    used = [harmonic for harmonic in reference.voices if harmonic.used]
-    mains, told = reference.mains, len(nominals) == 1
-    off = min(abs(mains - nominal) for nominal in nominals)
-    if max((harmonic.snr for harmonic in used), default=0) < SEED_SNR or off > RANGE_HZ + CELL_HZ:
-        return 0, 0
-    # The lines themselves repeat at this multiple of the candidate's frequency.
-    period = int(np.gcd.reduce([harmonic.k for harmonic in used]))
-    if period > 1 and any(abs(period * mains - hz) < RANGE_HZ for hz in NOMINAL):
-        return 0, 0
-    # The more lines agree, the less likely is a chance meeting, and the farther off they may lie.
-    on_nominal = period * off < NOMINAL_HZ * min(len(used), 5) and (period <= LOW or len(used) > 1)
-    if _wanders(reference):
-        supply = on_nominal or period == 1 or (period <= LOW and len(used) > 1)
-        rank = 2 + (on_nominal and len(used) > 1)
-    else:
-        supply = on_nominal or (told and period == 1)
-        supply, rank = supply and (told or not _in_comb(period * mains, peaks, heights)), 1
-    evidence = sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in used)
-    return (rank, evidence) if supply else (0, 0)
-
-
-def _wanders(reference: Reference) -> bool:
-    """Whether the phase bends, within its unbroken pieces, by more than noise can explain."""
-    times = reference.sampled[0]
-    piece, bends = np.searchsorted(reference.breaks, times), []
-    for i in np.unique(piece):
-        phase = reference.splines[i](times[piece == i])
-        bends.append(phase - np.linspace(phase[0], phase[-1], len(phase)))
-    sharpness = sum((h.k * h.snr) ** 2 for h in reference.voices if h.used)
-    chi_squared = sharpness * np.mean([np.var(bend) for bend in bends])
-    return bool(chi_squared > WANDERS)
-
-
-def _in_comb(hz: float, peaks: np.ndarray, heights: np.ndarray) -> bool:
-    """Whether a line has evenly spaced neighbours of about its own height."""
-    if not len(peaks):
-        return False
-    peers = peaks[heights > heights[np.abs(peaks - hz).argmin()] / 30]
-    spacing = np.abs(peers - hz)
-    spacing = spacing[(spacing > LINE_HZ) & (spacing < 0.6 * hz)]
-    teeth = hz + np.multiply.outer(spacing, [-2, -1, 1, 2, 3])
-    missed = np.abs(teeth[..., None] - peers).min(axis=-1, initial=np.inf) > 3 * CELL_HZ
-    return bool((missed.sum(axis=1) <= 1).any())
 
 
 def _peaks(record: Record, highest: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -194,6 +136,12 @@ def _explains(reference: Reference, k: int, hz: float) -> bool:
     """Whether following this seed would only give the same supply again."""
     agrees = any(h.k == k and h.used and h.agreement > 0.95 for h in reference.voices)
     return agrees and reference.range[0] - CELL_HZ < hz / k < reference.range[1] + CELL_HZ
+
+
+def _together(one: Reference, other: Reference) -> bool:
+    """Whether two candidates share a part of their course, and so are accounts of one grid."""
+    times, hz = one.sampled
+    return bool(np.mean(np.abs(hz - np.interp(times, *other.sampled)) < CELL_HZ / 4) > 0.05)
 
 
 def _followed(record: Record, k: int, hz: float) -> Reference:
