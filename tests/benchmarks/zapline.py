@@ -49,9 +49,8 @@ def timed(job, *arguments):
 
 def measures(before, after, rate, mains):
     """For each channel: dB left over the floor at the line, and the share of power changed beside."""
-    hz, (was, left, change) = signal.welch(
-        [before, after, before - after], rate, "blackmanharris", round(4 * rate)
-    )
+    series = np.array([before, after, before - after])
+    hz, (was, left, change) = signal.welch(series, rate, "blackmanharris", round(4 * rate))
     floor = ndimage.median_filter(was, (1, 65), mode="nearest")
     line, beside = abs(hz - mains) < 0.33, abs(abs(hz - mains) - 2.5) <= 0.5
     db = 10 * np.log10((left / floor)[:, line].mean(axis=1))
