@@ -104,6 +104,12 @@ def test_a_broken_channel_is_passed_through_and_reported(scene):
         lh.clean_channels(np.ones((2, 100)), scene.rate)
 
 
+def test_channels_with_no_supply_are_unchanged(scene):
+    data = np.array([scene.noise() + scene.tone(77, 50) for _ in range(2)])
+    results = lh.clean_channels(data, scene.rate)
+    assert np.array_equal(results.cleaned, data) and "no supply shows in 0, 1" in results.summary
+
+
 def test_a_witness_serves_every_channel(scene):
     phase = scene.supply()
     line, noise = scene.line(1.43 * phase, 60), np.array([scene.noise(), scene.noise()])

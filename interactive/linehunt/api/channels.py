@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.hunt.census import Census, census
 from ..core.hunt.line import KnownLine
-from ..core.record.gaps import SHORTEST
+from ..core.record.gaps import SHORTEST, Gap
 from ..core.record.record import Record, prepared
 from ..core.record.recording import Recording, StoredRecording
 from ..core.removal.removal import removal
@@ -122,7 +122,7 @@ def clean_channels(
         found, notes = _searched(records, settings, witness, report)
         for names, why in views.grouped(broken):
             for name in (name for name in broken if broken[name] == why):
-                found[name] = _nothing_in(channels[name])
+                found[name] = _nothing_in(channels[name], why)
                 notes[name] = (f"Passed through unchanged: {names} ({why}).",)
         for name in _counted(channels, report, HUNTED, 1):
             catalogue = Catalogue.of(found[name], Settings() if name in broken else settings)
@@ -183,11 +183,13 @@ def _searched(
     return found, {name: (note,) for names in grids.values() for name in names}
 
 
-def _nothing_in(channel: Recording) -> Census:
+def _nothing_in(channel: Recording, why: str) -> Census:
     """The census of a channel that cannot be searched: that of silence in its place."""
     size = max(len(channel.samples), int(SHORTEST * channel.sample_rate) + 64)
     silence = Recording(np.broadcast_to(0.0, size), channel.sample_rate)
-    record = replace(prepared(silence, None, Settings.stretch), recording=channel)
+    record = prepared(silence, None, Settings.stretch)
+    quality = replace(record.quality, gaps=(Gap(0, channel.duration, why),))
+    record = replace(record, recording=channel, quality=quality)
     return census(record, None, Settings(), False, _quiet)
 
 

@@ -25,9 +25,9 @@ def grouped(reasons: Mapping[str, str]) -> list[tuple[str, str]]:
 def summary(found: Mapping[str, Catalogue]) -> str:
     removed = [sum(line.removed for line in each.lines) for each in found.values()]
     cleaned = len(removed) - removed.count(0)
-    return (
-        f"Removed {count(sum(removed), 'line')} from {cleaned} of {count(len(found), 'channel')}."
-    )
+    said = f"Removed {count(sum(removed), 'line')} from {cleaned} of {count(len(found), 'channel')}"
+    silent = [name for name, each in found.items() if each.record.stretches and not each.reference]
+    return f"{said}; no supply shows in {some(silent)}." if silent else f"{said}."
 
 
 def rows(found: Mapping[str, Catalogue]) -> Rows:
