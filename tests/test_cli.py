@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import re
@@ -16,6 +17,8 @@ import numpy as np
 import pytest
 from linehunt.cli import main
 from linehunt.commands import serve
+from linehunt.commands.overview import Overview, Seen
+from linehunt.commands.planning import expanded
 from linehunt.files.source import Samples
 
 COMMAND = [sys.executable, "-c", "import sys, linehunt.cli as c; sys.exit(c.script())"]
@@ -84,6 +87,9 @@ def test_labels_reach_the_table_the_list_and_the_report(capsys):
         ("nan.npy --sample-rate 400 -o b.hdf5", "nan.npy: .*NaN"),
         ("a.hdf5 --witness nan.npy", "--witness-sample-rate"),
         ("a.hdf5 --n-b -1", "negative"),
+        ("a.hdf5 --chance 2", "between 0 and 1"),
+        ("a.hdf5 --remove 9000", "--remove 9000 Hz lies beyond Nyquist"),
+        ("nan.npy --sample-rate 0.000244", "pass --sample-rate 4098"),
         ("a.hdf5 -o b.mp3", "end the name in"),
         ("a.hdf5 -o nan.npy", "exists.* --overwrite$"),
         ("a.hdf5 -o a.hdf5 --overwrite", "is an input"),
@@ -124,6 +130,126 @@ def test_many_files_with_a_bad_one_and_a_second_run(simulation, capsys):
 
     assert run("clean a.hdf5 -o out --threshold 9") == 1
     assert "made with other settings" in capsys.readouterr().err
+
+
+def test_a_folder_of_inputs_and_outputs_is_resumed(simulation, capsys):
+    command = "clean *.hdf5 -o ."
+    assert run(command) == 0
+    lh.write("b.hdf5", simulation.recording.crop(0, 10))
+    for name in "ab":
+        Path(f".{name}-clean.hdf5.0123abcd.part").write_text("of a killed run")
+    assert run(command) == 0
+    assert capsys.readouterr().out.endswith("1 cleaned, 1 skipped, 0 failed\n")
+    assert listing() == ["a-clean.hdf5", "a.hdf5", "b-clean.hdf5", "b.hdf5"]
+
+    lh.write("b-clean.hdf5", simulation.recording, overwrite=True)  # the user's own
+    assert run(f"{command} --overwrite") == 1
+    assert "b-clean.hdf5 is an input" in capsys.readouterr().err
+
+
+def test_a_name_that_exists_is_no_wildcard():
+    Path("[a].hdf5").touch()
+    assert expanded(map(Path, ["[a].hdf5", "?.hdf5", "*.wav"])) == [
+        *map(Path, ["[a].hdf5", "a.hdf5", "*.wav"])
+    ]
+
+
+def test_a_segment_may_have_no_end(simulation):
+    assert run("clean a.hdf5 --segment 0 1e308 -o b.npy") == 0
+    np.testing.assert_array_equal(np.load("b.npy"), lh.clean(simulation.recording).cleaned.samples)
+
+
+def tones(*hz, seed=0):
+    """Tones of SNR 40 in noise, with no supply."""
+    rng, t = np.random.default_rng(seed), np.arange(512 * 64) / 512
+    waves = sum(0.3 * np.cos(2 * np.pi * (f * t + rng.random())) for f in hz)
+    return lh.Recording(waves + rng.normal(size=len(t)), 512)
+
+
+def table(path):
+    return list(csv.DictReader(Path(path).read_text("utf-8").splitlines()))
+
+
+def test_a_line_is_removed_on_request():
+    lh.write("x.hdf5", tones(77.7, 201.3))
+    assert run("clean x.hdf5 --remove 77.7 --chance 0.001 -o b.hdf5") == 0
+    assert [round(x.frequency, 1) for x in lh.hunt(lh.read("b.hdf5")).lines] == [201.3]
+    assert lh.load_settings("b.hdf5").chance == 0.001
+
+
+def test_all_channels_go_to_one_file(simulation, capsys):
+    samples = simulation.recording.samples
+    np.savez("x.npz", left=samples, flat=0 * samples, fs=4000)
+    Path("known.txt").write_text("149,152,Third\n")
+    command = "clean x.npz -o out --lines out --report out --known-lines known.txt"
+    assert run(f"{command} --all-channels") == 0
+    wanted = lh.clean_channels(lh.read_channels("x.npz"))
+    for name, channel in lh.read_channels("out/x-clean.hdf5").items():
+        np.testing.assert_array_equal(channel.samples, wanted[name].cleaned.samples)
+    assert ("left", "Third") in [(x["channel"], x["label"]) for x in table("out/x-lines.csv")]
+    assert "<summary>flat" in Path("out/x-report.html").read_text("utf-8")
+    assert run(f"{command} --all-channels") == 0
+    assert run(f"{command} --channel left") == 1
+    assert "another channel" in capsys.readouterr().err
+
+
+def test_hunt_prints_the_catalogue_and_what_changed(capsys):
+    lh.write("then.hdf5", tones(77.7, 141.2, seed=1))
+    lh.write("now.hdf5", now := tones(77.7, 201.3))
+    assert run("hunt now.hdf5 --against then.hdf5 --lines b.csv --report b.html") == 0
+    out = capsys.readouterr().out
+    assert lh.hunt(now).summary in out and "pass --witness" in out
+    assert re.search(r"new +201\.[23].*\n *gone +141\.[12]", out)
+    assert len(table("b.csv")) == 2
+    assert "1 new, 1 gone" in Path("b.html").read_text("utf-8")
+    assert run("hunt now.hdf5 --against b.csv") == 1
+    assert "takes a recording" in capsys.readouterr().err
+    assert run("hunt now.hdf5 --against then.hdf5 --lines then.hdf5 --overwrite") == 1
+    assert "is an input" in capsys.readouterr().err
+
+
+def test_hunt_traces_lines_but_not_to_their_own_channel():
+    rows = {"main": tones(77.7, 201.3), "pump": tones(77.7, seed=1), "idle": tones(seed=2)}
+    lh.write("x.hdf5", rows)
+    assert run("hunt x.hdf5 --channel main --trace x.hdf5 --lines b.csv --report b.html") == 0
+    assert [row["channels"].split(" ")[0] for row in table("b.csv")] == ["pump", ""]
+    assert "Channels that carry" in Path("b.html").read_text("utf-8")
+
+
+def test_hunt_tells_which_lines_show_in_which_file(capsys):
+    comb = 100.25 + 7.5 * np.arange(8)
+    for seed, lines in enumerate([(33.3, *comb), (33.3, 211.7, *comb[2:]), (211.7, comb[0])]):
+        lh.write(f"x{seed}.hdf5", tones(*lines, seed=seed))
+    assert run("hunt x?.hdf5 none.hdf5 --lines out --report all.html") == 1
+    assert capsys.readouterr().out.endswith("File 3: x2.hdf5\n3 hunted, 1 failed\n")
+    shown = {
+        (round(float(row["frequency_hz"])), row["kind"]): [
+            bool(row[f"x{i}.hdf5"]) for i in range(3)
+        ]
+        for row in table("out/overview.csv")
+    }
+    assert shown == {
+        (33, "steady"): [True, True, False],
+        (100, "comb"): [True, True, False],
+        (100, "steady"): [True, False, True],
+        (212, "steady"): [False, True, True],
+    }
+    assert listing("out") == ["overview.csv", *(f"x{i}-lines.csv" for i in range(3))]
+    assert Path("all.html").read_text("utf-8").count("<img") == 1
+
+    before = Path("out/overview.csv").read_bytes()
+    assert run("hunt x0.hdf5 x1.hdf5 --lines out") == 0
+    assert "kept 3 outputs" in capsys.readouterr().err
+    assert Path("out/overview.csv").read_bytes() == before
+
+
+def test_a_harmonic_is_one_row_on_one_grid_however_the_supply_moves():
+    mains = [49.9, 50.1, 60.0, *[50.0] * 11]
+    files = {
+        Path(str(i)): [Seen(3 * hz, "harmonic", 9, "", 0.01, q=3)] for i, hz in enumerate(mains)
+    }
+    rows = str(Overview(files)).splitlines()[1:3]
+    assert [row.split()[-1] for row in rows] == ["1-2,4-14", "3"]
 
 
 def test_hdf5_to_hdf5_never_holds_the_record(monkeypatch):
@@ -222,6 +348,18 @@ def test_a_cluster_finishes_although_a_worker_is_killed(slow_files):
             assert process.communicate()[0].endswith("3 cleaned, 0 skipped, 1 failed\n")
     assert listing("out") == ["x-clean.csv", "y-clean.csv", "z-clean.csv"]
     assert all(Path("out", name).read_text().count("\n") == 2**19 + 1 for name in listing("out"))
+
+
+def test_a_scheduler_that_dies_is_one_line():
+    distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with distributed.LocalCluster(n_workers=0, protocol="tcp", **options) as cluster:
+        address = cluster.scheduler_address
+        with started("hunt", "a.hdf5", "--scheduler", address, stderr=subprocess.PIPE) as process:
+            wait_for(lambda: cluster.scheduler.tasks)
+            cluster.close()
+            (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 1 and f"lost the Dask scheduler at {address}" in line
 
 
 @pytest.mark.parametrize(

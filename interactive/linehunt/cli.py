@@ -20,6 +20,7 @@ from .commands.planning import Outputs, expanded, is_folder, plan
 from .core.settings import Settings
 from .errors import LinehuntError
 from .files import load_settings, read_lines
+from .files.lines.writing import is_table
 from .files.writing import format_of
 from .views.summary import count
 
@@ -99,6 +100,11 @@ def _template(args: Namespace) -> jobs.Job:
         # Another column of the same file has the same rate.
         rate = args.witness_sample_rate if args.witness else args.sample_rate
         witness = beside(args.witness, rate, channel=args.witness_channel)
+    if args.against and is_table(args.against):
+        raise LinehuntError(
+            f"--against takes a recording, and {args.against} is a list of lines; "
+            "to label from a list, pass --known-lines"
+        )
     if args.against:
         rate = args.against_sample_rate or args.sample_rate
         against = beside(args.against, rate, channel=args.against_channel or args.channel)

@@ -114,12 +114,15 @@ def _cleaned(job: Job, stack: ExitStack, progress: bool | None) -> Any:
 
 
 def _hunted(job: Job, stack: ExitStack, progress: bool | None) -> Catalogue:
-    recording, witness = stack.enter_context(opened(**job.source)), _witness(job, stack)
+    options = dict(job.source)
+    names = [options.pop("channel")]
+    ((name, recording),) = stack.enter_context(opened_channels(names=names, **options)).items()
+    witness = _witness(job, stack)
     with _about(job.path):
         found = hunt(recording, settings=job.settings, witness=witness, progress=progress)
     if job.traces:
         with _read_for("trace"):
-            found = found.traced(_sensors(job, recording), progress=progress)
+            found = found.traced(_sensors(job, name), progress=progress)
     return found.labelled(job.known)
 
 
@@ -130,14 +133,14 @@ def _earlier(job: Job, source: Source) -> Job:
     return replace(job, source=source, settings=settings, witness=witness, traces=())
 
 
-def _sensors(job: Job, hunted: Recording) -> Iterator[tuple[str, Recording]]:
+def _sensors(job: Job, hunted: str) -> Iterator[tuple[str, Recording]]:
     """The channels of the files to trace in, one at a time, but for the hunted one."""
     for source in job.traces:
         path = source["path"]
         own = identity(path) == identity(job.path)
-        rate = source["sample_rate"] or (hunted.sample_rate if own else None)
+        rate = source["sample_rate"] or (job.source["sample_rate"] if own else None)
         for name, channel in each_channel(**{**source, "sample_rate": rate}):
-            if not (own and channel.name == hunted.name):
+            if not (own and name == hunted):
                 yield f"{path.stem}/{name}" if len(job.traces) > 1 else name, channel
 
 
@@ -164,4 +167,4 @@ def _read_for(flag: str) -> Iterator[None]:
         yield
     except LinehuntError as error:
         message = re.sub(r"\b(channel|sample_rate)=", rf"{flag}_\1=", str(error))
-        raise LinehuntError(f"--{flag} {message}") from None
+        raise LinehuntError(f"--{flag}: {message}") from None

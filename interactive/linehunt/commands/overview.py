@@ -14,6 +14,7 @@ from ..views import table
 from ..views.summary import count
 
 COLUMNS = 12  # files that fit side by side in a terminal; of more, a row lists the numbers
+SAME_GRID = 0.05  # a supply moves by less than this share; 50 and 60 Hz differ by more
 SAME_SPACING = 0.01  # two combs with teeth in common are one if their spacings agree so well
 
 
@@ -21,7 +22,7 @@ SAME_SPACING = 0.01  # two combs with teeth in common are one if their spacings 
 class Seen:
     """A line or a comb in one file, small enough for a worker to send back.
 
-    It lies within `reach` hertz of `hz`. A line's `q` is NaN unless it follows the supply.
+    It lies within `reach` hertz of `hz`. A line's `q` is NaN unless it may follow the supply.
     """
 
     hz: float
@@ -49,7 +50,7 @@ def seen_in(found: Catalogue) -> tuple[Seen, ...]:
         Seen(
             *(line.frequency, line.kind, line.total_snr, line.label),
             reach=line.width + (line.band[1] - line.band[0]) / 2,
-            q=line.q if line.kind in ("harmonic", "locked") else math.nan,
+            q=math.nan if line.kind == "steady" else line.q,
             comb=combs[line.comb] if line.comb else None,
         )
         for line in found.lines
@@ -65,7 +66,8 @@ def _lines(files: Sequence[Sequence[Seen]]) -> list[Row]:
             np.reshape([(x.hz, x.q, x.reach) for x in each], (-1, 3)).T for each in (lines, latest)
         )
         hz, q, reach = hz[:, None], q[:, None], reach[:, None]
-        apart = np.fmin(abs(hz - hz0), abs(q - q0) * hz / q) / (reach + reach0)
+        in_q = np.where(abs(hz - hz0) < SAME_GRID * hz, abs(q - q0) * hz / q, np.nan)
+        apart = np.fmin(abs(hz - hz0), in_q) / (reach + reach0)
         left = dict(enumerate(lines))
         for i, j in sorted(np.argwhere(apart < 1).tolist(), key=lambda at: apart[*at]):
             if i in left and number not in rows[j]:
@@ -123,7 +125,8 @@ class Overview:
     def _table(self) -> table.Rows:
         few = len(self.files) <= COLUMNS
         names = [f"SNR {i + 1}" for i in range(len(self.files))] if few else ["SNR", "in files"]
-        rows = [("Hz", "kind", "files", *names, "label")]
+        labelled = any(_loudest(row).label for row in self.rows)
+        rows = [("Hz", "kind", "files", *names, "label" * labelled)]
         for row, best in zip(self.rows, map(_loudest, self.rows), strict=True):
             cells = self._snr(row, "-") if few else [f"{best.snr:.1f}", _ranges(sorted(row))]
             rows.append((f"{best.hz:.4f}", best.kind, str(len(row)), *cells, best.label))

@@ -1,9 +1,11 @@
 """Run many jobs, on this machine's cores or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
 from collections.abc import Generator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from multiprocessing.connection import wait
 from typing import Any
@@ -73,13 +75,21 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise LinehuntError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
+    with ExitStack() as stack:
+        # Dask logs a traceback for each try to reach a scheduler that has died.
+        logging.disable(logging.ERROR)
+        stack.callback(logging.disable, logging.NOTSET)
+        stack.enter_context(client)
         futures = client.map(attempt, [_absolute(job) for job in jobs], pure=False)
         job_of = dict(zip(futures, jobs, strict=True))
         for future in as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()
             except Exception as error:
+                if future.cancelled():
+                    raise LinehuntError(
+                        f"lost the Dask scheduler at {address}; run the command again to resume"
+                    ) from None
                 outcome = Outcome("failed", f"the cluster lost it: {error!r}")
             _tidy(job_of[future])
             yield job_of[future], outcome

@@ -61,8 +61,8 @@ def overview_html(
     """A page on many files. `snr` has a row a file and a column for each of the `places`."""
     parts = _paragraphs(said[:1])
     if places:
-        parts += [_section("Where each shows", _showings(places, snr)), "<h2>Lines</h2>"]
-    return _page("Lines in many files", [*parts, _table(rows), *_paragraphs(said[1:])])
+        parts += [_section("Where each shows", _showings(places, snr))]
+    return _page("Lines in many files", [*parts, *_paragraphs(said[1:]), _table(rows)])
 
 
 def _about(found: Catalogue | Result, changes: Changes | None) -> list[str]:
@@ -76,8 +76,10 @@ def _about(found: Catalogue | Result, changes: Changes | None) -> list[str]:
     if isinstance(found, Result):
         parts += _before_and_after(found)
     else:
-        catalogue((whole := _figure(4.6)).subplots(), found)
-        parts.append(_section("Spectrum", whole))
+        upper, lower = (both := _figure(7)).subplots(2)
+        catalogue(upper, found)
+        catalogue(lower, found, (0, recording.sample_rate / 20))
+        parts.append(_section("The spectrum, and its lowest tenth", both))
     if traced := {name for line in found.lines for name, _ in line.channels}:
         coherence((matches := _figure(min(1.6 + 0.2 * len(traced), 8))).subplots(), listed)
         parts.append(_section("Channels that carry the lines", matches))

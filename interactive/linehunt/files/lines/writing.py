@@ -5,12 +5,14 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 
 from ...api.catalogue import Catalogue
 from ...api.result import Result
 from ...core.hunt.line import Comb, Line
 from ...errors import LinehuntError
 from ..output import inert, whole
+from ..source import refusals
 
 FORMATS = ("csv", "known-lines", "notch")
 
@@ -71,6 +73,12 @@ def write_lines(
                 writer.writerow([*numbers, inert(text)])
 
 
+def is_table(path: Path) -> bool:
+    """Whether a file is a list in the "csv" format."""
+    with refusals(path), path.open("rb") as file:
+        return file.read(len(TABLE_HEADER)).startswith(b"q,frequency_hz,")
+
+
 def _table_row(line: Line) -> list[object]:
     comb = line.comb
     return [
@@ -89,7 +97,7 @@ def _table_row(line: Line) -> list[object]:
 
 def _notches(found: Found) -> Iterator[tuple[list[str], str]]:
     for line in found.lines:
-        yield [f"{hz:.6f}" for hz in extent(line)], _description(line, found)
+        yield [f"{hz:.6f}" for hz in _extent(line)], _description(line, found)
 
 
 def _known(found: Found) -> Iterator[tuple[list[str], str]]:
@@ -117,14 +125,14 @@ def _comb_row(comb: Comb, found: Found) -> tuple[list[str], str] | None:
     return [*numbers, *_widths(comb.lines, places)], ": ".join([text, *labels])
 
 
-def extent(line: Line) -> tuple[float, float]:
+def _extent(line: Line) -> tuple[float, float]:
     """The band that a line fills: what it sweeps, and its own width."""
     return max(line.band[0] - line.width / 2, 0), line.band[1] + line.width / 2
 
 
 def _widths(lines: Sequence[Line], places: Sequence[float]) -> list[str]:
     """The left and right widths with which each place covers its line."""
-    pairs = list(zip(map(extent, lines), places, strict=True))
+    pairs = list(zip(map(_extent, lines), places, strict=True))
     left = max(0, *(hz - low for (low, _), hz in pairs))
     right = max(0, *(high - hz for (_, high), hz in pairs))
     return [f"{left:.6f}", f"{right:.6f}"]
