@@ -26,6 +26,8 @@ NOTCHES = "".join(f"{low} , {high} , {label}   \n" for low, high, label in KNOWN
 LISTS = {
     "known lines": "# a comment\n" + HEADER + ROWS,
     "unit row": HEADER + "Hz,-,Hz,-,-,Hz,Hz,\n" + ROWS,
+    "short names": "Frequency,Type,Offset,First,Last,Left,Right,Comments\n" + ROWS,
+    "other names": "Frequency,Type,f0,n1,n2,df1,df2,Comments\n" + ROWS,
     "no header": ROWS,
     "older": "% a comment\n" + ROWS.replace(",", "  "),
     "from a spreadsheet": (HEADER + ROWS).replace(",", "\t").replace(".", ","),

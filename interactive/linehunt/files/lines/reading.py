@@ -19,15 +19,7 @@ RUN = re.compile(r"(?P<early>O[1-3][a-c]?)|O[4-9][a-c]?|IR1", re.IGNORECASE)
 
 # How the names of each kind of list's numeric columns begin, and then that of its label.
 COLUMNS = (
-    (
-        "frequency or|frequency sp",
-        "type",
-        "frequency offset|offset",
-        "first",
-        "last",
-        "left",
-        "right",
-    ),
+    ("freq(?!.*offset)|spacing", ".*type", ".*offset", "first", "last", "left", "right"),
     ("low|f_?min", "high|f_?max"),
     (r"freq\w*( ?[\[(]hz[\])])?$",),
 )
@@ -126,7 +118,9 @@ def _header(row: str) -> tuple[Dialect, list[int], slice] | None:
                 next((at for at, cell in enumerate(cells) if re.match(name, cell)), -1)
                 for name in (*names, LABEL)
             )
-            if min(places) >= 0 and (len(places) > 1 or label >= 0):
+            # Known lines under other names must not pass for a plain list: they go by position.
+            plain = label >= 0 and not (len(cells) > 7 and "type" in cells[1])
+            if min(places) >= 0 and (len(places) > 1 or plain):
                 if any(re.search(r"[km]hz", cells[at]) for at in places):
                     raise LinehuntError(f"the frequencies must be in hertz, not as in {row!r:.60}")
                 # A last label takes the rest of the row: its commas are seldom quoted.
