@@ -117,14 +117,16 @@ def write_notebook(path, *cells):
 
 
 class Tab:
-    """A browser tab of 1280 pixels."""
+    """A browser tab."""
 
-    def __init__(self, launched, url, height=1000, scale=1):
-        size = {"width": 1280, "height": height}
+    def __init__(self, launched, url, width=1366, height=1000, scale=1):
+        size = {"width": width, "height": height}
         self.page = launched.new_page(viewport=size, device_scale_factor=scale)
         self.page.set_default_timeout(PATIENCE)
         self.failed = []
         self.page.on("requestfailed", lambda asked: self.failed.append((asked.url, asked.failure)))
+        self.errors = []
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.goto(url)
 
     def run_all(self):
@@ -159,7 +161,7 @@ class Tab:
         return value
 
     def canvas(self, panel):
-        return self.page.locator(f".lh-{panel} canvas").first
+        return self.page.locator(f".lh-{panel} .lh-plot canvas").first
 
     def pixels(self, panel):
         """A checksum of a panel's picture, once it has one."""

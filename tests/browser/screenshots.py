@@ -1,6 +1,6 @@
-"""Photograph every panel on the Glasgow recording, light and dark.
+"""Photograph every panel at two widths, and the Hunt panel in the dark theme.
 
-Run: python tests/browser/screenshots.py FOLDER
+Run: python tests/browser/screenshots.py FOLDER ["ARGUMENTS OF lh.explore" ...]
 """
 
 import sys
@@ -9,36 +9,40 @@ from pathlib import Path
 
 import lab
 
-CELL = 'import linehunt as lh\nbench = lh.explore(lh.example("glasgow"))\nbench'
-VIEWS = {
-    "spectrogram": "band=(440, 455)",
-    "hunt": "line=4.7555",
-    "tune": "line=4.7555",
-    "spectra": "line=4.7555",
-    "supply": "",
-    "drift": "",
-    "open": "",
-    "save": "",
-}
+PANELS = ["hunt", "spectrogram", "tune", "spectra", "supply", "drift", "open", "save"]
+WINDOWS = {1366: 1000, 1920: 1200}
+SETTLING = 1500  # milliseconds
 
 
-def main(out):
-    out.mkdir(parents=True, exist_ok=True)
+def photograph(tab, path):
+    tab.page.wait_for_timeout(SETTLING)
+    tab.ask("None")  # until the kernel has drawn what the browser asked for
+    tab.page.wait_for_timeout(SETTLING / 3)
+    tab.page.locator(".lh-bench").screenshot(path=path)
+
+
+def main(out, *cases):
+    Path(out).mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory() as folder,
         lab.browser() as launched,
         lab.jupyterlab(Path(folder)) as server,
     ):
-        tab = lab.notebook(launched, server, Path(folder), CELL, scale=1.5)
-        tab.pixels("spectrogram")
-        for theme in ("Light", "Dark"):
-            tab.command("apputils:change-theme", theme=f"JupyterLab {theme}")
-            tab.page.wait_for_timeout(3000)
-            for panel, view in VIEWS.items():
-                tab.ask(f"bench.update(panel={panel!r}, {view})")
-                tab.page.wait_for_timeout(2000)
-                tab.page.locator(".lh-bench").screenshot(path=out / f"{panel}-{theme.lower()}.png")
+        for number, case in enumerate(cases or ['lh.example("glasgow"), line=4.7555']):
+            cell = f"import linehunt as lh\nbench = lh.explore({case})\nbench"
+            tab = lab.notebook(launched, server, Path(folder), cell)
+            tab.pixels("hunt")
+            for width, height in WINDOWS.items():
+                tab.page.set_viewport_size({"width": width, "height": height})
+                for panel in PANELS:
+                    tab.ask(f"bench.update(panel={panel!r})")
+                    photograph(tab, Path(out, f"{number}-{panel}-{width}.png"))
+            tab.ask("bench.update(panel='hunt')")
+            tab.command("apputils:change-theme", theme="JupyterLab Dark")
+            photograph(tab, Path(out, f"{number}-hunt-dark.png"))
+            tab.command("apputils:change-theme", theme="JupyterLab Light")
+            tab.page.close()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*sys.argv[1:])

@@ -24,9 +24,14 @@ def explore():
         bench.close()
 
 
+@pytest.fixture(scope="session")
+def cleaned(recording):
+    return lh.clean(recording)
+
+
 @pytest.fixture
-def bench(explore, recording):
-    return explore(recording)
+def bench(explore, cleaned):
+    return explore(cleaned)
 
 
 class User:

@@ -1,12 +1,11 @@
 import base64
-import subprocess
-import sys
 
 import linehunt as lh
 import numpy as np
 import pytest
 from ipywidgets.widgets import widget
 from linehunt import KnownLine
+from linehunt.panels import still
 
 PANELS = ["spectrogram", "hunt", "tune", "spectra", "supply", "drift"]
 
@@ -21,7 +20,7 @@ def test_the_result_is_that_of_clean(explore, recording):
     bench.update(n_b="paper")
     expected = lh.clean(recording, threshold=8, n_b="paper")
     np.testing.assert_array_equal(bench.result.cleaned.samples, expected.cleaned.samples)
-    assert explore(expected).result.settings == expected.settings
+    assert explore(expected).result is expected
 
 
 @pytest.mark.parametrize("n_b", ["auto", {0: 6, 3: 2}, lambda q: 3 if q < 5 else 2])
@@ -68,6 +67,11 @@ def test_undo_steps_back_through_settings_and_data_but_not_views(bench, recordin
     assert bench.result.settings == lh.Settings()
     with pytest.raises(lh.LinehuntError, match="nothing to undo"):
         bench.undo()
+    user.press(bench._box, "Redo")
+    assert bench.result.threshold == 9
+    bench.update(threshold=10)
+    with pytest.raises(lh.LinehuntError, match="nothing to redo"):
+        bench.redo()
 
 
 def test_sliders_rerun_no_search(bench):
@@ -93,20 +97,20 @@ def test_a_panel_alone_stores_a_picture_and_stays_linked(bench, name):
     assert base64.b64decode(first["image/png"]).startswith(b"\x89PNG")
     assert first["text/plain"] == f"<linehunt panel: {panel.title}>"
     bench.update(panel="save", span=(0, 30))
-    assert panel._drawn.result is bench.result
+    assert panel._drawn == panel.basis(bench._state.frame)
 
 
-def test_two_workbenches_do_not_interfere(explore, recording):
-    one, two = explore(recording, panel="hunt"), explore(recording, panel="hunt")
+def test_two_workbenches_do_not_interfere(explore, cleaned):
+    one, two = explore(cleaned), explore(cleaned)
     picture = two.hunt.png()
     one.hunt.threshold.slider.value = 12
     assert (one.result.threshold, two.result.settings.threshold) == (12, None)
     assert two.hunt.png() == picture != one.hunt.png()
 
 
-def test_close_frees_every_widget(explore, recording):
+def test_close_frees_every_widget(explore, cleaned):
     before = set(widget._instances)
-    bench = explore(recording, n_b="paper")
+    bench = explore(cleaned, n_b="paper", tone_amplitude=0)
     for name in [*PANELS, "open", "save"]:
         bench.update(panel=name)
     bench.hunt._repr_mimebundle_()
@@ -117,16 +121,11 @@ def test_close_frees_every_widget(explore, recording):
         bench.update(threshold=9)
 
 
-def test_pyplot_keeps_its_backend():
-    code = "import matplotlib as m; m.use('svg'); import linehunt.panels; print(m.get_backend())"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "svg"
-
-
 @pytest.mark.parametrize("name", PANELS)
 def test_noise_alone_gets_a_helpful_empty_state(explore, name):
     bench = explore(np.random.default_rng(0).normal(size=20_000), 1000, panel=name)
     empty, body = getattr(bench, name).box.children
-    works = name in ("spectrogram", "spectra")
+    works = name in ("hunt", "spectrogram", "spectra")
     assert (bool(empty.value), body.layout.display) == (
         not works,
         None if works else "none",
@@ -139,7 +138,7 @@ def test_no_lines_gets_a_helpful_empty_state(explore):
     noise = np.random.default_rng(0).normal(size=len(times))
     bench = explore(noise, 1000, witness=voltage, threshold=10, panel="hunt")
     assert bench.line is None
-    assert "Lower it" in bench.hunt.why.value
+    assert "Lower it" in bench.hunt.card.box.children[0].value
     for name in PANELS:
         getattr(bench, name)._repr_mimebundle_()
     assert "No line" in bench.tune.box.children[0].value
@@ -147,24 +146,28 @@ def test_no_lines_gets_a_helpful_empty_state(explore):
     assert not bench.tune.box.children[0].value
 
 
-def test_notes_unfold_on_demand(bench):
-    status = bench._state.status
-    assert not status.notes.value
-    status.unfold.value = True
-    assert status.notes.value.count("<li>") == len(bench.result.notes) > 0
+def test_every_note_is_in_sight(bench):
+    assert bench._state.status.notes.value.count("<li>") == len(bench.result.notes) > 0
+
+
+def test_the_picture_is_an_output_of_its_own(bench, monkeypatch):
+    outputs = []
+    monkeypatch.setattr(still, "display", lambda data, raw: outputs.append(set(data)))
+    bench._ipython_display_()
+    assert outputs == [{still.LIVE}, {"text/plain", "image/png"}]
 
 
 def test_names_and_labels_stay_text(explore, recording, user):
     odd = r"<i>$\frac$</i>"
-    bench = explore(lh.Recording(recording.samples, 4000, name=odd, unit=odd))
+    bench = explore(lh.Recording(recording.samples, 4000, name=odd, unit=odd), tone_amplitude=0)
     hz = bench.line.frequency
     bench.update(known_lines=[KnownLine(hz - 0.1, hz + 0.1, odd)])
-    assert bench.line.label == odd
+    assert bench.line.label == explore(bench.result).line.label == odd
     for name in PANELS:
         getattr(bench, name)._repr_mimebundle_()  # mathtext would raise here
     pages = [w.value for w in user.widgets(bench._box) if type(w).__name__ == "HTML"]
     assert not any("<i>" in page for page in pages)
-    assert "&lt;i&gt;" in bench.hunt.why.value
-    assert any(odd in row for row, _ in bench.hunt.table.options)
+    assert "&lt;i&gt;" in bench.hunt.card.why.value
+    assert any(odd in row["cells"] for row in bench.hunt.table.rows)
     bench.update(threshold=7)
     assert bench.line.label == odd

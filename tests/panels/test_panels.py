@@ -5,6 +5,7 @@ from linehunt.simulate import simulate
 
 
 def test_the_spectrogram_recomputes_what_is_zoomed(bench, user):
+    bench.update(panel="spectrogram")
     panel = bench.spectrogram
     (ax,) = panel.axes
     wide = panel.prepare(bench._state.frame)[0]
@@ -18,13 +19,25 @@ def test_the_spectrogram_recomputes_what_is_zoomed(bench, user):
     assert ax.get_ylim() == pytest.approx((442.25, 452.75), abs=0.05)
     user.drag(ax, (20, 444), (20, 446), button=3)
     assert ax.get_ylim() == pytest.approx((440.25, 450.75), abs=0.1)
+    zoom = ax.axis()
     user.press(panel.box, "Whole view")
     assert ax.get_ylim() == (0, 2000)
+    user.press(panel.box, "Back")
+    assert ax.axis() == zoom
+    bench.zoom_back()
+    assert ax.get_ylim() == pytest.approx((442.25, 452.75), abs=0.05)
 
 
 def test_the_spectrograms_controls_follow_python(bench, user):
     panel = bench.spectrogram
-    bench.update(show="both", against="q", whiten=False, fftlength=3, colour_range=(-70, -20))
+    bench.update(
+        panel="spectrogram",
+        show="both",
+        against="q",
+        whiten=False,
+        fftlength=3,
+        colour_range=(-70, -20),
+    )
     assert [ax.get_title("left") for ax in panel.axes] == ["Before", "After"]
     assert panel.axes[1].get_ylim()[1] == pytest.approx(2000 / bench.result.reference.mains)
     assert panel.axes[1].images[0].get_clim() == panel.colours.value == (-70, -20)
@@ -35,11 +48,11 @@ def test_the_spectrograms_controls_follow_python(bench, user):
 
 def test_clicking_a_track_selects_its_line_everywhere(bench, user):
     line = bench.result.line(9)
-    bench.update(band=(445, 460))
+    bench.update(panel="spectrogram", band=(445, 460))
     user.click(bench.spectrogram.axes[0], (20, float(line.frequency_at(20.0))))
     assert bench.line.q == line.q
     bench.update(panel="hunt")
-    assert bench.hunt.table.value == line.q
+    assert bench.hunt.table.selected == [line.q]
     bench.update(panel="tune")
     assert user.control(bench.tune, "line").value == line.q
 
@@ -52,33 +65,6 @@ def test_a_redraw_over_the_stored_backdrop_equals_a_fresh_one(bench):
     quick = plot.draw()
     plot._backdrop = (None, None)
     np.testing.assert_array_equal(quick, plot.draw())
-
-
-def test_the_threshold_moves_the_table_and_the_false_alarms(bench, user):
-    bench.update(panel="hunt")
-    hunt, rows = bench.hunt, len(bench.result.lines)
-    hunt.threshold.slider.value = 4.5
-    assert len(hunt.table.options) == len(bench.result.lines) > rows
-    assert f"{bench.result.false_alarms(4.5):.2g}" in hunt.alarms.value
-    bench.update(threshold=30, kinds="locked", order="snr")
-    assert hunt.threshold.slider.value == 30
-    snr = [bench.result.line(q).snr for _, q in hunt.table.options]
-    assert snr == sorted((n.snr for n in bench.result.lines if n.kind == "locked"), reverse=True)
-    user.control(hunt, "method").value = "approximate"
-    assert bench.result.settings.method == "approximate"
-
-
-def test_lines_are_overruled_and_added_by_hand(bench, user):
-    bench.update(panel="hunt", hunt_band=(600, 640))
-    hunt, q = bench.hunt, bench.line.q
-    hunt.verdict.value = "exclude"
-    assert not bench.result.line(q).removed
-    hunt.verdict.value = ""
-    assert bench.result.line(q).removed
-    assert bench.result.settings == lh.Settings()
-
-    user.click(hunt.ax, (12.4, 2.2))
-    assert bench.result.settings == lh.Settings()
 
 
 def test_the_spectra_step_from_line_to_line_with_one_zoom(bench, user):

@@ -87,6 +87,7 @@ def test_one_drag_is_one_step_of_undo(bench, monkeypatch):
 
 @pytest.mark.parametrize(("text", "message"), [("9000 to 9100", "outside"), ("low", "cannot read")])
 def test_a_controls_error_goes_to_the_status_line(bench, user, text, message):
+    bench.update(panel="spectrogram")
     box = user.control(bench.spectrogram, "band")
     box.value = "440-455"
     box.value = text

@@ -9,9 +9,9 @@ def test_a_file_is_opened_from_the_panel_without_the_last_ones_lines(
 ):
     np.save(tmp_path / "other.npy", recording.samples[:120_000])
     bench.update(panel="open", threshold=8, include=[12.3])
-    bench._open.path.value = str(tmp_path / "other.npy")
+    bench._open.chooser.text.value = str(tmp_path / "other.npy")
     user.press(bench._open.box, "Open")
-    assert "sample_rate" in user.status(bench)
+    assert "“Sample rate”" in user.status(bench)
     bench._open.rate.value = "4000"
     user.press(bench._open.box, "Open")
     assert bench.result.recording.duration == 30
@@ -26,16 +26,16 @@ def test_settings_go_through_json(bench, explore, recording, user, tmp_path):
     bench.update(threshold=9, exclude=[bench.line.q], n_b={0: 5, 4: 3})
     bench.save(settings=tmp_path / "s.json")
     other = explore(recording, panel="open")
-    other._open.settings.value = str(tmp_path / "s.json")
-    user.press(other._open.box, "Load")
+    other._open.chooser.text.value = str(tmp_path / "s.json")
+    user.press(other._open.box, "Settings")
     assert other.result.settings == bench.result.settings
 
 
 def test_known_lines_come_from_a_file(bench, user, tmp_path):
     lh.write_lines(tmp_path / "known.txt", bench.result, "known-lines")
     bench.update(panel="open")
-    bench._open.known.value = str(tmp_path / "known.txt")
-    user.press(bench._open.known_row, "Load")
+    bench._open.chooser.text.value = str(tmp_path / "known.txt")
+    user.press(bench._open.box, "Known lines")
     assert bench.line.label
     bench.update(known_lines=None)
     assert not any(line.label for line in bench.result.lines)
@@ -82,7 +82,7 @@ def test_an_ambiguous_decimal_mark_is_settled_in_the_panel(bench, user, tmp_path
     values = np.random.default_rng(0).uniform(1, 9, 4000).round(3)
     (tmp_path / "a.txt").write_text("".join(f"{x:.3f}\n" for x in values).replace(".", ","))
     bench.update(panel="open")
-    bench._open.path.value, bench._open.rate.value = str(tmp_path / "a.txt"), "1000"
+    bench._open.chooser.text.value, bench._open.rate.value = str(tmp_path / "a.txt"), "1000"
     bench._open.decimal.value = ","
     user.press(bench._open.box, "Open")
     np.testing.assert_array_equal(bench.result.recording.samples, values)
@@ -93,3 +93,41 @@ def test_a_result_given_to_update_brings_its_settings(bench, recording):
     result = lh.clean(recording.crop(0, 20), threshold=9, include=[12.3])
     bench.update(data=result)
     assert (bench.result.recording, bench.result.settings) == (result.recording, result.settings)
+
+
+def test_browsing_to_another_file_drops_the_last_ones_rate(bench, recording, user, tmp_path):
+    (tmp_path / "data").mkdir()
+    np.save(tmp_path / "data" / "a.npy", recording.samples[:10_000])
+    lh.write(tmp_path / "data" / "b.hdf5", recording.crop(0, 5))
+    bench.update(panel="open")
+    panel, chooser = bench._open, bench._open.chooser
+    chooser.text.value = str(tmp_path)
+    chooser.list.label = "data/"
+    chooser.list.label = "a.npy"
+    panel.rate.value = "1000"
+    user.press(panel.box, "Open")
+    assert bench.result.recording.duration == 10
+    chooser.list.label = "b.hdf5"
+    user.press(panel.box, "Open")
+    assert bench.result.recording.duration == 5
+
+
+def test_an_upload_arrives_in_pieces_and_has_a_limit(bench, user):
+    bench.update(panel="open")
+    chooser = bench._open.chooser
+    chooser.upload.received({"name": "big.wav", "size": 3e8, "at": 0}, b"abc")
+    assert "200 MB limit" in user.status(bench)
+    for at, data in [(0, b"abc"), (3, b"de")]:
+        chooser.upload.received({"name": "a.txt", "size": 5, "at": at}, data)
+    path = chooser.path
+    assert (path.name, path.read_bytes()) == ("a.txt", b"abcde")
+    bench.close()
+    assert not path.exists()
+
+
+def test_the_code_holds_no_numpy_scalar(explore, recording, tmp_path):
+    np.save(tmp_path / "a.npy", recording.samples[:40_000].reshape(2, -1))
+    bench = explore(tmp_path / "a.npy", np.float64(2000), channel=np.int64(1))
+    bench.update(span=np.array([1.0, 9.0]), remove=np.array([77.0]), keep=np.float64(0.5))
+    exec(bench.code, names := {})
+    np.testing.assert_array_equal(names["result"].cleaned.samples, bench.result.cleaned.samples)

@@ -101,7 +101,7 @@ def test_the_reference_plots_show_its_numbers(result):
 def test_tracks_take_several_lines(ax, result, line):
     plots.track_snr(ax, result, [line, 3])
     assert ax.lines[0].get_ydata() == pytest.approx(line.track.snr)
-    assert len(ax.get_legend_handles_labels()[1]) == 2
+    assert ax.get_legend_handles_labels()[1] == [f"q = {line.q:.4f}", "q = 3.0000", "threshold"]
 
 
 @pytest.mark.parametrize("plot", [plots.scan, plots.supply, plots.weights, plots.estimates])

@@ -6,14 +6,17 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..api import Line, Result
+from ..api import Catalogue, Line, Result
+from ..api.catalogue import Changes
 from ..errors import LinehuntError
-from . import still, storage
+from . import saving, still
+from .advancing import advance, check_names
 from .canvas import LOCK
-from .controls import button, close_all, row
+from .controls import button, close_all, menu, offer, row
 from .drift import Drift
-from .frame import Frame, advance, check_names
+from .frame import Frame
 from .hunt import Hunt
+from .opening import Open
 from .page import framed
 from .panel import Panel
 from .script import script
@@ -29,8 +32,8 @@ def explore(data: Any = None, sample_rate: float | None = None, **settings: Any)
 
     Parameters
     ----------
-    data : Recording, TimeSeries, array_like, path or Result, optional
-        A result brings its settings along. Default: the simulated example.
+    data : path, Result, Catalogue, or what `clean` or `clean_channels` takes, optional
+        A result brings its settings and labels along. Default: the simulated example.
     sample_rate : float, optional
         In hertz, for data that do not state it.
     **settings
@@ -59,8 +62,8 @@ class Workbench(still.Shown):
         state = self._state = State(frame)
         self.spectrogram, self.hunt, self.tune = Spectrogram(state), Hunt(state), Tune(state)
         self.spectra, self.supply, self.drift = BeforeAndAfter(state), Supply(state), Drift(state)
-        self._open, self._save = storage.Open(state), storage.Save(state)
-        self._panels: list[Panel] = [self.spectrogram, self.hunt, self.tune, self.spectra]
+        self._open, self._save = Open(state), saving.Save(state)
+        self._panels: list[Panel] = [self.hunt, self.spectrogram, self.tune, self.spectra]
         self._panels += [self.supply, self.drift, self._open, self._save]
         self._names = [panel.name for panel in self._panels]
         self._tabs = widgets.Tab(
@@ -69,7 +72,10 @@ class Workbench(still.Shown):
         self._title = widgets.HTML(layout={"flex": "1 1 0"}).add_class("lh-title")
         self._undo = button("Undo", lambda: self._step(-1), "Take back the last change", "undo")
         self._redo = button("Redo", lambda: self._step(1), "Make that change again", "redo")
-        self._box = framed(row(self._title, self._undo, self._redo), state.status.box, self._tabs)
+        self._channel = menu("Channel", {}).add_class("lh-channel-control")
+        self.hunt.on(self._channel, lambda name: state.request(channel=name))
+        header = row(self._title, self._channel, self._undo, self._redo)
+        self._box = framed(header, state.status.box, self._tabs)
         state.on_change = self._sync
         state.status.show(frame)
         self._sync()
@@ -86,16 +92,31 @@ class Workbench(still.Shown):
         return self._state.frame.line
 
     @property
+    def selected(self) -> tuple[Line, ...]:
+        """All the lines that are selected in the table."""
+        return self._state.frame.selected
+
+    @property
+    def catalogue(self) -> Catalogue:
+        """The lines on screen, with their labels and the channels that they were traced to."""
+        return self._state.frame.catalogue
+
+    @property
+    def changes(self) -> Changes | None:
+        """What is new, gone or changed since the record given as ``compare``."""
+        return self._state.frame.findings.changes
+
+    @property
     def code(self) -> str:
-        """The ``lh.clean`` call that reproduces `result`, hand-picked lines included."""
+        """The Python that reproduces `result`, hand-picked lines included."""
         return script(self._state.frame)
 
     def update(self, **changes: Any) -> None:
         """Change anything that a control can; the controls follow.
 
-        Takes the keywords of `clean`; ``data``, ``example``, ``span`` and ``known_lines``; the
-        selected ``line`` by its q; and the panels' view options, which docs/panels.md lists.
-        On an error nothing changes.
+        Takes the keywords of `clean`; ``data``, ``example``, ``channel``, ``span``,
+        ``known_lines``, ``compare`` and ``trace``; the selected ``line`` by its q, or as ``hz``;
+        and the panels' view options, which docs/panels.md lists. On an error nothing changes.
         """
         check_names(changes)
         self._apply(changes)
@@ -108,19 +129,31 @@ class Workbench(still.Shown):
         """Make again the change that `undo` took back."""
         self._apply({"restore": self._state.history.step(1)})
 
+    def zoom_back(self) -> None:
+        """Go back to the zoom before this one, in the panel on show."""
+        zooms = self._shown.zooms
+        if zooms is None:
+            raise LinehuntError("the panel on show has not been zoomed")
+        self._apply(zooms.back())
+
+    @property
+    def _shown(self) -> Panel:
+        return self._panels[self._names.index(self._state.frame.view.panel)]
+
     def save(
         self,
         cleaned: str | PathLike | None = None,
         *,
         settings: str | PathLike | None = None,
         lines: str | PathLike | None = None,
+        format: str = "csv",
         overwrite: bool = False,
     ) -> None:
-        """Write the cleaned data, the settings as JSON or the lines as CSV to the paths given."""
+        """Write the cleaned data, the settings, or the lines in a `format` of `write_lines`."""
         paths = {"cleaned": cleaned, "settings": settings, "lines": lines}
         if not any(paths.values()):
             raise LinehuntError('there is nothing to save; pass a path, such as "cleaned.hdf5"')
-        storage.save(self._state.frame, {what: p for what, p in paths.items() if p}, overwrite)
+        saving.save(self._state.frame, {k: p for k, p in paths.items() if p}, overwrite, format)
 
     def close(self) -> None:
         """Stop any work and free the widgets and figures. `result` stays."""
@@ -141,6 +174,10 @@ class Workbench(still.Shown):
             f"<b>{escape(inputs.source.name)}</b> "
             f"<span>{recording.duration:.5g} s at {recording.sample_rate:g} Hz</span>"
         )
+        with self.hunt.quietly():
+            names, own = inputs.source.channels, inputs.source.origin.channel
+            offer(self._channel, [(n, n) for n in names], self._state.pending.get("channel", own))
+            self._channel.layout.display = None if names else "none"
         self._undo.disabled = not self._state.history.has(-1)
         self._redo.disabled = not self._state.history.has(1)
         self._tabs.selected_index = self._names.index(self._state.value("panel"))
@@ -169,6 +206,5 @@ class Workbench(still.Shown):
         for panel in self._panels:
             panel.in_tabs = True
         self._state.refresh()
-        shown = self._panels[self._names.index(self._state.frame.view.panel)]
-        pictured = self.spectrogram if shown in (self._open, self._save) else shown
+        pictured = self.hunt if self._shown in (self._open, self._save) else self._shown
         return still.bundle(self._box, repr(self), pictured.png())

@@ -1,13 +1,17 @@
 """Compact widgets, and the text that people type into them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
 
 from ..errors import LinehuntError
 from ..plots.style import Range
+
+MOUSE = (
+    "Click a line to inspect it. Drag to zoom, right-drag to pan. After a click the wheel zooms."
+)
 
 
 def _look(width: int | None = None) -> dict[str, Any]:
@@ -18,6 +22,11 @@ def _look(width: int | None = None) -> dict[str, Any]:
 def row(*children: widgets.Widget) -> widgets.HBox:
     """Widgets side by side, wrapping in a narrow window."""
     return widgets.HBox(children).add_class("lh-row")
+
+
+def field(label: str, *children: widgets.Widget) -> widgets.HBox:
+    """A row of a form."""
+    return row(widgets.HTML(label).add_class("lh-field"), *children)
 
 
 def note(html: str = "") -> widgets.HTML:
@@ -103,6 +112,24 @@ def read_range(text: str) -> Range | None:
 def write_range(values: Range | None) -> str:
     """A range as `read_range` reads it."""
     return "" if values is None else f"{values[0]:.6g} to {values[1]:.6g}"
+
+
+def read_ranges(text: str) -> list[Range] | None:
+    """The pairs of numbers in `text`, or None if it is blank."""
+    numbers = read_numbers(text)
+    if len(numbers) % 2:
+        raise LinehuntError(f'{text!r} has a start with no end; type pairs, such as "0 to 40"')
+    return list(zip(numbers[::2], numbers[1::2], strict=True)) or None
+
+
+def write_ranges(pairs: Iterable[Range] | None) -> str:
+    """Ranges as `read_ranges` reads them, with all the digits of a GPS time."""
+    return ", ".join(f"{start:.15g} to {end:.15g}" for start, end in pairs or ())
+
+
+def write_numbers(values: Iterable[float]) -> str:
+    """Numbers as `read_numbers` reads them."""
+    return ", ".join(f"{value:.15g}" for value in values)
 
 
 def close_all(widget: Any) -> None:

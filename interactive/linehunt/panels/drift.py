@@ -17,7 +17,7 @@ class Drift(Panel):
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(380)
-        self.axes = [self.plot.axes(y=(0, 0.47), bottom=6), self.plot.axes(y=(0.47, 1), top=8)]
+        self.axes = [self.plot.axes(y=(0, 0.47), bottom=6), self.plot.axes(y=(0.47, 1), top=24)]
         self.axes[0].tick_params(labelbottom=False)
         self.advice = controls.note()
         track = controls.check("Track q", "Off: the paper's first attempt, with q held constant")
@@ -36,6 +36,8 @@ class Drift(Panel):
         assert frame.line is not None
         if frame.result.reference:
             hunting.track_q(self.axes[0], frame.result, frame.line)
+        else:
+            hunting.draw_course(self.axes[0], frame.result, frame.line)
         hunting.track_snr(self.axes[1], frame.result, frame.line)
         style.label(self.axes[0], x="")
 

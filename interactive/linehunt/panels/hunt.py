@@ -1,160 +1,153 @@
-"""The Hunt panel: the scan, its threshold, and the candidates with their verdicts."""
+"""The Hunt panel: the whole spectrum or the scan, the table of lines, and the card of one."""
 
-from html import escape
 from typing import Any
 
 import ipywidgets as widgets
-import numpy as np
+from PIL.Image import Image
 
 from ..api import Line, Scan
-from ..plots import hunting, style
+from ..plots import catalogue, hunting, style
 from ..plots.style import Range
-from . import controls
+from . import controls, grid, still
 from .canvas import Plot
-from .controls import button, menu, row, toggles
+from .card import Card, words
+from .controls import button, check, entry, menu, read_numbers, row, toggles, write_numbers
 from .frame import Frame
 from .gestures import nearest, zoomed
 from .panel import Panel
+from .state import State
 
 SLIDER = (4.0, 20.0)  # SNR; below it noise gives hundreds of candidates
-AUTO = "The threshold for a 1 % chance of a false line in a stretch"
-GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲"}  # style.css colours them
-HEADER = f"  {'q':>9} {'Hz':>8} {'SNR':>6} {'verdict':<8} {'n_b':>4} {'kept':>5}  label"
+AUTO = "The threshold at which noise alone is unlikely to give any line in the record"
 
 
 class Hunt(Panel):
-    """SNR against q, with the candidates as markers and as a table."""
+    """Every line of the record, with or without a supply."""
 
-    name, title, needs = "hunt", "Hunt", "mains"
+    name, title = "hunt", "Hunt"
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.card = Card(state, self)
 
     def build(self) -> list[widgets.Widget]:
-        self.plot = Plot(260)
+        self.plot = Plot(230)
         self.ax = self.plot.axes()
         self.zoomable(self._zoom)
-
-        self.threshold = self.dial("threshold", "Threshold", 280, 0.1, self._slide)
+        self.threshold = self.dial("threshold", "Threshold", 260, 0.1, self._slide)
         self.auto = button("Auto", lambda: self.state.request(threshold=None), AUTO)
         self.alarms = widgets.HTML().add_class("lh-alarms")
-        self.table = widgets.Select(rows=9).add_class("lh-table")
-        self.on(self.table, lambda q: self.state.request(line=q))
-        self.why = widgets.HTML().add_class("lh-why")
-        self.verdict = toggles({"As judged": "", "Include": "include", "Exclude": "exclude"})
-        self.on(self.verdict, self._overrule)
+        self.table = grid.Grid(lambda keys: self.state.request(line=keys[0], selected=keys))
+        self.shows = toggles({"Spectrum": "spectrum", "SNR": "scan"}, "SNR needs a supply")
         methods = toggles({"Exact": "exact", "Approximate": "approximate"}, "The matched filter")
-        kinds = menu("List", {kind: kind for kind in ("all", *style.COLOURS)})
-        header = widgets.HTML(f"<pre>{HEADER}</pre>").add_class("lh-header")
-        listing = widgets.VBox([header, self.table]).add_class("lh-listing")
-        detail = widgets.VBox([self.why, self.verdict]).add_class("lh-detail")
+        self.of_scan = row(
+            self.tie("hunt_against", toggles({"q": "q", "Hz": "hz"})),
+            self.tie("method", methods),
+            self.stretch_picker(),
+        )
+        self.include = self.tie("include", entry("Include (q)", 170), read_numbers, write_numbers)
+        self.remove = self.tie("remove", entry("Remove (Hz)", 200), read_numbers, write_numbers)
+        filters = row(
+            self.tie("kinds", menu("", {kind: kind for kind in ("all", *style.COLOURS)})),
+            self.tie("fold", check("Fold combs")),
+        ).add_class("lh-filters")
+        listing = widgets.VBox([filters, self.table, row(self.remove, self.include)])
         return [
             row(
+                self.tie("hunt_show", self.shows),
+                self.log_check(),
+                self.zoom_buttons("hunt_band"),
                 self.threshold.box,
                 self.auto,
                 self.alarms,
-                self.tie("method", methods),
             ),
             self.plot,
-            row(
-                self.tie("kinds", kinds),
-                self.tie("order", menu("by", {"q": "q", "SNR": "snr"})),
-                self.stretch_picker(),
-                self.tie("hunt_against", toggles({"q": "q", "Hz": "hz"})),
-                button("Whole view", lambda: self.state.request(hunt_band=None)),
-                controls.note("Drag or scroll to zoom. Click a marker to select, a peak to add."),
-            ),
-            row(listing, detail),
+            row(self.of_scan, controls.note(controls.MOUSE)),
+            row(listing, self.card.box).add_class("lh-halves"),
         ]
 
-    def prepare(self, frame: Frame) -> Scan:
-        self._rows(frame)
-        key = frame.result.reference, frame.stretch
-        return self.memo("scan", key, lambda: frame.result.scan(frame.stretch))
-
-    def _rows(self, frame: Frame) -> dict[Line, str]:
-        return self.memo("rows", frame.result, lambda: {n: _row(n) for n in frame.result.lines})
-
-    def draw(self, frame: Frame) -> None:
-        hunting.scan(
-            self.ax,
-            frame.result,
-            frame.view.hunt_band,
-            against=frame.view.hunt_against,
-            stretch=frame.stretch,
-            threshold=self._level(),
-            selected=frame.line,
-            curve=self.prepare(frame),
+    def prepare(self, frame: Frame) -> Scan | None:
+        """The scan, if that is on show."""
+        result = frame.result
+        if frame.view.hunt_show == "spectrum" or result.reference is None:
+            return None
+        return self.memo(
+            "scan", (result.reference, frame.stretch), lambda: result.scan(frame.stretch)
         )
 
-    def sync(self, frame: Frame) -> None:
-        view, level = frame.view, self._level()
-        if "threshold" not in self.state.pending:
-            self.threshold.place(level, SLIDER)
-        self.auto.button_style = "" if self.state.value("threshold") else "primary"
-        self._count_alarms()
-        lines = [line for line in frame.result.lines if view.kinds in ("all", line.kind)]
-        lines.sort(key=lambda line: line.q if view.order == "q" else -line.snr)
-        rows = self._rows(frame)
-        controls.offer(self.table, [(rows[n], n.q) for n in lines], self.state.value("line"))
-        self.why.value = _explanation(frame.line, frame.result.settings.keep)
-        self.verdict.disabled = frame.line is None
-        ruled = [n for n in ("include", "exclude") if frame.naming(self.state.value(n))]
-        self.verdict.value = ruled[-1] if ruled else ""
+    def draw(self, frame: Frame) -> None:
+        view, result = frame.view, frame.result
+        if scan := self.prepare(frame):
+            hunting.scan(
+                self.ax,
+                result,
+                view.hunt_band,
+                against=view.hunt_against,
+                stretch=frame.stretch,
+                threshold=self.state.value("threshold"),
+                curve=scan,
+                log=view.log,
+            )
+        else:
+            catalogue(self.ax, result, view.hunt_band)
+            if frame.inputs.earlier and frame.findings.changes:
+                hunting.draw_changes(self.ax, frame.inputs.earlier, frame.findings.changes)
+        if frame.line and frame.line.comb:
+            style.ring(self.ax, frame.line.comb.lines, ms=9, mew=1)
+        style.ring(self.ax, frame.selected)
 
-    def _level(self) -> float:
-        return self.state.value("threshold") or self.state.frame.result.threshold
+    def sync(self, frame: Frame) -> None:
+        view, result, level = frame.view, frame.result, self.state.value("threshold")
+        if "threshold" not in self.state.pending:
+            self.threshold.place(level or result.threshold, SLIDER)
+        self.auto.button_style = "" if level else "primary"
+        self._count_alarms()
+        self.shows.disabled = result.reference is None
+        self.include.layout.display = None if result.reference else "none"
+        self.of_scan.layout.display = None if self.prepare(frame) else "none"
+        key = result, frame.findings, view.kinds, view.fold
+        self.table.rows = self.memo("rows", key, lambda: grid.rows(frame))
+        self.table.order = grid.ORDERS[view.order]
+        if "line" not in self.state.pending:
+            self.table.selected = [] if view.line is None else [view.line, *view.selected]
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.card.refresh()
 
     def _count_alarms(self) -> None:
-        count = self.state.frame.result.false_alarms(self._level())
-        number = "under 10⁻⁶" if count < 1e-6 else f"{count:.2g}" if count < 10 else f"{count:.0f}"
-        self.alarms.value = f"False lines expected: <b>{number}</b> a stretch"
+        result = self.state.frame.result
+        if level := self.state.value("threshold"):
+            count = result.false_alarms(level)
+            number = "under 10⁻⁶" if count < 1e-6 else f"{count:.{2 if count < 99 else 6}g}"
+            said = f"SNR in a stretch; false lines expected in each: <b>{number}</b>"
+        else:
+            said = f"Total SNR; chance of any false line: <b>{100 * result.settings.chance:g}%</b>"
+        self.alarms.value = said
 
     def _slide(self, threshold: float) -> None:
         """Move the threshold's line at once; the candidates follow when they are refitted."""
         self.state.pending["threshold"] = threshold
-        self.redraw()
+        if self.prepare(self.state.frame):
+            self.redraw()
         self._count_alarms()
         self.state.request(threshold=threshold)
 
-    def _overrule(self, ruling: str) -> None:
-        frame, changes = self.state.frame, {}
-        assert frame.line is not None
-        for name in ("include", "exclude"):
-            qs = self.state.value(name)
-            others = [q for q in qs if q not in frame.naming(qs)]
-            changes[name] = others + [round(frame.line.q, 5)] * (name == ruling)
-        self.state.request(**changes)
-
     def _zoom(self, x: Range, _: Range) -> None:
-        nyquist = self.state.frame.result.recording.sample_rate / 2
-        self.state.request(hunt_band=zoomed(self.state.value("hunt_band"), x, nyquist, 0.2))
+        frame, band = self.state.frame, self.state.value("hunt_band")
+        nyquist = frame.result.recording.sample_rate / 2
+        self.state.request(hunt_band=zoomed(band, x, nyquist, 0.2, frame.view.log))
 
     def line_at(self, event: Any) -> Line | None:
+        spots = style.marked(self.ax)
+        index = nearest(event, list(spots.values()))
+        return None if index is None else list(spots)[index]
+
+    def images(self) -> list[Image]:
         frame = self.state.frame
-        result, scan = frame.result, self.prepare(frame)
-        unit = scan.mains if frame.view.hunt_against == "hz" else 1.0
-        spots = [hunting.spot(line, result, frame.stretch) for line in result.lines]
-        index = nearest(event, np.reshape(spots, (-1, 2)) * (unit, 1))
-        return None if index is None else result.lines[index]
+        card = [still.written("\n".join(words(frame, frame.line)))] if frame.line else []
+        return [*super().images(), *card, *self.card.images()]
 
-
-def _row(line: Line) -> str:
-    n_b, kept = (line.n_b, f"{line.worst_retention:.0%}") if line.removed else ("left", "")
-    return (
-        f"{GLYPHS[line.kind]} {line.q:9.5f} {line.frequency:8.2f} {line.snr:6.1f} "
-        f"{line.kind:<8} {n_b:>4} {kept:>5}  {line.label or ''}"
-    )
-
-
-def _explanation(line: Line | None, keep: float) -> str:
-    if line is None:
-        return "No line is above the threshold. Lower it, or click a peak to add a line."
-    reason, fate = line.reason[:1].upper() + line.reason[1:].rstrip("."), "Left in the data."
-    if line.removed:
-        kept = f"{line.worst_retention:.0%}"
-        fate = f"Removed with n_b = {line.n_b}; a buried tone keeps {kept} at worst."
-    if line.lossy_band:
-        low, high = line.lossy_band
-        fate += f" It keeps under {keep:.0%} from {low:.2f} to {high:.2f} Hz."
-    return (
-        f'<b class="lh-{line.kind}">{GLYPHS[line.kind]}</b> <b>{escape(style.describe(line))}</b>'
-        f"<p>{escape(reason)}.</p><p>{fate}</p>"
-    )
+    def close(self) -> None:
+        self.card.close()
+        super().close()

@@ -1,21 +1,20 @@
-// What the workbench needs of the page: to know that it is alive, to copy, and to download.
+// Marks a workbench whose kernel answers, and holds its controls still under the hand.
 
 function render({ model, el }) {
-  function received(message, buffers) {
+  function alive() {
     const bench = el.closest(".lh-bench");
-    if (message.type === "download") {
-      if (!model.asked) return; // of several views, only the one that was clicked
-      model.asked = false;
-      const href = URL.createObjectURL(new Blob(buffers));
-      Object.assign(document.createElement("a"), { href, download: message.name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    } else if (bench) {
-      bench.classList.add("lh-live");
-    }
+    if (!bench) return;
+    bench.classList.add("lh-live");
+    // The notes above a slider come and go as it moves.
+    bench.onpointerdown = () => {
+      const news = bench.querySelector(".lh-news");
+      news.style.height = `${news.offsetHeight}px`;
+      addEventListener("pointerup", () => setTimeout(() => (news.style.height = "")), { once: true });
+    };
   }
-  model.on("msg:custom", received);
-  model.send({ type: "hello" });
-  return () => model.off("msg:custom", received);
+  model.on("msg:custom", alive);
+  model.send({});
+  return () => model.off("msg:custom", alive);
 }
 
 export default { render };

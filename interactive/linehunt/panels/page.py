@@ -1,4 +1,4 @@
-"""The workbench's place in the page: its style sheet, and its errands in the browser."""
+"""The workbench's place in the page: its style sheet and its script."""
 
 import anywidget
 import ipywidgets as widgets
@@ -18,4 +18,4 @@ class Page(anywidget.AnyWidget):
 
 def framed(*children: widgets.Widget) -> widgets.VBox:
     """A box with the workbench's style sheet."""
-    return widgets.VBox([Page(), *children]).add_class("lh-bench")
+    return widgets.VBox([Page(), *children]).add_class("lh-bench").add_class("mathjax_ignore")

@@ -12,19 +12,20 @@ from ..api import Line
 from ..plots.style import Range, describe, place
 from . import still
 from .canvas import LOCK, Plot
-from .controls import button, close_all, menu, offer, row
+from .controls import button, check, close_all, menu, offer, row
 from .dial import Dial
 from .frame import Frame, followed
 from .gestures import Gestures, readout
 from .page import framed
 from .state import State
+from .zooms import Zooms
 
 NO_MAINS = (
     "No supply was found, so this panel has nothing to show. If the supply is not near 50 or "
     "60 Hz, give its frequency under Open. If you recorded its voltage, choose that there as the "
     "witness."
 )
-NO_LINES = "No line is above the threshold. Under Hunt, lower it or type a frequency to remove."
+NO_LINES = "No line is above the threshold. Lower it under Hunt, or type a frequency to remove."
 
 
 class Panel(still.Shown):
@@ -39,8 +40,9 @@ class Panel(still.Shown):
         self.box = widgets.VBox().add_class(f"lh-{self.name}")
         self.in_tabs = False
         self.plot: Plot
+        self.zooms: Zooms | None = None
         self._alone: widgets.VBox | None = None
-        self._drawn: Frame | None = None
+        self._drawn: Any = None
         self._quiet = False
         self._followers: list[Callable[[], None]] = []
         self._memos: dict[str, tuple[Any, Any]] = {}
@@ -55,6 +57,10 @@ class Panel(still.Shown):
 
     def draw(self, frame: Frame) -> None:
         """Plot the frame."""
+
+    def basis(self, frame: Frame) -> Any:
+        """What the plot depends on: it is drawn again when this changes."""
+        return frame
 
     def sync(self, frame: Frame) -> None:
         """Set the readouts, and those controls that `tie` does not look after."""
@@ -83,7 +89,7 @@ class Panel(still.Shown):
             body.layout.display = "none" if lack else None
             if lack:
                 return
-            if frame is not self._drawn:
+            if self.basis(frame) != self._drawn:
                 self.redraw()
             self.sync(frame)
             for follow in self._followers:
@@ -91,10 +97,10 @@ class Panel(still.Shown):
 
     def redraw(self) -> None:
         """Plot the state's frame afresh."""
-        self._drawn = self.state.frame
+        self._drawn = self.basis(self.state.frame)
         if hasattr(self, "plot"):
             self.plot.wipe()
-            self.draw(self._drawn)
+            self.draw(self.state.frame)
             self.plot.paint()
 
     def _resized(self) -> None:
@@ -138,7 +144,7 @@ class Panel(still.Shown):
 
     def on(self, widget: Any, action: Callable[[Any], Any]) -> Any:
         """Call `action` with each value that the user gives `widget`."""
-        widget.observe(lambda change: self._act(action, change.new), "value")
+        widget.observe(lambda change: self.act(action, change.new), "value")
         return widget
 
     def dial(
@@ -146,13 +152,14 @@ class Panel(still.Shown):
     ) -> Dial:
         """A slider for the number `name`. By default, a move asks for that change."""
         action = action or (lambda value: self.state.request(**{name: value}))
-        return Dial(name, label, width, step, lambda value: self._act(action, value))
+        return Dial(name, label, width, step, lambda value: self.act(action, value))
 
     def button(self, label: str, action: Callable[[], Any]) -> widgets.Button:
         """A button whose action may refuse what the user has typed."""
-        return button(label, lambda: self._act(action))
+        return button(label, lambda: self.act(action))
 
-    def _act(self, action: Callable, *arguments: Any) -> None:
+    def act(self, action: Callable, *arguments: Any) -> None:
+        """Do what the user asked for, and show any error."""
         with LOCK:
             try:
                 if not self._quiet:
@@ -177,6 +184,16 @@ class Panel(still.Shown):
         self._followers.append(follow)
         widget.add_class(f"lh-{name}-control")
         return self.on(widget, lambda value: self.state.request(**{name: read(value)}))
+
+    def zoom_buttons(self, *names: str, whole: Callable[[], Any] = lambda: None) -> widgets.HBox:
+        """Back and Whole view, for the options `names`."""
+        self.zooms = Zooms(self.state, names, whole)
+        self._followers.append(self.zooms.follow)
+        return self.zooms.box
+
+    def log_check(self) -> widgets.Checkbox:
+        """The switch that all frequency axes share."""
+        return self.tie("log", check("Log", "A logarithmic frequency axis"))
 
     def picker(self) -> widgets.HBox:
         """A menu of the lines, with buttons that step from one to the next."""

@@ -10,7 +10,7 @@ from ..plots.style import Range
 from ..plots.transforms import Spectra, spectrum
 from . import controls
 from .canvas import Plot
-from .controls import button, check, entry, read_range, row, toggles, write_range
+from .controls import check, entry, read_range, row, toggles, write_range
 from .frame import Frame
 from .gestures import reach, zoomed
 from .panel import Panel
@@ -35,11 +35,14 @@ class BeforeAndAfter(Panel):
                 self.picker(),
                 self.tie("spectrum", self.method),
                 self.tie("inject", check("Tone", "Inject the Tune panel's tone, for display only")),
-                self.tie("spectra_band", entry("Hz", 155, "the line's"), read_range, write_range),
-                button("Whole view", lambda: self.state.request(spectra_band=self._everything())),
+                self.tie(
+                    "spectra_band", entry("Band (Hz)", 210, "the line's"), read_range, write_range
+                ),
+                self.log_check(),
+                self.zoom_buttons("spectra_band", whole=self._everything),
             ),
             self.plot,
-            controls.note("Drag or scroll to zoom. Right-drag pans. Click a line to select it."),
+            controls.note(controls.MOUSE),
         ]
 
     def prepare(self, frame: Frame) -> tuple[Spectra, float | None]:
@@ -56,13 +59,13 @@ class BeforeAndAfter(Panel):
     def draw(self, frame: Frame) -> None:
         result, (made, tone), band = frame.result, self.prepare(frame), self._band()
         for ax, show in zip(self.axes[:2], ("before", "after"), strict=True):
-            frequency.draw_spectra(ax, result, made, band, show)
+            frequency.draw_spectra(ax, result, made, band, show, frame.view.log)
             style.label(ax, x="")
             if tone is not None:
                 frequency.mark_tone(ax, tone)
         smooth = tone is None and frame.view.spectrum == "welch"
         frequency.draw_ratio(
-            self.axes[2], result, made, band, 1 if smooth else frequency.RATIO_BINS
+            self.axes[2], result, made, band, 1 if smooth else frequency.RATIO_BINS, frame.view.log
         )
         style.label(
             self.axes[0], title="Before" + (f", with a tone at {tone:g} Hz" if tone else "")
@@ -86,7 +89,7 @@ class BeforeAndAfter(Panel):
 
     def _zoom(self, x: Range, _: Range) -> None:
         view = self.state.value("spectra_band") or self._band()
-        band = zoomed(view, x, self._everything()[1], 0.05)
+        band = zoomed(view, x, self._everything()[1], 0.05, self.state.frame.view.log)
         self.state.request(spectra_band=band or self._everything())
 
     def line_at(self, event: Any) -> Line | None:

@@ -21,10 +21,7 @@ from .panel import Panel
 WIDE, HIGH = 1000, 400  # the most columns and rows that are computed for a picture
 BAR = 92  # pixels on the right for the colour bar
 FFT_LENGTHS = [2.0**power for power in range(-3, 7)]
-HELP = (
-    "Drag a box to zoom; right-drag to pan; click a track to select its line.<br>"
-    "The wheel zooms frequency; over the time axis it zooms time."
-)
+HELP = f"{controls.MOUSE}<br>It zooms frequency, or time when turned over the time axis."
 NEAREST = 20  # lines whose tracks are tried for a click
 NEAR = 7.5  # hertz on either side of a line: as much as the paper's figure 1 shows
 
@@ -57,8 +54,9 @@ class Spectrogram(Panel):
                 self.tie("against", self.against),
                 self.tie("whiten", check("Whiten", "Divide by the noise floor")),
                 self.tie("tracks", check("Tracks", "Overlay each line's q·f(t)")),
+                self.log_check(),
                 self.length,
-                button("Whole view", lambda: self.state.request(times=None, band=None)),
+                self.zoom_buttons("times", "band"),
             ),
             row(
                 self.picker(),
@@ -75,7 +73,7 @@ class Spectrogram(Panel):
         shows = ["before", "after"] if view.show == "both" else [view.show]
         against = "hz" if result.reference is None else view.against
         pixels = (WIDE // len(shows), HIGH)
-        options = (view.times, view.band, view.fftlength, view.whiten, against, pixels)
+        options = (view.times, view.band, view.fftlength, view.whiten, against, pixels, view.log)
         pictures = []
         for slot, show in enumerate(shows):
             # The data before cleaning look the same however the lines are fitted.
@@ -132,7 +130,13 @@ class Spectrogram(Panel):
         recording = self.state.frame.result.recording
         self.state.request(
             times=zoomed(self.state.value("times"), x, recording.duration, 0.1),
-            band=zoomed(self.state.value("band"), y, recording.sample_rate / 2, 0.1),
+            band=zoomed(
+                self.state.value("band"),
+                y,
+                recording.sample_rate / 2,
+                0.1,
+                self.state.frame.view.log,
+            ),
         )
 
     def _to_line(self) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
+from .advancing import advance
 from .canvas import LOCK
-from .frame import Frame, advance
+from .frame import Frame
 from .history import History
 from .status import Status
 

@@ -1,5 +1,6 @@
-"""The status line: the result's summary, news, errors, and progress that can be cancelled."""
+"""The status: the result's summary and warnings, errors, and progress that can be cancelled."""
 
+import re
 from collections.abc import Callable
 from html import escape
 
@@ -9,32 +10,63 @@ from ..errors import LinehuntError
 from .controls import button, row
 from .frame import Frame
 
+CONTROLS = {
+    "sample_rate": "Sample rate",
+    "channel": "Channel",
+    "decimal": "Decimal mark",
+    "mains": "Supply",
+    "witness": "Witness",
+    "span": "Span",
+    "segments": "Segments",
+    "threshold": "Threshold",
+    "include": "Include",
+    "remove": "Remove",
+    "protect": "Protect",
+    "stretch": "Stretch",
+    "keep": "Keep",
+    "band": "Band",
+    "spectra_band": "Band",
+    "times": "Time",
+}
+NAMED = "|".join(CONTROLS)
+
+
+def in_controls(text: str) -> str:
+    """A message for programmers, with the controls' names in place of the keywords."""
+    for pattern, wording in [
+        (rf"\bpass ({NAMED})=(?=[^\s,;.])", "set “{}” to "),
+        (rf"\bpass ({NAMED})=", "set “{}”"),
+        (rf"(?<!\S)({NAMED})=(?=[^\s,;.])", "“{}” "),
+        (rf"(?<!\S)({NAMED})=", "“{}”"),
+        (rf"\bthe setting ({NAMED})\b", "“{}”"),
+        (rf"^({NAMED})(?= must|:)", "“{}”"),
+    ]:
+        parts = re.split(pattern, text)
+        parts[1::2] = [wording.format(CONTROLS[name]) for name in parts[1::2]]
+        text = "".join(parts)
+    return text
+
 
 class Status:
-    """One line, shared by the workbench and by each panel that is shown alone."""
+    """A few lines, shared by the workbench and by each panel that is shown alone."""
 
     def __init__(self, cancel: Callable[[], None]) -> None:
         self.text = widgets.HTML(layout={"flex": "1 1 0"}).add_class("lh-status")
         self.bar = widgets.FloatProgress(max=1, layout={"width": "130px"})
         self.cancel = button("Cancel", cancel, "Stop, and keep what is on screen")
         self._busy = row(self.bar, self.cancel)
-        self.unfold = widgets.ToggleButton(description="Notes", layout={"width": "auto"})
-        self.unfold.observe(lambda _: self._list_notes(), "value")
         self.notes = widgets.HTML().add_class("lh-notes")
-        self.box = widgets.VBox([row(self.text, self._busy, self.unfold), self.notes])
+        self.box = widgets.VBox([row(self.text, self._busy), self.notes]).add_class("lh-news")
         self.progress(None)
 
     def show(self, frame: Frame) -> None:
-        """Show the frame's news or, if it has none, its summary."""
-        self._result = frame.result
-        self.say(frame.remark or frame.result.summary)
-        self._list_notes()
-
-    def _list_notes(self) -> None:
-        # Only on demand: they need every line's retention, which would slow each slider.
-        notes = (self._result.notes or ["Nothing to note."]) if self.unfold.value else []
-        self.notes.value = "".join(f"<li>{escape(note)}</li>" for note in notes)
-        self.notes.layout.display = None if notes else "none"
+        """Show the frame's news or, if it has none, its summary; and all its notes."""
+        result = frame.result
+        summary, notes = result.summary, (*frame.findings.notes, *result.notes)
+        if result.reference is None:
+            summary, notes = result.catalogue.summary, (summary, *notes)
+        self.say(frame.remark or in_controls(summary))
+        self.notes.value = "".join(f"<li>{escape(in_controls(note))}</li>" for note in notes)
 
     def say(self, text: str) -> None:
         """Show `text` as it is."""
@@ -43,7 +75,9 @@ class Status:
     def fail(self, error: Exception) -> None:
         """Show what went wrong."""
         cause = "" if isinstance(error, LinehuntError) else f"{type(error).__name__}: "
-        self.text.value = f'<span class="lh-error">✗ {escape(cause + str(error))}</span>'
+        self.text.value = (
+            f'<span class="lh-error">✗ {escape(cause + in_controls(str(error)))}</span>'
+        )
 
     def progress(self, share: float | None) -> None:
         """Show the share of the work that is done, or hide the bar."""

@@ -43,7 +43,7 @@ class Steps:
         self.plot.resized, self.plot.tell = self.redraw, self._tell
         self.plot.add_class("lh-zooms").add_class("lh-steps-plot")
         self.plot.canvas.mpl_connect("button_press_event", self._pressed)
-        self.plot.canvas.mpl_connect("button_release_event", partial(panel._act, self._released))
+        self.plot.canvas.mpl_connect("button_release_event", partial(panel.act, self._released))
         self._rules = {
             rule: button(rule.title(), partial(self._choose, rule), tip)
             for rule, tip in RULES.items()

@@ -3,17 +3,22 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ..api import checked_n_b
+import numpy as np
+
+from ..api import Line, checked_n_b
 from ..errors import LinehuntError, intervals, number
-from ..plots.style import COLOURS, Range, choice
+from ..plots.style import COLOURS, Range, choice, place
 from ..plots.transforms import AXES, METHODS, SHOWS
 
 CHOICES = {
-    "panel": ("spectrogram", "hunt", "tune", "spectra", "supply", "drift", "open", "save"),
+    "panel": ("hunt", "spectrogram", "tune", "spectra", "supply", "drift", "open", "save"),
     "show": (*SHOWS, "both"),
     "whiten": (True, False),
     "tracks": (True, False),
     "against": AXES,
+    "log": (True, False),
+    "hunt_show": ("spectrum", "scan"),
+    "fold": (True, False),
     "hunt_against": AXES,
     "kinds": ("all", *COLOURS),
     "order": ("q", "snr"),
@@ -27,8 +32,10 @@ CHOICES = {
 class View:
     """The options of all panels; docs/panels.md describes each. None leaves one to the panel."""
 
-    panel: str = "spectrogram"
+    panel: str = "hunt"
     line: float | None = None
+    selected: tuple[float, ...] = ()
+    log: bool = False
     stretch_shown: int | None = None
     # Spectrogram
     show: str = "before"
@@ -40,6 +47,8 @@ class View:
     tracks: bool = True
     against: str = "hz"
     # Hunt
+    hunt_show: str = "spectrum"
+    fold: bool = True
     hunt_band: Range | None = None
     hunt_against: str = "q"
     kinds: str = "all"
@@ -69,6 +78,9 @@ class View:
         for name in ("line", "fftlength", "tone_hz"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, number(name, getattr(self, name), above=0))
+        asked = () if self.selected is None else np.ravel(np.array(self.selected, object))
+        places = (place(x) if isinstance(x, Line) else number("selected", x) for x in asked)
+        object.__setattr__(self, "selected", tuple(dict.fromkeys(places)))
         for name in ("harmonic", "stretch_shown"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checked_n_b(getattr(self, name), name))

@@ -1,4 +1,4 @@
-"""The matched filter's output, and the tracks of the lines that it found."""
+"""The matched filter's output, what changed between two records, and the lines' tracks."""
 
 from collections.abc import Iterable
 from itertools import chain, repeat
@@ -6,11 +6,13 @@ from itertools import chain, repeat
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api import Line, Result, Scan
+from ..api import Catalogue, Line, Result, Scan
+from ..api.catalogue import Changes
 from . import style
 from .style import Range
 from .transforms import AXES
 
+COURSE_POINTS = 500
 LOWEST_SNR = 2.0  # the axis starts here: below it there is only noise
 
 
@@ -24,6 +26,7 @@ def scan(
     threshold: float | None = None,
     selected: Line | None = None,
     curve: Scan | None = None,
+    log: bool = False,
 ) -> None:
     """Draw the SNR of every template, the threshold, and the candidates by verdict.
 
@@ -42,11 +45,14 @@ def scan(
         A line to ring.
     curve : Scan, optional
         A scan to draw in place of the result's own, such as the approximate filter's.
+    log : bool
+        Make the horizontal axis logarithmic.
     """
     style.choice("against", against, AXES)
     style.reference_of(result)
     found = result.scan(stretch) if curve is None else curve
-    low, high = style.within("band", band, result.recording.sample_rate / 2)
+    band = style.within("band", band, result.recording.sample_rate / 2)
+    low, high = style.logged(band) if log else band
     limits = low / found.mains, high / found.mains
     unit = found.mains if against == "hz" else 1.0
     part = style.visible(found.q, limits)
@@ -55,14 +61,33 @@ def scan(
 
     top = np.nanmax([*(snr for *_, snr in spots), np.nanmax(found.snr[part], initial=20)])
     style.log_y(ax, LOWEST_SNR, 2 ** np.ceil(np.log2(1.3 * top)))
-    ax.set_xlim(limits[0] * unit, limits[1] * unit)
+    style.frequency_scale(ax.xaxis, (limits[0] * unit, limits[1] * unit), log)
     snr = np.maximum(found.snr[part], 0.9 * LOWEST_SNR)
     style.curve(ax, found.q[part] * unit, snr, color=style.BEFORE)
-    level = result.threshold if threshold is None else threshold
-    ax.axhline(level, color=style.INK, linewidth=1, linestyle="--", zorder=2.5, label="threshold")
+    _threshold(ax, result, threshold)
     style.markers(ax, spots, selected, ax.transData, named=True)
-    style.plain_ticks(ax.xaxis)
-    style.label(ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", "SNR")
+    span = " in {:.0f} to {:.0f} s".format(*result.stretches[stretch]) * (len(result.stretches) > 1)
+    style.label(ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", f"SNR{span}")
+    style.legend(ax)
+
+
+def _threshold(ax: Axes, result: Result, level: float | None = None) -> None:
+    """Draw the threshold among the SNRs of stretches, and say so if it is not one of them."""
+    total = not (level or result.settings.threshold) and len(result.stretches) > 1
+    name = "threshold of the total SNR" if total else "threshold"
+    ax.axhline(level or result.threshold, color=style.INK, lw=1, ls="--", zorder=2.5, label=name)
+
+
+def draw_changes(ax: Axes, earlier: Catalogue, changes: Changes) -> None:
+    """Add to a catalogue's plot an `earlier` spectrum, and a row of marks for what has changed."""
+    band = ax.get_xlim()
+    if band[0] < earlier.recording.sample_rate / 2:
+        hz, _, highest = earlier.spectrum(band, int(ax.bbox.width))
+        ax.plot(hz, np.sqrt(highest), color=style.PALETTE[2], lw=0.8, zorder=0.9, label="other")
+    for name, marker in {"new": "+", "changed": "1", "gone": "x"}.items():
+        if at := [line.frequency for line in getattr(changes, name)]:
+            (marks,) = ax.plot(at, [0.96] * len(at), marker, color=style.INK, label=name)
+            marks.set_transform(ax.get_xaxis_transform())
     style.legend(ax)
 
 
@@ -96,11 +121,23 @@ def track_snr(ax: Axes, result: Result, lines: Iterable[Line | float] | Line | f
     chosen = _lines(result, lines)
     for line, colour in chosen:
         _track(ax, line, line.track.snr, colour)
-    ax.axhline(result.threshold, color=style.INK, linewidth=0.8, linestyle="--")
+    _threshold(ax, result)
     peaks = [np.nanmax(line.track.snr, initial=0) for line, _ in chosen]
     ax.set_ylim(0, 1.15 * max([*peaks, result.threshold]))
     style.time_axis(ax, result)
-    style.label(ax, y="SNR")
+    style.label(ax, y="SNR in a stretch")
+    style.legend(ax)
+
+
+def draw_course(ax: Axes, result: Result, line: Line) -> None:
+    """Draw a line's frequency against time."""
+    times = np.linspace(0, result.recording.duration, COURSE_POINTS)
+    ax.plot(times, line.frequency_at(times), color=style.COLOURS[line.kind], linewidth=1.4)
+    ax.set_ylim(style.around(result, line, 2 * line.width))
+    style.time_axis(ax, result)
+    style.plain_ticks(ax.yaxis)
+    style.label(ax, y="Frequency (Hz)")
+    style.legend(ax)
 
 
 def _lines(result: Result, lines: Iterable[Line | float] | Line | float) -> list[tuple[Line, str]]:

@@ -68,5 +68,5 @@ def estimates(ax: Axes, result: Result, k: Iterable[int] | None = None, stretch:
     reach = 1.1e3 * max([1e-6, *(np.nanmax(np.abs(h.phase), initial=0) for h in chosen)])
     ax.set_ylim(-reach, reach)
     style.time_axis(ax, result, result.stretches[stretch])
-    style.label(ax, y="Phase − reference (mrad)")
+    style.label(ax, y="Phase error (mrad)")
     style.legend(ax)

@@ -1,5 +1,6 @@
 """What all plots share: colours, labels, and curves thinned to the pixels at hand."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -203,19 +204,40 @@ def curve(ax: Axes, x: np.ndarray, y: np.ndarray, **style: Any) -> None:
     ax.fill_between(middles, low, high, **{"linewidth": 0.8, "zorder": 2, **style})
 
 
+class Marks(Line2D):
+    """Markers at (line, x, y) spots, which they keep so that a click can find the line."""
+
+    def __init__(self, spots: list, **style: Any) -> None:
+        super().__init__([x for _, x, _ in spots], [y for *_, y in spots], **style)
+        self.spots = spots
+
+
+def marked(ax: Axes) -> dict[Line, Range]:
+    """The lines that `markers` has put on `ax`, and where."""
+    drawn = (marks for marks in ax.lines if isinstance(marks, Marks))
+    return {line: (x, y) for marks in drawn for line, x, y in marks.spots}
+
+
+def ring(ax: Axes, lines: Iterable[Line], **style: Any) -> None:
+    """Ring the markers of some lines."""
+    spots = marked(ax)
+    x, y = np.reshape([spots[line] for line in lines if line in spots], (-1, 2)).T
+    ax.plot(x, y, "o", **{"color": ACCENT, "ms": 13, "mew": 2, "mfc": "none", "zorder": 3} | style)
+
+
 def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named: bool) -> None:
     """Mark (line, x, y) spots by kind, filled if removed. `named` lists the kinds in the legend."""
     for kind, colour in COLOURS.items():
         for removed in (True, False):
-            points = [(x, y) for n, x, y in spots if (n.kind, n.removed) == (kind, removed)]
+            alike = [spot for spot in spots if (spot[0].kind, spot[0].removed) == (kind, removed)]
             listed = named and removed == (kind in ("harmonic", "locked"))
-            if points or listed:
-                (marks,) = ax.plot(*np.reshape(points, (-1, 2)).T, MARKERS[kind], color=colour)
+            if alike or listed:
+                marks = Marks(alike, marker=MARKERS[kind], color=colour, linestyle="none")
                 marks.set(ms=5, mfc=colour if removed else "none", transform=transform, zorder=3)
                 marks.set_label(kind if listed else "_")
-    for line, x, y in spots:
-        if line is selected:
-            ax.plot(x, y, "o", color=ACCENT, ms=13, fillstyle="none", mew=2, transform=transform)
+                ax.add_line(marks)
+    if selected:
+        ring(ax, [selected], transform=transform)
     _name(ax, [spot for spot in spots if spot[0].label], transform)
 
 

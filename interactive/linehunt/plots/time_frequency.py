@@ -32,6 +32,7 @@ def spectrogram(
     against: str = "hz",
     colour_range: Range | None = None,
     tracks: bool = False,
+    log: bool = False,
 ) -> AxesImage:
     """Draw a spectrogram with its gaps shaded, and return the image, for a colour bar.
 
@@ -52,10 +53,12 @@ def spectrogram(
         In decibels. Default: from the floor up, the same before and after.
     tracks : bool
         Overlay each line's track, coloured by its kind.
+    log : bool
+        Make the frequency axis logarithmic.
     """
     data = data if isinstance(data, Result) else as_recording(data)
     pixels = max(int(ax.bbox.width), 50), max(int(ax.bbox.height), 50)
-    made = picture(data, show, times, band, fftlength, whiten, against, pixels)
+    made = picture(data, show, times, band, fftlength, whiten, against, pixels, log)
     image = draw_picture(ax, data, made, colour_range or default_range(data, made, whiten))
     if tracks and isinstance(data, Result):
         draw_tracks(ax, data, made)
@@ -78,9 +81,12 @@ def default_range(data: Result | Recording, made: Picture, whiten: bool) -> Rang
 def draw_picture(ax: Axes, data: Any, made: Picture, colour_range: Range) -> AxesImage:
     """Draw a picture that has been computed already."""
     ((low, high),) = intervals("colour_range", [colour_range])
+    style.frequency_scale(ax.yaxis, made.band, made.log)
     image = ax.imshow(
         np.clip(made.db, low, high).astype(np.float32),
-        extent=(*made.times, *made.band),
+        # An image is spread evenly over its extent, which on a log axis must be in shares.
+        extent=(*made.times, *((0, 1) if made.log else made.band)),
+        transform=ax.get_xaxis_transform() if made.log else ax.transData,
         origin="lower",
         aspect="auto",
         cmap=COLOUR_MAP,
@@ -90,9 +96,7 @@ def draw_picture(ax: Axes, data: Any, made: Picture, colour_range: Range) -> Axe
         interpolation_stage="data",
     )
     style.time_axis(ax, data, made.times)
-    ax.set_ylim(made.band)
     ax.grid(False)
-    style.plain_ticks(ax.yaxis)
     style.label(ax, y="q = frequency / supply" if made.against == "q" else "Frequency (Hz)")
     return image
 

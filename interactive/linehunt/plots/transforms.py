@@ -10,7 +10,7 @@ from scipy import fft, signal
 
 from ..api import Recording, Result
 from ..errors import LinehuntError, number
-from .style import Range, choice, reference_of, within
+from .style import Range, choice, logged, reference_of, within
 
 SHOWS = ("before", "after", "removed")
 AXES = ("hz", "q")
@@ -34,6 +34,7 @@ class Picture:
     band: Range
     against: str
     fftlength: float
+    log: bool = False
 
 
 def picture(
@@ -45,6 +46,7 @@ def picture(
     whiten: bool = True,
     against: str = "hz",
     pixels: tuple[int, int] = (700, 350),
+    log: bool = False,
 ) -> Picture:
     """The one-sided PSD in Hann windows, computed for this view alone at its own resolution.
 
@@ -60,7 +62,9 @@ def picture(
     rate, length = recording.sample_rate, len(recording.samples)
     times = within("times", times, recording.duration)
     band = within("band", band, rate / 2)
-    seconds = _fftlength(times, band) if fftlength is None else fftlength
+    band = logged(band) if log else band
+    finest = (band[0], min(band[1], 20 * band[0])) if log else band
+    seconds = _fftlength(times, finest) if fftlength is None else fftlength
     size = min(max(round(number("fftlength", seconds, above=0) * rate), 8), length)
 
     # Padding smooths a view that has fewer bins than pixels.
@@ -78,7 +82,7 @@ def picture(
         scales = reference.frequency((starts + size / 2) / rate) / mains
         scales[np.isnan(scales)] = 1  # where no supply was followed
     step = rate / padded
-    edges = np.linspace(*band, pixels[1] + 1) / step
+    edges = (np.geomspace if log else np.linspace)(*band, pixels[1] + 1) / step
     first = max(int(edges[0] * scales.min()) - 1, 0)
     bins = np.arange(first, min(int(edges[-1] * scales.max()) + 3, padded // 2 + 1))
     floor = result.floor(bins * step) if result is not None and whiten else 1.0
@@ -91,7 +95,7 @@ def picture(
             power = _psd(segments, rate, padded, slice(first, bins[-1] + 1)) / floor
         rows += [_pool(p, edges * s - first) for p, s in zip(power, scales[batch], strict=True)]
     db = 10 * np.log10(np.maximum(np.transpose(rows), np.finfo(float).tiny))
-    return Picture(db, times, (band[0] / mains, band[1] / mains), against, size / rate)
+    return Picture(db, times, (band[0] / mains, band[1] / mains), against, size / rate, log)
 
 
 def _fftlength(times: Range, band: Range) -> float:
@@ -126,10 +130,10 @@ def _hann(size: int) -> np.ndarray:
 
 def _pool(power: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """One value between each two `edges`, which count bins: a mean, or an interpolation."""
-    if edges[1] - edges[0] < 2:
-        return np.interp((edges[:-1] + edges[1:]) / 2, np.arange(len(power)), power)
+    between = np.interp((edges[:-1] + edges[1:]) / 2, np.arange(len(power)), power)
     cuts = np.minimum(np.ceil(edges).astype(int), len(power) - 1)
-    return np.add.reduceat(power, cuts)[:-1] / np.maximum(np.diff(cuts), 1)
+    means = np.add.reduceat(power, cuts)[:-1] / np.maximum(np.diff(cuts), 1)
+    return np.where(np.diff(edges) < 2, between, means)
 
 
 @dataclass(frozen=True, eq=False)
