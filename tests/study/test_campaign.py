@@ -61,6 +61,26 @@ def test_short_windows_eat_a_tone_and_long_ones_leave_it_buried(table):
     assert "chirp: n_b" in str(table) and "★" in table._repr_html_()
 
 
+def test_a_burst_that_sways_auto_has_the_snr_of_the_new_window(result):
+    data, line = result.recording, result.line(1.4519)
+    burst = lh.burst(data, 60, float(line.frequency_at(60)), 300, amplitude=0.03)
+    swayed = lh.clean(data.samples + burst, 1000).line(line.q).n_b
+    assert swayed < line.n_b
+    auto, fixed = lh.campaign(result, burst, ["auto", swayed]).snr[0]
+    assert auto == pytest.approx(fixed, rel=0.01)
+
+
+def test_gaps_are_left_out_of_a_campaign(machines):
+    samples = machines.recording.samples.copy()
+    samples[30_000:55_000] = np.nan
+    result = lh.clean(samples, 1000, remove=[331.9])
+    table = lh.campaign(result, lh.tone(result.recording, 220, 0.05), [0, 3])
+    assert table.kept == pytest.approx(1, abs=0.01)
+    assert table.injected_snr == pytest.approx(0.05 * 37_500**0.5, rel=0.06)
+    with pytest.raises(lh.LinehuntError, match="wholly in gaps"):
+        lh.campaign(result, lh.burst(result.recording, 40, 220, 30), snr=5)
+
+
 def test_a_notch_takes_the_tone_under_the_line_and_no_other(table):
     assert table.notch_kept == pytest.approx([0, 1, 0.97], abs=0.03)
     assert max(table.notch_snr[0], table.uncleaned_snr[0]) < 0.3

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..core.hunt.catalogue import named, order
 from ..core.hunt.line import Line
 from ..errors import LinehuntError, number
 from ..progress import Progress
@@ -55,10 +56,10 @@ class Injection:
     ) -> Outcome:
         """What becomes of the signal under the settings of `plain`, a result without it."""
         self.louder = _with(plain, self.signal, progress, self.louder)
-        before = plain.cleaned.samples
-        change = self.louder.cleaned.samples - before
-        seen, background = self.filter.whitened(change), self.filter.background(before)
-        return Outcome(_share(change, self.signal), self.filter.snr(seen, background, edges))
+        after, before = self.louder.cleaned.samples, _alike(plain, self.louder).cleaned.samples
+        seen, background = self.filter.whitened(after - before), self.filter.background(before)
+        kept = _share(after - plain.cleaned.samples, self.signal)
+        return Outcome(kept, self.filter.snr(seen, background, edges))
 
 
 def injections(result: "Result", signals: Any, snr: float | None) -> dict[str, Injection]:
@@ -109,6 +110,18 @@ def _with(
     data = result.recording
     louder = earlier.recording if earlier else data.with_samples(data.samples[:] + signal)
     return result.of(louder, result.settings, result.witness, progress, earlier)
+
+
+def _alike(plain: "Result", louder: "Result") -> "Result":
+    """`plain` with any windows that the signal talked "auto" into.
+
+    Otherwise what two windows leave differently of the line would pass for part of the signal.
+    """
+    theirs, moved = [x for x in louder.lines if x.removed], {}
+    for line in (x for x in plain.lines if x.removed):
+        if (twin := named(theirs, order(line), plain.reference)) and twin.n_b != line.n_b:
+            moved[order(line)] = twin.n_b
+    return plain.refit(False, line_n_b=dict(plain.settings.line_n_b) | moved) if moved else plain
 
 
 def _share(change: np.ndarray, signal: np.ndarray) -> float:

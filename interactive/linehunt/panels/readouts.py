@@ -21,7 +21,7 @@ def tests(now: Sweep, worst: float, keep: float) -> str:
     )
 
 
-def outcome(kind: str | None, injected: Any, predicted: float) -> str:
+def outcome(kind: str | None, injected: Any, predicted: float, n_b: int | None) -> str:
     """What the signal keeps; until the injection is done, what a faint tone would."""
     if kind is None:
         text = "Nothing is injected"
@@ -30,6 +30,9 @@ def outcome(kind: str | None, injected: Any, predicted: float) -> str:
     elif injected:
         snr = f"SNR {injected.snr:.1f} of {injected.ideal:.1f}"
         text = f"Injected {kind} keeps <b>{injected.kept:.0%}</b>, {snr}"
+        if injected.n_b != n_b:
+            then = "the line stays in" if injected.n_b is None else f"n_b becomes {injected.n_b}"
+            text += f"; with it {then}"
     else:
         text = "Injecting…" + f" a faint tone: {predicted:.0%} predicted" * (kind == "tone")
     return f'<span class="lh-injected tex2jax_ignore mathjax_ignore">{text}</span>'

@@ -47,7 +47,7 @@ class Chooser:
 
         self._panel = panel
         self.hz = panel.dial("tone_hz", "Hz", 270, HZ_STEP)
-        self.size = panel.dial("tone_amplitude", "Size (× line)", 250, 0.1)
+        self.size = panel.dial("tone_amplitude", "Size (× line)", 250, 0.01)
         path = entry("File", 340, "a path, or bench.update(waveform=…)")
         self._controls = {
             "waveform": panel.tie("waveform", path, lambda text: text or None, _path),

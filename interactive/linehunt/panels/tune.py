@@ -36,11 +36,15 @@ class Figures(NamedTuple):
 
 
 class Injected(NamedTuple):
-    """What a true injection gave under the settings in force. `ideal` is the SNR injected."""
+    """What a true injection gave under the settings in force. `ideal` is the SNR injected.
+
+    `n_b` is what the line got with the signal there; None if it then stayed in.
+    """
 
     kept: float
     snr: float
     ideal: float
+    n_b: int | None
     spectra: Spectra
 
 
@@ -137,7 +141,9 @@ class Tune(Panel):
         self.window.value = window if line.removed else "<b>a trial; the line stays in</b>"
         worst = line.worst_retention if line.removed else made.now.retention[0]
         injected, table, _ = self._slow(frame)
-        self.outcome.value = readouts.outcome(signals.chosen(frame), injected, made.trial.kept)
+        self.outcome.value = readouts.outcome(
+            signals.chosen(frame), injected, made.trial.kept, line.n_b
+        )
         self.readouts.value = readouts.tests(made.now, worst, keep)
         self.why.value = readouts.choice(made.sweep, table)
         self.signal.sync(frame)
@@ -174,7 +180,8 @@ class Tune(Panel):
         def injected(check: Check) -> Injected:
             kept, snr = (made := injection()).outcome(result, check)
             assert made.louder
-            return Injected(kept, snr[0], made.filter.ideal, both_spectra(made.louder))
+            n_b = style.line_of(made.louder, style.place(line)).n_b if made.louder.lines else None
+            return Injected(kept, snr[0], made.filter.ideal, n_b, both_spectra(made.louder))
 
         def table(check: Check) -> Campaign:
             return campaign(result, {frame.view.signal: injection()}, line=line, progress=check)
