@@ -25,7 +25,7 @@ from .line import Comb, Line
 from .measure import measured
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
 from .sighting import Bar, Sighting, sightings, summits, tamed, vertex
-from .verdict import Verdict, band_for, followed, judged
+from .verdict import Skirts, Verdict, band_for, doubted, followed, judged
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
@@ -145,6 +145,7 @@ class _Hunter:
         self.lines: list[Line] = []
         self.queue: list[tuple[float, int, Course, Sighting, Bar | None]] = []
         self.order, self.tried = count(), set[tuple]()
+        self.staying: list[Skirts] = []
         self.expected: list[Course] = []  # the harmonics that show
 
     def whiten(self) -> None:
@@ -233,6 +234,9 @@ class _Hunter:
             course = along
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
+        elif (verdict := doubted(verdict, self.staying)).kind != "locked":
+            account = verdict.account
+            self.staying.append((account.course, account.shape.rings.edges, account.shape.levels))
         if harmonic and verdict.account.course is course and verdict.kind == "locked":
             reason = "a harmonic beyond Nyquist, folded back by the sampling"
             verdict = replace(verdict, kind="harmonic", reason=reason)

@@ -1,6 +1,6 @@
 """Does a line follow the supply? Removing one that does not is the worst mistake."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..record.ridge import JUMP, Ridge, ridge
 from ..record.spectrum import Spectrum
 from .accounts import Account, Cut
 from .course import Course
-from .shape import Shape
+from .shape import NEIGHBOUR, Shape
 from .under import fitted, hidden
 
 MARGIN = 2.5  # log odds by which one frame must beat the other
@@ -21,6 +21,8 @@ COHERENT = 0.75  # of a line's power; if its constant part holds less, it may ha
 MOST_UNDER = 3  # tones or lines sought under one line
 STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed
 RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
+
+Skirts = tuple[Course, np.ndarray, np.ndarray]  # the edges and the levels of a line's shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +152,21 @@ def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[A
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
     if alike or locked[0].course.sweep < 2 * (supply.shape.width - 1 / band.span.duration):
         return best, "unsure", f"the supply wandered too little to tell: {scores}"
-    if odds > MARGIN:
+    # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
+    if min(odds, (supply.shape.peak - free[0].shape.peak) / supply.shape.levels[3]) > MARGIN:
         return supply, "locked", f"follows the supply: {scores}"
     return best, "unsure", f"neither frame wins clearly: {scores}"
+
+
+def doubted(verdict: Verdict, staying: Iterable[Skirts]) -> Verdict:
+    """The verdict, unless it rests on what is left in the skirts of a louder line."""
+    course = verdict.account.course
+    for other, edges, levels in staying if verdict.kind == "locked" else ():
+        apart = abs(course.centre - other.centre) - (course.sweep + other.sweep) / 2
+        if apart < edges[-2] and levels[max(edges.searchsorted(apart), 1)] > NEIGHBOUR * levels[-2]:
+            reason = f"lies in the skirts of a louder line at {other.centre:.2f} Hz, which mislead"
+            return replace(verdict, kind="unsure", reason=reason)
+    return verdict
 
 
 def _manner(account: Account) -> str:

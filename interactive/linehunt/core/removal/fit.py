@@ -100,7 +100,10 @@ class Fit:
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
         if footed and self.worst_retention(n_b) < keep:
             alone = self.estimator().without_spared(series)
-            return replace(self, n_b=n_b, pedestal=pedestal(self.band, alone, self.level))
+            if (gain := pedestal(self.band, alone, self.level)) is not None:
+                # In a pedestal, a tone too faint to be listed is one of its speckles.
+                spared = tuple(each for each in self.spared if each not in self.line.under)
+                return replace(self, n_b=n_b, pedestal=gain, spared=spared)
         return replace(self, n_b=n_b)
 
     def finished(self, series: np.ndarray, amplitude: np.ndarray) -> "Fit":
