@@ -83,6 +83,18 @@ class Cut:
         price += len(breaks) * (1 + math.log1p(shape.peak / (len(breaks) + 1)) / 2)
         return Account(course, turn, shape, price)
 
+    def centred(self, account: Account) -> Account:
+        """An account about a broad line's middle, unless its peak is too high for a speckle."""
+        if not account.shape.diffuse:
+            return account
+        hz, width = account.shape.middle()
+        turn = phasor(-self.band.tone(hz))
+        shape = Shape(self.band, account.shape.series * turn)
+        speckles = (1 + width * self.band.span.duration) ** (1 + bool(len(account.course.times)))
+        if shape.cost > account.shape.cost + math.log(speckles) + DRIFT:
+            return account
+        return Account(account.course.shifted(hz), account.turn * turn, shape, account.price)
+
     def rival(self, course: Course) -> Course:
         """The fixed course of the other frame that lies on this one."""
         assert self.reference

@@ -29,6 +29,8 @@ from .verdict import Skirts, Verdict, band_for, doubted, followed, judged
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
+WIDENINGS = 3  # of the band about a broad line, until it holds the skirts
+OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
 LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
 USUAL_HARMONICS = 40  # the number for which PRESENT is set
@@ -223,15 +225,28 @@ class _Hunter:
                 return
         cut = found.cut(found.rest, course, width, snr)
         if bar and not _stands(cut, bar, half, 0 if harmonic else 2):
+            # What fails as a narrow line may be the top of a broader one, which it had hidden.
+            half, reach = max(2 * half, 4), max(width, 2 * self.span.bin_hz)
+            near = cut.band.periodogram(cut.series)[np.abs(cut.band.offsets) <= reach]
+            if not harmonic and half in bar.halves() and near.mean() > bar.needs(half, 1e9):
+                self.push(course, sighting._replace(half=half), bar)
             return
         reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.snr**2 / 2
         known = found.beside(course, self.expected if harmonic else ())
         verdict = judged(cut, course, reach, odds, known, sure=not bar)
+        for _ in range(0 if harmonic else WIDENINGS):  # a broad line is sighted by a speckle
+            shape, middle = verdict.account.shape, verdict.account.course.fixed()
+            if not shape.diffuse:
+                break
+            width = shape.middle()[1]
+            snr = np.sqrt(2 * shape.excess.sum() * width / self.span.bin_hz)
+            if (cut := found.cut(found.rest, middle, width, snr)).band.size <= shape.band.size:
+                break
+            course, verdict = middle, judged(cut, middle, width, odds, known)
         if verdict.kind != "harmonic" and (path := followed(verdict, found.rest)):
             along = Course(times=path.times, own=path.hz)
             cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
-            verdict = judged(cut, along, self.span.bin_hz, odds, known, path)
-            course = along
+            course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
         elif (verdict := doubted(verdict, self.staying)).kind != "locked":
@@ -243,9 +258,10 @@ class _Hunter:
         if (k := self.whole(verdict)) and not harmonic:
             course = Course.locked(k, found.reference, self.span.rate)
             self.tried.add((k,))
-            self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=0))
+            self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=1))
             return
-        self.lines.append(measured(verdict, found.floor))
+        if verdict.kind == "harmonic" or not _remnant(found, course, verdict):
+            self.lines.append(measured(verdict, found.floor))
         _take_out(found.rest, course, verdict)
         if harmonic and verdict.account.course is not course and verdict.lines_under:
             self.push(course, sighting._replace(power=sighting.power / 2), bar)
@@ -267,10 +283,18 @@ def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:
     return bar.standing(values[size // 4 : -size // 4], size - size // 4, half, top) > 1
 
 
+def _remnant(found: Census, course: Course, verdict: Verdict) -> bool:
+    """Whether this is a mere swell of the floor, or what a louder line left of its skirts."""
+    cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * found.bar.snr**2 / 2
+    if shape.excess[0] > max(needed, shape.excess.sum() / 2):
+        return False
+    whole = cut.band.cut(found.record.spectrum, course.centre, cut.phase) * verdict.account.turn
+    near = np.abs(cut.band.offsets) <= shape.width
+    before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
+    return shape.excess.sum() < needed or now < OWN * before / found.floor(course.centre)
+
+
 def _take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
     """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
-    cut, shape = verdict.cut, verdict.account.shape
-    taken = 1 - np.sqrt(np.minimum(shape.levels[-2] / shape.levels, 1))
-    taken[0] = 1 - min(shape.peak, 1 / max(shape.peak, 1)) ** 0.5
-    series = shape.scaled(shape.series, taken) * verdict.account.turn.conj()
+    cut, series = verdict.cut, verdict.account.shape.surplus() * verdict.account.turn.conj()
     cut.band.paste(rest, course.centre, cut.phase, -series - verdict.faint_under)

@@ -71,6 +71,11 @@ class Course:
             return replace(self, q=self.q + hz / self.reference.mains, own=own)
         return replace(self, hz=self.hz + hz, own=own)
 
+    def fixed(self) -> "Course":
+        """The course through the middle of this one that does not stray from its frame."""
+        middle = self.shifted(float(self.own.mean())) if len(self.own) else self
+        return Course(middle.hz, middle.q, self.reference)
+
     def _own(self, t: np.ndarray | float) -> np.ndarray:
         return np.interp(t, self.times, self.own) if len(self.times) else np.zeros(np.shape(t))
 

@@ -25,8 +25,6 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     record, band, reference = verdict.cut.record, verdict.cut.band, verdict.cut.reference
     shape, course, span = verdict.account.shape, verdict.account.course, band.span
     excess, width = float(shape.excess.sum()), shape.width
-    if shape.excess[0] < excess / 3 and verdict.kind in ("steady", "unsure"):
-        course = course.shifted(_middle(shape))
 
     on = _on(shape, excess, width) & (band.noise > 0.01) & (band.times > -band.step)
     on &= band.times < span.duration
@@ -68,14 +66,6 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     )
 
 
-def _middle(shape: Shape) -> float:
-    """The median frequency of a broad line, in hertz from its highest peak."""
-    offsets, powers = map(fft.fftshift, (shape.band.offsets, shape.band.periodogram(shape.series)))
-    near = np.abs(offsets) <= 2 * shape.width
-    held = np.maximum.accumulate(np.cumsum(powers[near] - shape.levels[-2]))
-    return float(np.interp(held[-1] / 2, held, offsets[near]))
-
-
 def _on(shape: Shape, excess: float, width: float) -> np.ndarray:
     """Whether the line is on at each point: the likeliest history of two states."""
     band = shape.band
@@ -106,7 +96,7 @@ def _on(shape: Shape, excess: float, width: float) -> np.ndarray:
 
 def _stretch_snr(record: Record, shape: Shape, width: float) -> np.ndarray:
     """The matched filter's SNR in each stretch, at the best frequency within the line's width."""
-    if len(record.stretches) == 1:
+    if len(record.stretches) == 1 and not shape.diffuse:
         return np.sqrt([2 * shape.peak])
     band: Baseband = shape.band
     first, last = np.searchsorted(band.times, np.transpose(record.stretches))

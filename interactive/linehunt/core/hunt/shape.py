@@ -16,6 +16,8 @@ TERMS = 5  # polynomials that take a loud line's slow changes, which would leak 
 LEVEL = 1.5  # what one more level of the shape costs, in log odds
 SHARP_RINGS = 9  # out to 25 bins
 NEIGHBOUR = 10.0  # times the level of the shape nearer in: a bin so high is another line's
+SPECKLE = 16.0  # times the level about it: the highest that a search finds in a broad line
+CARRIER = 0.25  # of a line's power; a peak that holds less may be no more than its highest bin
 _RING_OF_TERM = np.minimum(np.arange(TERMS), 3)
 
 
@@ -91,7 +93,7 @@ class Shape:
     @cached_property
     def excess(self) -> np.ndarray:
         """The line's own power in each ring. A sharp line does not own the bump it stands on."""
-        sharp = self.peak > NEIGHBOUR * self.levels[3]
+        sharp = self.peak > SPECKLE * self.levels[3]
         base = self.levels[min(SHARP_RINGS if sharp else len(self.levels), len(self.levels) - 2)]
         above = np.maximum(self.levels - base, 0) * self.rings.count
         above[0] = max(above[0], self.peak - 1, 1e-3)
@@ -103,11 +105,45 @@ class Shape:
         held = np.cumsum(self.excess)
         return 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
 
-    def scaled(self, series: np.ndarray, gains: np.ndarray) -> np.ndarray:
-        """Any series with each ring multiplied by its gain."""
+    @property
+    def diffuse(self) -> bool:
+        """Whether it is broad, with no carrier: its highest peak may then be a mere speckle."""
+        above = (self.levels - self.levels[-2]) @ self.rings.count
+        return bool(self.levels[3] > self.levels[-2] and self.peak < CARRIER * above)
+
+    def middle(self) -> tuple[float, float]:
+        """The median frequency of a broad line from the centre, and its half-power width."""
+        offsets, powers = map(fft.fftshift, (self.band.offsets, self.band.periodogram(self.series)))
+        held = np.cumsum(np.maximum(self.levels - self.levels[-2], 0) * self.rings.count)
+        hz, width = 0.0, 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
+        for _ in range(2):
+            near = np.abs(offsets - hz) <= 2 * width
+            held = np.maximum.accumulate(np.cumsum(powers[near] - self.levels[-2]))
+            hz = float(np.interp(held[-1] / 2, held, offsets[near]))
+        return hz, width
+
+    def surplus(self) -> np.ndarray:
+        """The part of the series that lifts the line and its skirts above their surroundings."""
+        over, edges = np.maximum(self.levels / self.levels[-2], 1), self.rings.edges
+        # Skirts slope within a ring too, by as much as a resonance's do.
+        middles, offsets = np.sqrt(edges[2:-1] * edges[3:]), np.abs(self.band.offsets)
+        sloping, level = (
+            np.exp(np.interp(offsets, middles, np.log(over[3:]))),
+            over[self.rings.ring],
+        )
+        bins = 1 - np.clip(sloping, level / 1.5, level * 1.5).astype(np.float32) ** -0.5
+        taken = 1 - over**-0.5
+        taken[0] = 1 - min(self.peak, 1 / max(self.peak, 1)) ** 0.5
+        return self.scaled(self.series, taken, bins)
+
+    def scaled(
+        self, series: np.ndarray, gains: np.ndarray, of_bins: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Any series with each ring multiplied by its gain, or each bin by its own."""
         terms, bins = (self.terms, self.bins) if series is self.series else self._split(series)
         gains = gains.astype(np.float32)
-        rest = fft.ifft(bins * gains[self.rings.ring], norm="forward")
+        of_bins = gains[self.rings.ring] if of_bins is None else of_bins
+        rest = fft.ifft(bins * of_bins, norm="forward")
         terms = terms * gains[_RING_OF_TERM] - _times(self.rings.basis, rest)
         return rest + _times(self.rings.basis.T, terms)
 

@@ -21,6 +21,7 @@ WIDEST_HZ = 4.0  # anything wider is a bump of the floor
 CONTRAST = 1.0  # times its surroundings, by which a line must rise for each hertz of its width
 FLANK = 128  # points on either side, at least, from which the surroundings are measured
 DENSE_HZ = 0.1  # peaks as close as this, all through a band, are its noise
+SWELL_HZ = 1.0  # on both sides together, in which a slighter rise of the surroundings shows
 EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
 
 
@@ -62,7 +63,10 @@ class Bar:
     def standing(self, values: np.ndarray, at: int, half: int, top: float = 0.0) -> float:
         """The power about a point, or its `top` between points, over what a line needs there."""
         gap, flank = half + half // 2 + 6, max(FLANK, 3 * half)
-        sides = values[max(at - gap - flank, 0) : max(at - gap, 0)], values[at + gap :][:flank]
+        below, above = values[: max(at - gap, 0)][::-1], values[at + gap :]
+        sides = [below[:flank], above[:flank]]
+        if (far := min(int(2 * SWELL_HZ / self.span.bin_hz), 8 * FLANK)) > flank:
+            sides.append(np.concatenate([below[:far], above[:far]]))
         noise, measured = 1.0, EFFICIENCY * self.span.duty * SPAN_HZ / self.span.bin_hz
         for side in sides:
             # The floor is known better than the flanks, which count only if clearly above it.

@@ -109,6 +109,8 @@ def _accounts(
     best = min(accounts, key=lambda account: account.cost)
     if path or best.course.reference or best.shape.excess[1:].any():
         accounts += cut.straying(best, path)
+    if min(accounts, key=lambda account: account.cost).shape.diffuse:
+        accounts[not reach :] = map(cut.centred, accounts[not reach :])
     return accounts
 
 
@@ -119,13 +121,15 @@ def _under(
     frames = [Course(best.course.centre)]
     if cut.reference and not best.course.reference:
         frames.append(cut.rival(frames[0]))
+    least = 0 if best.course.reference else odds
     for frame in frames if best.shape.levels[1] > 1 else ():
         template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
-        found = hidden(best.shape, template, near, 0 if best.course.reference else odds)
+        found = hidden(best.shape, template, near, least)
         # In the line's own frame, what is not resolved from it is its own modulation.
         alike = not (best.course.reference or frame.reference)
         if found and not (alike and abs(found.hz) < best.shape.rings.edges[3]):
             return frame.shifted(found.hz), found.series * best.turn.conj(), found.odds
+        least += found.odds if found else 0  # which the supply's frame must beat
     return None
 
 

@@ -52,8 +52,12 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
         levels.append(np.maximum(noise_level(powers.reshape(-1, bins)), quietest))
         loudest = max(loudest, float(powers.max()))
     level = np.log(np.maximum(np.concatenate(levels), DYNAMIC_RANGE * loudest), dtype=float)
-    width = max(SPAN_CELLS, round(SPAN_HZ / (bins * span.bin_hz)))
-    level = ndimage.median_filter(level, width | 1, mode="mirror")
+    width = narrow = max(SPAN_CELLS, round(SPAN_HZ / (bins * span.bin_hz)))
+    each, level = level, ndimage.median_filter(level, width | 1, mode="mirror")
+    # Near 0 Hz a floor turns within a few hertz, so a span is at most half its frequency.
+    while narrow > SPAN_CELLS:
+        below, narrow = 2 * narrow, max(narrow // 2, SPAN_CELLS)
+        level[:below] = ndimage.median_filter(each[: 2 * below], narrow | 1, mode="mirror")[:below]
     # On a slope the median is one cell's value, with all its scatter.
     level = ndimage.uniform_filter1d(
         level, min(width // 4, STEADY_BINS // bins) | 1, mode="nearest"
