@@ -92,3 +92,8 @@ def test_equal_names_are_told_apart(tmp_path):
     assert lh.read(path, "U#2").samples.tolist() == [5, 4]
     with pytest.raises(lh.LinehuntError, match="several"):
         lh.read(path, "U")
+
+
+def test_a_counter_is_no_signal(tmp_path):
+    (path := tmp_path / "a.csv").write_text("t,Sample Index,Index finger\n0,255,5\n0.001,0,4\n")
+    assert [x.is_signal for x in lh.read_channels(path).values()] == [False, True]

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.record.recording import Recording, StoredRecording
 from ..errors import LinehuntError, listed
 from ..inputs.clock import Clock
-from ..inputs.labels import unique
+from ..inputs.labels import names_signal, unique
 
 MOST_SAMPLES = 2**29  # eight times GWOSC's largest file, 4096 s at 16384 Hz
 MOST_BYTES = 2**33  # unpacked; five times that file as text
@@ -155,6 +155,7 @@ class FileRecording(Recording):
 def stored(rows: Samples, clock: Clock, **labels: Any) -> StoredRecording:
     """A channel's rows on their clock, still unread. `labels` are other fields of a `Recording`."""
     even: Any = Samples(lambda a, b: clock.spread(rows, a, b), clock.length(len(rows)), rows.dtype)
+    labels.setdefault("is_signal", names_signal(labels.get("name", "")))
     return StoredRecording(even, clock.rate, clock.start, **labels)
 
 

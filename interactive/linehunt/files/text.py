@@ -14,6 +14,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import LinehuntError
 from .source import check_size, is_too_large
 
@@ -68,7 +70,8 @@ def _check_unpacked(path: Path) -> None:
     with gzip.open(path) as file:
         while block := file.read(BLOCK):
             size += len(block)
-            count += block.count(b"\n") or block.count(b"\r")
+            ends = np.frombuffer(block, "u1") == ord("\n" if b"\n" in block else "\r")
+            count += int(np.count_nonzero(ends))
             check_size(count, size)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .clock import Clock, clock_of, placed
 from .held import Column, Held, Timing, check_rate, one, untimed
-from .labels import RATE, mostly_rises, name_and_unit, seconds_in, tells_time, unique
+from .labels import RATE, mostly_rises, name_and_unit, names_signal, seconds_in, tells_time, unique
 from .objects import array
 
 SECOND = np.timedelta64(1, "s")
@@ -56,7 +56,8 @@ def _column(part: Any, name: str, timing: Timing) -> Column:
     plain = kind not in "fiub" or (kind != "b" and isinstance(part.dtype, np.dtype))
     values = part.to_numpy() if plain else part.to_numpy(float, na_value=np.nan)
     unit = str(part.attrs.get("unit", part.attrs.get("units", "")))
-    return Column(values, timing, {"name": name, "unit": unit, "is_signal": kind != "b"})
+    is_signal = kind != "b" and names_signal(name)
+    return Column(values, timing, {"name": name, "unit": unit, "is_signal": is_signal})
 
 
 def data_array(data: Any) -> Held:

@@ -23,6 +23,7 @@ TIME = re.compile(
     re.IGNORECASE,
 )
 RATE = re.compile(r"sampl(e|ing)[ _]?(rate|freq(uency)?)|rate|fs|sr|srate|sfreq", re.IGNORECASE)
+CODES = re.compile(r"(index|counter|marker|trigger|status|mask|state_vector)( channel)?$", re.I)
 LONGEST_LABEL = 200  # characters; a longer text is no name with a unit, and slow to split
 
 
@@ -46,6 +47,11 @@ def seconds_in(name: str, unit: str) -> float | None:
 def tells_time(name: str, unit: str) -> bool:
     """Whether a column is named like a time. One that does not rise may be a temperature."""
     return bool(seconds_in(name, unit) or TIME.fullmatch(name))
+
+
+def names_signal(name: str) -> bool:
+    """False for the name of a counter, a trigger or a flag."""
+    return not CODES.search(name)
 
 
 def mostly_rises(values: np.ndarray) -> bool:
