@@ -79,6 +79,8 @@ class Campaign:
             verdict = f"n_b = {self.labels[snr.argmax()]} is best"
             if len(snr) > 1 and np.ptp(snr) < SPARE * snr.max():
                 verdict = "n_b hardly matters"
+            if snr.max() < SPARE * ideal:
+                verdict = "it is lost at every n_b"
             said.append(f"{name}: {verdict}, with SNR {snr.max():.1f} of the {ideal:.1f} injected.")
         return "\n".join(said)
 
@@ -86,7 +88,7 @@ class Campaign:
         columns = [["n_b", *self.labels, "notch", "uncleaned"]]
         for i, name in enumerate(self.names):
             (kept, snr), best = self._row(i), int(self.snr[i].argmax())
-            columns.append([f"{name}: kept", *(f"{share:.0%}" for share in kept)])
+            columns.append([f"{name}: kept", *(f"{share:z.0%}" for share in kept)])
             columns.append(["SNR", *(f"{'★ ' * (j == best)}{x:.1f}" for j, x in enumerate(snr))])
         return self.summary, self.notes, [(*row, "") for row in zip(*columns, strict=True)]
 

@@ -1,6 +1,7 @@
 """True injections: the recording is hunted and cleaned again with a signal added."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ class Injection:
         self, plain: "Result", progress: bool | Progress = False, edges: Iterable[float] = ()
     ) -> Outcome:
         """What becomes of the signal under the settings of `plain`, a result without it."""
+        plain = copy(plain)  # or every result of a campaign would keep its cleaned samples
         self.louder = _with(plain, self.signal, progress, self.louder)
         after, before = self.louder.cleaned.samples, _alike(plain, self.louder).cleaned.samples
         seen, background = self.filter.whitened(after - before), self.filter.background(before)

@@ -12,7 +12,12 @@ def tests(now: Sweep, worst: float, keep: float) -> str:
     rows = [
         (left <= LEFT_DB, "Line goes", f"top bin <b>{left:+.1f} dB</b>", f"≤ {LEFT_DB:g} dB"),
         (floor >= FLOOR_DB, "Floor stays", f"<b>{floor:+.1f} dB</b>", f"≥ {FLOOR_DB:g} dB"),
-        (worst >= keep, "Tone kept", f"<b>{worst:.0%}</b> predicted at worst", f"≥ {keep:.0%}"),
+        (
+            worst >= keep,
+            "Tone kept",
+            f"<b>{worst:.0%}</b> predicted at worst, by this line",
+            f"≥ {keep:.0%}",
+        ),
     ]
     return "".join(
         f'<span class="{"lh-pass" if met else "lh-fail"}" title="needs {limit}">'
@@ -29,12 +34,12 @@ def outcome(kind: str | None, injected: Any, predicted: float, n_b: int | None) 
         text = f'<b class="lh-error">{escape(str(injected))}</b>'
     elif injected:
         snr = f"SNR {injected.snr:.1f} of {injected.ideal:.1f}"
-        text = f"Injected {kind} keeps <b>{injected.kept:.0%}</b>, {snr}"
+        text = f"Injected {kind} keeps <b>{injected.kept:z.0%}</b>, {snr}"
         if injected.n_b != n_b:
             then = "the line stays in" if injected.n_b is None else f"n_b becomes {injected.n_b}"
             text += f"; with it {then}"
     else:
-        text = "Injecting…" + f" a faint tone: {predicted:.0%} predicted" * (kind == "tone")
+        text = "Injecting…" + f" a faint tone: {predicted:z.0%} predicted" * (kind == "tone")
     return f'<span class="lh-injected tex2jax_ignore mathjax_ignore">{text}</span>'
 
 

@@ -39,7 +39,7 @@ class Steps:
         self._advised: list[StepTable] = []
         self._press: Any = None
         self.plot = Plot(210)
-        self.ax = self.plot.axes(left=60)
+        self.ax = self.plot.axes(left=66)
         self.plot.resized, self.plot.tell = self.redraw, self._tell
         self.plot.add_class("lh-zooms").add_class("lh-steps-plot")
         self.plot.canvas.mpl_connect("button_press_event", self._pressed)

@@ -188,11 +188,10 @@ class Tune(Panel):
 
         some, rules = signals.chosen(frame), result.settings.updated(n_b=None, line_n_b=None)
         get, census = self._later.get, result.catalogue.census
-        return (
-            get("injected", (recipe, census, result.settings), injected) if some else None,
-            get("table", (recipe, signals.others(frame)), table) if some and line.removed else None,
-            get("advice", (census, rules), lambda _: result.recommend()),
-        )
+        now = get("injected", (recipe, census, result.settings), injected) if some else None
+        advice = get("advice", (census, rules), lambda _: result.recommend())
+        key = recipe, signals.others(frame)
+        return now, get("table", key, table) if some and line.removed else None, advice
 
     def _arrived(self) -> None:
         with LOCK:

@@ -27,7 +27,7 @@ def draw_amplitude(ax: Axes, result: Result, rough: tuple, fitted: tuple) -> Non
         every = max(int(BLOCK / POINTS_A_BLOCK / (times[1] - times[0])), 1)
         kept = (np.arange(len(times)) % every == 0) | np.isnan(alpha)
         style.curve(ax, times[kept], np.abs(alpha[kept]), color=colour, linewidth=width, label=name)
-    ax.set_ylim(0, 1.1 * np.nanmax(np.abs(rough[1]), initial=0) or 1)
+    ax.set_ylim(0, 1.1 * np.nanmax(np.abs([rough[1], fitted[1]]), initial=0) or 1)
     style.time_axis(ax, result)
     style.plain_ticks(ax.yaxis)
     unit = result.recording.unit
@@ -96,9 +96,9 @@ def n_b_axis(ax: Axes, name: str, longest: float) -> None:
     if axis.get_scale() != "function":
         functions = _log_window, lambda x: (np.exp(x) - 1) / 2
         getattr(ax, f"set_{name}scale")("function", functions=functions)
-    axis.set_major_locator(FixedLocator([0, 1, 3, 10, 30, 100, 1000]))
+    axis.set_major_locator(FixedLocator([0, 1, 10, 100, 1000] + [3, 30] * bool(longest < 300)))
     axis.set_minor_locator(NullLocator())
-    ax.set(**{f"{name}lim": (-0.1, 1.3 * longest + 0.1)})
+    ax.set(**{f"{name}lim": (-0.1, 1.5 * longest + 0.1)})
 
 
 def _log_window(n_b: np.ndarray) -> np.ndarray:
