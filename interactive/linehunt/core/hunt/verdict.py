@@ -58,7 +58,8 @@ def judged(
 ) -> Verdict:
     """Weigh the accounts of a line within `reach` hertz of a course; with no reach, on it.
 
-    What lies under it needs these `odds` to be a line of its own. `known` signals are set aside first. A `sure` line is not tried in the other frame.
+    What lies under it needs these `odds` to be a line of its own. `known` signals are set aside
+    first. A `sure` line is not tried in the other frame.
     """
     band, reference = cut.band, cut.reference
     sweep = course.sweep
@@ -156,8 +157,7 @@ def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[A
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
     if alike or locked[0].course.sweep < 2 * (supply.shape.width - 1 / band.span.duration):
         return best, "unsure", f"the supply wandered too little to tell: {scores}"
-    # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
-    if min(odds, (supply.shape.peak - free[0].shape.peak) / supply.shape.levels[3]) > MARGIN:
+    if odds > MARGIN:
         return supply, "locked", f"follows the supply: {scores}"
     return best, "unsure", f"neither frame wins clearly: {scores}"
 
