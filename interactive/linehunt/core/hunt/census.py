@@ -286,6 +286,8 @@ def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:
 def _remnant(found: Census, course: Course, verdict: Verdict) -> bool:
     """Whether this is a mere swell of the floor, or what a louder line left of its skirts."""
     cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * found.bar.snr**2 / 2
+    if verdict.account.course.centre < shape.band.span.bin_hz:  # the skirts of an offset
+        return True
     if shape.excess[0] > max(needed, shape.excess.sum() / 2):
         return False
     whole = cut.band.cut(found.record.spectrum, course.centre, cut.phase) * verdict.account.turn

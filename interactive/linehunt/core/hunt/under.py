@@ -36,16 +36,21 @@ class Hidden(NamedTuple):
     odds: float
 
 
-def hidden(shape: Shape, template: np.ndarray, reach: float, least: float) -> Hidden | None:
-    """The likeliest `template` within `reach` hertz, if its odds pass doubt and `least`."""
+def hidden(
+    shape: Shape, template: np.ndarray, reach: float, least: float, twin: bool = False
+) -> Hidden | None:
+    """The likeliest `template` within `reach` hertz, if its odds pass doubt and `least`.
+
+    A `twin` of the line is first sought by its peak, since the skirts would suit many places.
+    """
     band, series, rest = shape.band, shape.series, shape
     near = min(int(2 * reach / band.span.bin_hz) + 1, band.size // 2)
     places = np.arange(-near - 1, near + 2)
     spread = fft.rfft(power(fft.fft(template))).conj() / (band.size * power(template).sum())
     needed = max(DOUBT + np.log(near), least)
-    for _ in range(6):
+    for turn in range(6):
         # The matched filter, for noise that includes what is left of the line.
-        gains = 1 / rest.levels
+        gains = 1 / np.maximum(rest.levels, rest.levels[3] if twin and not turn else 1)
         match = power(fft.fft(rest.scaled(series, gains) * template.conj(), 2 * band.size)[places])
         passed = gains[rest.rings.ring].astype(np.float32)
         passed[0] = gains[0]

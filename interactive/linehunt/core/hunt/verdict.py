@@ -122,13 +122,13 @@ def _under(
     frames = [Course(best.course.centre)]
     if cut.reference and not best.course.reference:
         frames.append(cut.rival(frames[0]))
-    least = 0 if best.course.reference else odds
+    least, resolved = 0 if best.course.reference else odds, 1.5 * best.shape.rings.edges[1]
     for frame in frames if best.shape.levels[1] > 1 else ():
         template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
-        found = hidden(best.shape, template, near, least)
-        # In the line's own frame, what is not resolved from it is its own modulation.
         alike = not (best.course.reference or frame.reference)
-        if found and not (alike and abs(found.hz) < best.shape.rings.edges[3]):
+        found = hidden(best.shape, template, near + 3 * alike * resolved, least, alike)
+        # In the line's own frame, what is not resolved from it is its own modulation.
+        if found and not (alike and abs(found.hz) < resolved):
             return frame.shifted(found.hz), found.series * best.turn.conj(), found.odds
         least += found.odds if found else 0  # which the supply's frame must beat
     return None
