@@ -203,7 +203,7 @@ def test_hunt_prints_the_catalogue_and_what_changed(capsys):
     assert len(table("b.csv")) == 2
     assert "1 new, 1 gone" in Path("b.html").read_text("utf-8")
     assert run("hunt now.hdf5 --against b.csv") == 1
-    assert "takes a recording" in capsys.readouterr().err
+    assert "not a recording" in capsys.readouterr().err
     assert run("hunt now.hdf5 --against then.hdf5 --lines then.hdf5 --overwrite") == 1
     assert "is an input" in capsys.readouterr().err
 

@@ -100,11 +100,11 @@ def _template(args: Namespace) -> jobs.Job:
         # Another column of the same file has the same rate.
         rate = args.witness_sample_rate if args.witness else args.sample_rate
         witness = beside(args.witness, rate, channel=args.witness_channel)
-    if args.against and is_table(args.against):
-        raise LinehuntError(
-            f"--against takes a recording, and {args.against} is a list of lines; "
-            "to label from a list, pass --known-lines"
-        )
+    for path in filter(None, [args.against, *args.trace]):
+        if is_table(path):
+            raise LinehuntError(
+                f"{path} is a list of lines, not a recording; to label from it, pass --known-lines"
+            )
     if args.against:
         rate = args.against_sample_rate or args.sample_rate
         against = beside(args.against, rate, channel=args.against_channel or args.channel)
