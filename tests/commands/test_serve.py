@@ -1,0 +1,74 @@
+"""`linehunt lab` and `linehunt app`."""
+
+import json
+import os
+import re
+import socket
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+import pytest
+from linehunt.commands import serve
+
+from .shell import run, started, wait_for
+
+
+def test_an_edited_tutorial_is_kept_and_a_deleted_one_comes_back(monkeypatch):
+    originals = [Path("01.ipynb"), Path("02.ipynb")]
+    for path in originals:
+        path.write_text("original")
+    monkeypatch.setattr(serve, "tutorials", lambda: originals)
+    assert serve.copy_tutorials(Path("mine")) == []
+    Path("mine/01.ipynb").write_text("edited")
+    Path("mine/02.ipynb").unlink()
+    assert serve.copy_tutorials(Path("mine")) == [Path("mine/01.ipynb")]
+    assert [Path("mine", path).read_text() for path in originals] == ["edited", "original"]
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def served(*arguments):
+    """Start a server; give a function that fetches a path, with or without the token."""
+    folders = {f"JUPYTER_{kind}_DIR": str(Path(kind).absolute()) for kind in ("CONFIG", "RUNTIME")}
+    log = Path("server.log")
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    arguments += ("--no-browser", "--port", str(port))
+    with log.open("w") as file, started(*arguments, env=os.environ | folders, stderr=file):
+        address = f"http://127.0.0.1:{port}"
+        pattern = rf"{address}\S*\?token=(\w+)\s"
+        token = wait_for(lambda: re.search(pattern, log.read_text("utf-8")))[1]
+        wait_for(lambda: listens(port))
+
+        def fetch(path, token=token):
+            opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+            with opener.open(f"{address}{path}?token={token}", timeout=180) as page:
+                return page.read().decode()
+
+        yield fetch
+
+
+def test_lab_serves_the_copy_to_the_tokens_holder():
+    Path("mine").mkdir()
+    Path("mine/notes.txt").write_text("mine")
+    with served("lab", "mine") as fetch:
+        names = {item["name"] for item in json.loads(fetch("/api/contents"))["content"]}
+        assert names == {"notes.txt", *(path.name for path in serve.tutorials())}
+        with pytest.raises(HTTPError, match="403"):
+            fetch("/api/contents", token="")
+
+
+def test_app_serves_the_workbench_without_code(capsys):
+    pytest.importorskip("voila", reason="needs the app extra")
+    assert run("app none.hdf5") == 1
+    assert "none.hdf5" in capsys.readouterr().err
+    with served("app", "a.hdf5", "--end", "12") as fetch:
+        page = fetch("/")
+    assert "application/vnd.jupyter.widget-view+json" in page
+    assert "lh.explore" not in page
