@@ -91,7 +91,8 @@ def test_without_mains_nothing_changes(hum, tones):
     x = data.noise + sum(5 * np.cos(2 * np.pi * hz * data.t) for hz in tones)
     result = lh.clean(x, 1000)
     assert result.reference is None
-    assert result.lines == ()
+    assert [line.frequency for line in result.lines] == pytest.approx(tones, abs=0.001)
+    assert all(line.kind == "steady" and np.isnan(line.q) for line in result.lines)
     assert np.array_equal(result.cleaned.samples, x)
     assert "no mains" in result.summary
     assert result.retention(50) == 1

@@ -29,7 +29,8 @@ def test_the_reference_is_the_papers_weighted_mean_of_roots(hum):
 def literal_snr(sim, result, template):
     """The paper's G/d over positive frequencies, maximised over phase."""
     x = sim.recording.samples * signal.windows.tukey(len(sim.phase), 0.008)
-    psd = result.floor(np.fft.rfftfreq(len(template), 1e-3))
+    record = result.catalogue.record
+    psd = record.density(record.floor(np.fft.rfftfreq(len(template), 1e-3)))
     x, h = np.fft.rfft(x, len(template)), template[: len(template) // 2 + 1]
     scale = 2 / np.sqrt(1000 * len(template))
     return scale * abs(np.sum(x * h.conj() / psd)) / np.sqrt(np.sum(abs(h) ** 2 / psd))
@@ -82,7 +83,8 @@ def test_the_expected_false_alarms_happen(hum):
     result = lh.clean(hum(seconds=130, rate=4000).x, 4000, threshold=4)
     found = sum(line.kind != "harmonic" for line in result.lines)
     assert found == pytest.approx(result.false_alarms(4), rel=0.25)
-    assert result.false_alarms(result.refit(threshold=None).threshold) == pytest.approx(0.01)
+    # The chance of 1 % is shared among two frames, and between sharp lines and broad ones.
+    assert 0.0025 < result.false_alarms(result.refit(threshold=None).threshold) < 0.005
 
 
 @pytest.mark.parametrize("n_b", [2, 7])

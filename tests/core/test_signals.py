@@ -16,7 +16,7 @@ def error(noise, lines, rate=1000.0, **choices):
     [
         {"hz": 48.6},
         {"hz": 61.4},
-        {"hz": 50.3, "lines": (1,), "wander": 0},
+        {"hz": 50.03, "lines": (1,), "wander": 0},
         {"lines": (2, 4, 8)},
         {"lines": (5, 7, 9)},
         {"wander": 0.8},
@@ -39,6 +39,12 @@ def test_supplies_rates_and_lengths(hum, case):
 def test_a_supply_that_is_named(hum, rate, hz):
     data = hum(rate=rate, hz=hz, lines=(1,))
     assert np.std(error(data.noise, data.lines, rate, mains=hz)) < 0.1
+
+
+def test_a_line_that_holds_still_off_nominal_is_a_supply_only_if_named(hum):
+    data = hum(hz=50.3, lines=(1,), wander=0)
+    assert lh.clean(data.x, 1000).reference is None
+    assert np.std(error(data.noise, data.lines, mains=50)) < 0.1
 
 
 @settings(max_examples=12)

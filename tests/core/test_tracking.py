@@ -39,7 +39,7 @@ def test_without_tracking_the_lines_come_back(drifting):
 
 def test_given_q_are_followed_too(drifting):
     track = drifting[1].refit(q=[2.2669]).line(2.2669).track
-    assert track.q[[0, -1]] == pytest.approx([2.2669, 2.2706], abs=2e-4)
+    assert track.q[[0, -1]] == pytest.approx(2.2669 + 0.004 * track.time[[0, -1]] / 921.6, abs=1e-4)
 
 
 def test_retention_holds_over_a_long_record(drifting):
@@ -106,7 +106,7 @@ def test_a_long_noisy_spell_is_cleaned_on_its_own(hum):
     assert np.std(error[data.t > 81]) < 0.06
 
 
-def test_a_stored_recording_is_read_a_piece_at_a_time(drifting):
+def test_a_stored_recording_is_read_a_piece_at_a_time(hum):
     class Disk:
         dtype, longest = np.dtype(float), 0
 
@@ -117,7 +117,7 @@ def test_a_stored_recording_is_read_a_piece_at_a_time(drifting):
             Disk.longest = max(Disk.longest, len(samples[part]))
             return samples[part]
 
-    samples = np.tile(drifting[0].recording.samples, 3)
+    samples = hum(seconds=2800, rate=500).x
     pieces = lh.clean(StoredRecording(Disk(), 500)).chunks()
     assert sum(map(len, pieces)) == len(samples)
     assert Disk.longest < len(samples) / 2

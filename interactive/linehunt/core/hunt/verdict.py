@@ -142,24 +142,39 @@ def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[A
         return clock, "steady", f"{_manner(clock)}; there is no supply to compare it with"
     supply = min(locked, key=lambda account: account.cost)
     odds = clock.cost - supply.cost
-    snr = [f"{np.sqrt(2 * account.shape.peak):.1f}" for account in (supply, clock)]
-    rival = "with a drift of its own" if len(clock.course.times) else "as a steady tone"
     if odds < -MARGIN:
-        scores = f"SNR {snr[1]} {rival} against {snr[0]} in the supply's frame"
-        return clock, "steady", f"{_manner(clock)}: {scores}"
+        return clock, "steady", f"{_manner(clock)}: {_scores(clock, supply)}"
     if foretold and accounts[0].course.reference and abs(accounts[0].course.q) % 1 == 0:
         if not accounts[0].course.hz:
             return accounts[0], "harmonic", "a harmonic of the supply"
         odds -= FORETOLD  # round signals fall on folded harmonics too often
-    scores = f"SNR {snr[0]} in the supply's frame against {snr[1]} {rival}"
     between = band.weight * locked[0].turn * free[0].turn.conj()
-    best = supply if odds > 0 or foretold else clock
+    best = supply if (odds > 0 or foretold) and not supply.course.hz else clock
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
     if alike or locked[0].course.sweep < 2 * (supply.shape.width - 1 / band.span.duration):
-        return best, "unsure", f"the supply wandered too little to tell: {scores}"
-    if odds > MARGIN:
-        return supply, "locked", f"follows the supply: {scores}"
-    return best, "unsure", f"neither frame wins clearly: {scores}"
+        return best, "unsure", f"the supply wandered too little to tell: {_scores(supply, clock)}"
+    # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
+    still = free[0].shape
+    gained = np.inf if still.diffuse else (supply.shape.peak - still.peak) / supply.shape.levels[3]
+    if min(odds, gained) > MARGIN:
+        return supply, "locked", f"follows the supply: {_scores(supply, free[0])}"
+    return best, "unsure", f"neither frame wins clearly: {_scores(supply, clock)}"
+
+
+def _scores(one: Account, other: Account) -> str:
+    """Two accounts side by side: by their peaks, or by their widths if the first has no peak."""
+    frames = [
+        "in the supply's frame"
+        if each.course.reference
+        else ("with a drift of its own" if len(each.course.times) else "as a steady tone")
+        for each in (one, other)
+    ]
+    if one.shape.diffuse:
+        return (
+            f"{one.shape.width:.2g} Hz wide {frames[0]} against {other.shape.width:.2g} {frames[1]}"
+        )
+    snr = [f"{np.sqrt(2 * each.shape.peak):.1f}" for each in (one, other)]
+    return f"SNR {snr[0]} {frames[0]} against {snr[1]} {frames[1]}"
 
 
 def doubted(verdict: Verdict, staying: Iterable[Skirts]) -> Verdict:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy import fft
 
 from .baseband import TAPER, Span
 from .floor import Floor, noise_floor
@@ -76,7 +77,10 @@ def spectrum_of(samples: np.ndarray, span: Span, offset: float, unit: float) -> 
             data /= unit
         return padded
 
-    return transformed(read, span.length)
+    spectrum, weight = transformed(read, span.length), fft.rfft(span.band(span.cells).weight)
+    low = slice(0, min(len(weight), len(spectrum)))  # what is left of the offset shows in these
+    spectrum[low] -= weight[low] * (spectrum[:1] / (weight[0] + 1e-30))
+    return spectrum
 
 
 def _divided(spell: Run, length: float) -> list[Run]:

@@ -9,7 +9,7 @@ from scipy import fft
 from ..hunt.census import Census
 from ..hunt.course import Course
 from ..hunt.line import Line
-from ..record.baseband import EDGE, Baseband, phasor
+from ..record.baseband import EDGE, TAPER, Baseband, phasor
 from ..record.loudness import LONGEST_GLITCH
 from ..record.window import windowed
 from ..supply.harmonics import DISTINCT, LINE_HZ
@@ -46,7 +46,9 @@ class Fit:
         """Where the window ends: wherever the line's phase or amplitude may jump."""
         record, reference = self.census.record, self.line.course.reference
         lost = (*record.breaks, *reference.breaks) if reference else record.joins
-        return tuple(sorted({*lost, *self.line.steps}))
+        ends = np.array([0, *lost, record.span.duration])  # beside them a taper mimics a step
+        steps = (time for time in self.line.steps if np.abs(ends - time).min() > 2 * TAPER)
+        return tuple(sorted({*lost, *steps}))
 
     @property
     def level(self) -> float:

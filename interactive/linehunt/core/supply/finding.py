@@ -46,7 +46,7 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         for _ in range(2):
             (reference,) = refined([record], reference, SEED_HARMONICS)
         tried.append(reference)
-        stands = standing(reference, nominals, hz[peaks], height[peaks])
+        stands = standing(reference, nominals, hz[peaks], height[peaks], hz[-1])
         if best and min(stands.rank, highest.rank) > 1 and _together(best, reference):
             stands = stands._replace(rank=highest.rank)
         if stands > highest:

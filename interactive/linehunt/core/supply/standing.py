@@ -30,9 +30,13 @@ class Standing(NamedTuple):
 
 
 def standing(
-    reference: Reference, nominals: tuple[float, ...], peaks: np.ndarray, heights: np.ndarray
+    reference: Reference,
+    nominals: tuple[float, ...],
+    peaks: np.ndarray,
+    heights: np.ndarray,
+    searched: float,
 ) -> Standing:
-    """Judge a candidate, given the record's peaks.
+    """Judge a candidate, given the record's peaks in the hertz `searched`.
 
     Lines that hold still are a supply only on nominal, and not as chance members of a crowd.
     """
@@ -62,7 +66,7 @@ def standing(
         own = heights[np.abs(peaks - period * mains).argmin()]
         peers = peaks[heights > own / 30]
         places = 2 * max(off, CELL_HZ / 2) * period**2 * len(NOMINAL)  # hertz that are as good
-        luck = (len(peers) - 1) / peaks.max() * places
+        luck = (len(peers) - 1) / searched * places
         supply, rank = on_nominal and (several or luck < LUCK), 1
         supply = supply and not _in_comb(period * mains, peers)
     evidence = sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in used)
