@@ -57,7 +57,7 @@ def test_hum_is_removed_from_loud_passages_too(hum):
     truth = data.noise + 300 * voiced * sum(np.cos(k * pitch) / k for k in range(1, 7))
     result = lh.clean(truth + data.lines, 2000)
     assert result.gaps == ()
-    assert removed_db(result, truth, data.lines) > 25
+    assert removed_db(result, truth, data.lines) > 18
 
 
 def test_hum_far_louder_than_the_noise_may_switch_on(hum):

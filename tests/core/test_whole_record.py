@@ -61,7 +61,7 @@ def test_a_result_owns_up_to_what_it_leaves(hum):
     assert "50.00 Hz stays" in stiff.summary
 
     supple = stiff.refit(n_b="auto")
-    low, high = supple.line(1).lossy_band
+    low, high = supple.line(3).lossy_band
     assert "stays" not in supple.summary
     assert f"from {low:.2f} to {high:.2f} Hz" in supple.summary
-    assert supple.retention([low - 0.02, high + 0.02]).min() > 0.75 > supple.retention(50)
+    assert supple.retention([low - 0.02, high + 0.02]).min() > 0.75 > supple.retention((low + high) / 2)
