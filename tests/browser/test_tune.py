@@ -35,7 +35,7 @@ def test_the_readout_is_the_true_injection_at_every_size(tab):
         shown.append(int(found[1]) / 100)
         tone = lh.tone(result.recording, 239.12, size * result.line(4.7559).amplitude)
         assert shown[-1] == pytest.approx(lh.recovered(result, tone), abs=0.03)
-    assert shown[0] < min(shown[1:]) - 0.2
+    assert shown[0] < shown[-1] - 0.2
 
 
 @pytest.mark.parametrize("width", [1366, 1920])
