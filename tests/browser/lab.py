@@ -27,7 +27,7 @@ SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "notebook-extension/tracker": {"windowingMode": "none"},
 }
-PATIENCE = 60_000  # milliseconds; CI machines are busy
+PATIENCE = 40_000  # milliseconds; CI machines are busy
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 # A checksum of a canvas, or 0 while it is blank.
 PIXELS = """canvas => {
@@ -121,7 +121,11 @@ class Tab:
 
     def __init__(self, launched, url, width=1366, height=1000, scale=1):
         size = {"width": width, "height": height}
-        self.page = launched.new_page(viewport=size, device_scale_factor=scale)
+        self.page = launched.new_page(
+            viewport=size,
+            device_scale_factor=scale,
+            permissions=["clipboard-read", "clipboard-write"],
+        )
         self.page.set_default_timeout(PATIENCE)
         self.failed = []
         self.page.on("requestfailed", lambda asked: self.failed.append((asked.url, asked.failure)))
@@ -182,6 +186,14 @@ class Tab:
         self.canvas(panel).scroll_into_view_if_needed()
         box = self.canvas(panel).bounding_box()
         return box["x"] + x, box["y"] + y
+
+    def at(self, panel, axes, point):
+        """The page's coordinates of a point of some Axes, both as Python expressions."""
+        x, y = self.ask(f"{axes}.transData.transform({point}).tolist()")
+        return self.point(panel, x, self.canvas(panel).bounding_box()["height"] - y)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
 
     def drag(self, start, end, button="left"):
         self.page.mouse.move(*start)

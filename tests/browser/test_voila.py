@@ -1,5 +1,7 @@
 """The workbench with no code in sight."""
 
+import linehunt as lh
+import numpy as np
 import pytest
 
 from . import lab
@@ -8,17 +10,36 @@ COMMAND = "import sys, linehunt.cli as c; sys.exit(c.script())"
 ICONS = "[...document.fonts].some(font => /Awesome/.test(font.family) && font.status == 'loaded')"
 
 
-def test_the_workbench_works_under_voila(chromium, tmp_path):
+def test_a_student_uploads_a_file_and_downloads_the_results(chromium, tmp_path):
     pytest.importorskip("voila", reason="needs Voilà: pip install voila")
-    with lab.serving(tmp_path, "-c", COMMAND, "app") as (address, token):
+    made = lh.simulate(blocks=80).recording  # more than one piece of an upload
+    np.save(tmp_path / "mine.npy", made.samples)
+    (server := tmp_path / "server").mkdir()
+    with lab.serving(server, "-c", COMMAND, "app") as (address, token):
         tab = lab.Tab(chromium, f"{address}/?token={token}")
-        tab.pixels("spectrogram")
+        page = tab.page
+        tab.pixels("hunt")
+        page.locator(".lh-grid tr.selected").wait_for()
         assert all(url.startswith(address) or why == "csp" for url, why in tab.failed)
-        tab.page.wait_for_function(ICONS)
-        summary = tab.page.locator(".lh-status").inner_text()
-        tab.show("Hunt")
-        with tab.repainting("hunt"):
-            tab.slide("threshold", 1)
-        tab.until(lambda: tab.page.locator(".lh-status").inner_text() != summary)
-        assert tab.page.locator(".lh-error").count() == 0
-        tab.page.close()
+        page.wait_for_function(ICONS)
+
+        tab.show("Open")
+        page.get_by_text("up to 200 MB").wait_for()
+        with page.expect_file_chooser() as asked:
+            tab.press("Upload")
+        asked.value.set_files(tmp_path / "mine.npy")
+        page.get_by_text("Uploaded mine.npy").wait_for()
+        tab.press("Open")
+        error = page.locator(".lh-error").inner_text()
+        assert "“Sample rate”" in error and "sample_rate" not in error
+        page.locator(".lh-rate input").fill("4000")
+        tab.press("Open")
+        page.locator(".lh-title", has_text="mine.npy").wait_for()
+
+        tab.show("Save")
+        with page.expect_download() as sent:
+            page.locator(".lh-cleaned-download button").click()
+        sent.value.save_as(path := tmp_path / sent.value.suggested_filename)
+        np.testing.assert_allclose(lh.read(path).samples, lh.clean(made).cleaned.samples, atol=1e-4)
+        assert not tab.errors
+        page.close()

@@ -46,7 +46,7 @@ def advance(old: Frame | None, changes: dict[str, Any], progress: Progress) -> F
     else:
         same = old is not None and old.inputs.same_data(inputs)
         relabel = old is not None and old.inputs.known != inputs.known
-        result = _result(old and old.result, inputs, same, relabel, progress)
+        result = _result(old.result if old else None, inputs, same, relabel, progress)
     if hz is not None:
         viewed["line"] = place(result.line(hz=hz))
     view = _view(old, inputs, result, viewed)
@@ -89,7 +89,7 @@ def _view(old: Frame | None, inputs: Inputs, result: Result, changes: dict[str, 
     if view.whiten != changes.get("whiten", view.whiten):
         view = replace(view, colour_range=None)
     if "selected" in changes or "line" in changes:
-        asked = View(selected=changes.get("selected")).selected if result.lines else ()
+        asked = View(selected=changes.get("selected", ())).selected if result.lines else ()
         known = {place(line) for line in result.lines}
         selected = [x if x in known else place(line_of(result, x)) for x in asked]
         changes = {"line": next(iter(selected), view.line), **changes, "selected": selected}
@@ -127,7 +127,7 @@ def _carried(old: Frame | None, inputs: Inputs, result: Result) -> View:
         view = replace(view, times=None)
     if old.result.reference is not result.reference:  # each line has another q, or none
         line = result.line(hz=old.line.frequency) if old.line and result.lines else None
-        view = replace(view, stretch_shown=None, selected=(), line=line and place(line))
+        view = replace(view, stretch_shown=None, selected=(), line=place(line) if line else None)
     return view
 
 

@@ -44,7 +44,8 @@ class Plot(anywidget.AnyWidget):
         tall = f"clamp({height}px, {100 * height / LAPTOP:.1f}vw, {1.4 * height:.0f}px)"
         super().__init__(layout={"height": tall})
         self.add_class("lh-plot")
-        self.figure = Figure((WIDTH / DPI, height / DPI), DPI, facecolor="white", layout="none")
+        self.figure = Figure((WIDTH / DPI, height / DPI), DPI, facecolor="white")
+        self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
         self.live: list[Axes] = []
         self.resized: Callable[[], None] = self.paint

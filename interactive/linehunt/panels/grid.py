@@ -24,10 +24,10 @@ class Grid(anywidget.AnyWidget):
     """DataTables, as itables ships it. Lines go by their `place`; the first `selected` leads."""
 
     _esm = asset("grid.js")
-    columns = traitlets.List().tag(sync=True)
-    rows = traitlets.List().tag(sync=True)
-    selected = traitlets.List().tag(sync=True)
-    order = traitlets.List().tag(sync=True)
+    columns: Any = traitlets.List().tag(sync=True)
+    rows: Any = traitlets.List().tag(sync=True)
+    selected: Any = traitlets.List().tag(sync=True)
+    order: Any = traitlets.List().tag(sync=True)
 
     def __init__(self, chosen: Callable[[list[float]], None]) -> None:
         columns = [{"title": t, "numeric": t not in ("Verdict", "Notes")} for t in TITLES]

@@ -222,7 +222,7 @@ def ring(ax: Axes, lines: Iterable[Line], **style: Any) -> None:
     """Ring the markers of some lines."""
     spots = marked(ax)
     x, y = np.reshape([spots[line] for line in lines if line in spots], (-1, 2)).T
-    ax.plot(x, y, "o", **{"color": ACCENT, "ms": 13, "mew": 2, "mfc": "none", "zorder": 3} | style)
+    ax.plot(x, y, "o", color=ACCENT, ms=13, mew=2, mfc="none", zorder=3)[0].set(**style)
 
 
 def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named: bool) -> None:
