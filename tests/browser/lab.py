@@ -67,6 +67,7 @@ def serving(folder, *arguments):
     if data := os.environ.get("LINEHUNT_DATA"):  # the kernel runs in another folder
         env["LINEHUNT_DATA"] = str(Path(data).resolve())
     env |= {"IPYTHONDIR": str(folder / ".ipython"), "JUPYTER_TOKEN": token}
+    env["MPLBACKEND"] = ""  # so that the kernel chooses its own
     for name, values in SETTINGS.items():
         path = Path(env["JUPYTERLAB_SETTINGS_DIR"], "@jupyterlab", f"{name}.jupyterlab-settings")
         path.parent.mkdir(parents=True, exist_ok=True)

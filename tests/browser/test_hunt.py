@@ -71,7 +71,7 @@ def test_the_table_sorts_searches_and_selects_lines_to_remove(tab):
     loudest = tab.ask("sorted(f'{x.total_snr:.1f}' for x in bench.result.lines)")
     tab.until(lambda: column(tab, "Total SNR")[:9] == sorted(loudest, key=float)[:-10:-1])
 
-    search, rows = tab.page.get_by_placeholder("Search"), tab.page.locator(".lh-grid tbody tr")
+    search, rows = tab.page.locator(".lh-grid input"), tab.page.locator(".lh-grid tbody tr")
     search.fill("splitter")
     tab.until(lambda: column(tab, "Notes") == ["<b>beam splitter</b>"])
     search.fill("")
@@ -84,7 +84,7 @@ def test_the_table_sorts_searches_and_selects_lines_to_remove(tab):
         return tab.ask("[round(x.frequency) for x in bench.result.lines if x.removed]")
 
     for button, expected in [("Remove", [302, 303]), ("Undo", []), ("Redo", [302, 303])]:
-        tab.page.locator(".lh-bench").get_by_role("button", name=button).click()
+        tab.page.locator(".lh-bench button", has_text=button).click()
         tab.until(lambda expected=expected: removed() == expected)
 
 

@@ -95,7 +95,7 @@ def test_a_line_keeps_the_same_share_in_the_table_the_card_and_tune(tab):
     tab.page.locator(".lh-why", has_text=f"keeps {kept} at worst").wait_for()
     tab.page.locator(".lh-grid tr.selected").get_by_text(kept, exact=True).wait_for()
     tab.show("Tune")
-    tab.page.locator(".lh-readouts", has_text=f"{kept} at worst").wait_for()
+    tab.page.locator(".lh-readouts", has_text=f"{kept} predicted at worst").wait_for()
 
 
 def test_the_browser_never_moves_a_slider_by_itself(tab):
@@ -116,7 +116,7 @@ def test_the_browser_never_moves_a_slider_by_itself(tab):
 
 
 def test_an_executed_notebook_shows_its_panels_in_html(chromium, folder):
-    cell = "import linehunt as lh, numpy as np\nlh.explore(np.sin(np.arange(9e3)) + np.random.rand(9000), 500)"
+    cell = "import linehunt as lh\nlh.explore(lh.simulate(blocks=16).recording)"
     lab.write_notebook(folder / "export.ipynb", cell)
     command = [sys.executable, "-m", "nbconvert", "--execute", "--to=html", "export.ipynb"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
