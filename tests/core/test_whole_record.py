@@ -51,6 +51,17 @@ def test_signals_with_a_drift_of_their_own_stay(hum):
     assert [result.line(hz=hz).kind for hz in drifts] == ["steady"] * 4
 
 
+@pytest.mark.parametrize("period", [6, 12, 30])
+def test_the_sidebands_of_a_swelling_harmonic_follow_the_supply_and_go(period):
+    sim = lh.simulate(3, lines={}, tones=(), sample_rate=RATE)
+    swelling = 0.05 * np.sin(2 * np.pi * sim.recording.times / period) * np.cos(sim.phase)
+    result = lh.clean(sim.recording.samples + swelling, RATE)
+    loud = [line for line in result.lines if 0 < abs(line.q - 1) < 0.1 and line.total_snr > 20]
+    assert [line.kind for line in loud] == ["locked"] * 2
+    assert [(line.q - 1) * 50.2 * period for line in loud] == pytest.approx([-1, 1], abs=0.03)
+    assert result.line(1).left_db < 3
+
+
 def test_a_result_owns_up_to_what_it_leaves(hum):
     data = hum(120, RATE, lines=(1, 3))
     swelling = data.t / 120 * np.cos(data.phase)
@@ -64,4 +75,8 @@ def test_a_result_owns_up_to_what_it_leaves(hum):
     low, high = supple.line(3).lossy_band
     assert "stays" not in supple.summary
     assert f"from {low:.2f} to {high:.2f} Hz" in supple.summary
-    assert supple.retention([low - 0.02, high + 0.02]).min() > 0.75 > supple.retention((low + high) / 2)
+    assert (
+        supple.retention([low - 0.02, high + 0.02]).min()
+        > 0.75
+        > supple.retention((low + high) / 2)
+    )

@@ -7,6 +7,7 @@ from ..core.record.record import prepared
 from ..core.record.recording import Recording
 from ..core.settings import Settings
 from ..core.supply.finding import completed, find_supply, witnessed
+from ..core.supply.reference import Reference
 from ..errors import LinehuntError
 from ..inputs import as_recording
 from ..progress import Progress
@@ -21,6 +22,7 @@ def searched(
     check_frequencies(settings, recording)
     record = prepared(recording, settings.segments, settings.stretch)
     report(0.15)
+    reference: Reference | None
     if witness and record.stretches:
         reference = witnessed(record, witness, settings.mains, settings.stretch)
     elif reference := find_supply(record, settings.mains):

@@ -11,6 +11,8 @@ from scipy import fft
 
 from ..record.baseband import phasor, power
 from ..supply.harmonics import DISTINCT
+from .accounts import Account, Cut
+from .course import Course
 from .shape import Shape
 from .sighting import vertex
 
@@ -36,7 +38,35 @@ class Hidden(NamedTuple):
     odds: float
 
 
-def hidden(
+def beneath(
+    cut: Cut, best: Account, near: float, odds: float
+) -> tuple[Course, np.ndarray, float] | None:
+    """A line in either frame under the `best` account: its course, series and odds."""
+    shape, clock = best.shape, Course(best.course.centre)
+    if shape.levels[1] == 1:
+        return None
+
+    def sought(frame: Course, reach: float, least: float, twin: bool = False) -> Hidden | None:
+        template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
+        return _hidden(shape, template, reach, least, twin)
+
+    # In the line's own frame, what is not resolved from it is its own modulation.
+    resolved = 1.5 * shape.rings.edges[1]
+    if best.course.reference:
+        frame, found = clock, sought(clock, near, 0)
+        if found or shape.powers.max() > odds:
+            pair = _sideband(shape, resolved, near + resolved)
+            if pair.odds > (found.odds if found else 0):
+                frame, found = best.course, pair if pair.odds > odds else None
+    else:
+        frame, found = clock, sought(clock, near + 3 * resolved, odds, True)
+        if not found or abs(found.hz) < resolved:
+            frame = cut.rival(clock) if cut.reference else clock
+            found = cut.reference and sought(frame, near, odds + (found.odds if found else 0))
+    return found and (frame.shifted(found.hz), found.series * best.turn.conj(), found.odds)
+
+
+def _hidden(
     shape: Shape, template: np.ndarray, reach: float, least: float, twin: bool = False
 ) -> Hidden | None:
     """The likeliest `template` within `reach` hertz, if its odds pass doubt and `least`.
@@ -63,6 +93,24 @@ def hidden(
         if shape.cost - rest.cost < needed / 2 or before - rest.cost < 0.5:
             break
     return Hidden(hz, found, shape.cost - rest.cost) if shape.cost - rest.cost > needed else None
+
+
+def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
+    """The louder of the likeliest pair of sidebands, between `beyond` and `reach` hertz away."""
+    band = shape.band
+    places = np.arange(int(2 * beyond / band.span.bin_hz), int(2 * reach / band.span.bin_hz) + 3)
+    places = places[places < band.size]
+    powers = band.periodogram(shape.series - band.weight * band.mean(shape.series), 2)
+    powers = powers[places] + powers[-places]
+    at = int(powers[1:-1].argmax())
+    hz = (places[at + 1] + float(vertex(*powers[at : at + 3])[0])) * band.span.bin_hz / 2
+    upper = band.weight * phasor(band.tone(hz))
+    terms = np.array([upper, upper.conj(), band.weight])
+    pair = (
+        np.linalg.solve(terms.conj() @ terms.T, terms.conj() @ shape.series)[:2, None] * terms[:2]
+    )
+    rest, louder = Shape(band, shape.series - pair.sum(axis=0)), power(pair).sum(axis=1).argmax()
+    return Hidden(-hz if louder else hz, pair[louder], shape.cost - rest.cost - DOUBT)
 
 
 def steps(shape: Shape) -> tuple[float, ...]:

@@ -12,13 +12,13 @@ from ..record.spectrum import Spectrum
 from .accounts import Account, Cut
 from .course import Course
 from .shape import NEIGHBOUR, Shape
-from .under import fitted, hidden
+from .under import beneath, fitted
 
 MARGIN = 2.5  # log odds by which one frame must beat the other
 FORETOLD = 5.0  # log odds in a harmonic's favour: its frequency is known, and a tone's is not
 ALIKE = 0.96  # overlap of the two frames at about a radian of excursion, peak to peak
 COHERENT = 0.75  # of a line's power; if its constant part holds less, it may have a course
-MOST_UNDER = 3  # tones or lines sought under one line
+MOST_UNDER = 4  # tones or lines sought under one line
 STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed
 RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
 
@@ -82,7 +82,7 @@ def judged(
         cut = replace(cut, series=shape.series)
         accounts = _accounts(cut, course, reach, near, path, sure)
         best = min(accounts, key=lambda account: account.cost)
-        if len(under) == MOST_UNDER or not (found := _under(cut, best, near, odds)):
+        if len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
             break
         other, series, its_odds = found
         under.append(other)
@@ -113,25 +113,6 @@ def _accounts(
     if min(accounts, key=lambda account: account.cost).shape.diffuse:
         accounts[not reach :] = map(cut.centred, accounts[not reach :])
     return accounts
-
-
-def _under(
-    cut: Cut, best: Account, near: float, odds: float
-) -> tuple[Course, np.ndarray, float] | None:
-    """A tone under a line, or else a line of the supply under a tone; and its part of the cut."""
-    frames = [Course(best.course.centre)]
-    if cut.reference and not best.course.reference:
-        frames.append(cut.rival(frames[0]))
-    least, resolved = 0 if best.course.reference else odds, 1.5 * best.shape.rings.edges[1]
-    for frame in frames if best.shape.levels[1] > 1 else ():
-        template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
-        alike = not (best.course.reference or frame.reference)
-        found = hidden(best.shape, template, near + 3 * alike * resolved, least, alike)
-        # In the line's own frame, what is not resolved from it is its own modulation.
-        if found and not (alike and abs(found.hz) < resolved):
-            return frame.shifted(found.hz), found.series * best.turn.conj(), found.odds
-        least += found.odds if found else 0  # which the supply's frame must beat
-    return None
 
 
 def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[Account, str, str]:

@@ -1,5 +1,6 @@
 """The course of a line through a spectrogram: the loudest path that moves least."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ def best_path(scores: np.ndarray, move: float, jump: float) -> tuple[np.ndarray,
     """The place in each row that gives the greatest sum less the cost of moving (Viterbi)."""
     places = np.arange(scores.shape[1])
     slope, totals = move * places, scores.astype(float)
-    for before, now in zip(totals, totals[1:], strict=False):
+    for before, now in pairwise(totals):
         upward = np.maximum.accumulate(before + slope) - slope
         downward = np.maximum.accumulate((before - slope)[::-1])[::-1] + slope
         now += np.maximum(np.maximum(upward, downward), before.max() - jump)

@@ -45,7 +45,7 @@ def _lines(record: Record, fits: list[Fit], spell: int, first: int, last: int) -
     spectrum, grids = np.zeros(span.length // 2 + 1, np.complex64), {}
     for fit in fits:
         if (size := fit.band.size) not in grids:
-            # The piece's grid is a part of the record's. Beyond the spell each line runs straight on.
+            # The piece's grid is part of the record's. Beyond the spell a line runs straight on.
             band = span.band(size // whole.cells * span.cells)
             own = pieces(fit.band, record.breaks)[spell]
             places = size // whole.cells * cell + np.arange(band.size)

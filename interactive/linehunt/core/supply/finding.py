@@ -1,6 +1,7 @@
 """Finding the supply in a record, with no knowledge of its frequency or its harmonics."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft, ndimage
@@ -82,7 +83,7 @@ def witnessed(record: Record, witness: Recording, mains: float | None, stretch: 
         witness = witness.crop(data.start - slack, ends[1] + slack)
     joins = np.array([0, *record.joins, data.duration]) + data.start
     try:
-        volts = prepared(witness, tuple(zip(joins[:-1], joins[1:], strict=True)), stretch)
+        volts = prepared(witness, tuple(pairwise(joins)), stretch)
     except LinehuntError as error:
         raise LinehuntError(f"in the witness, {error}") from None
     if (found := find_supply(volts, mains)) is None:
