@@ -32,7 +32,7 @@ class Rings(NamedTuple):
     ring: np.ndarray  # of each bin
     side: np.ndarray  # the same, with the rings below the centre counted apart
     bins: np.ndarray  # in each of `side`
-    count: np.ndarray  # of independent numbers in each ring
+    numbers: np.ndarray  # that are independent, in each ring
     edges: np.ndarray  # the outer edge of each ring, in hertz
 
 
@@ -74,7 +74,7 @@ class Shape:
     def __init__(self, band: Baseband, series: np.ndarray) -> None:
         self.band, self.series, self.rings = band, series, rings(band)
         self.terms, self.bins = self._split(series)
-        count, self.powers = self.rings.count, power(self.bins)
+        count, self.powers = self.rings.numbers, power(self.bins)
         terms = power(self.terms) * (band.span.duty / band.size) / self.rings.variance
         sums = np.bincount(self.rings.ring, self.powers, len(count)) * band.span.duty
         sums[:3], sums[3] = terms[:3], sums[3] + terms[3:].sum()
@@ -95,7 +95,7 @@ class Shape:
         """The line's own power in each ring. A sharp line does not own the bump it stands on."""
         sharp = self.peak > SPECKLE * self.levels[3]
         base = self.levels[min(SHARP_RINGS if sharp else len(self.levels), len(self.levels) - 2)]
-        above = np.maximum(self.levels - base, 0) * self.rings.count
+        above = np.maximum(self.levels - base, 0) * self.rings.numbers
         above[0] = max(above[0], self.peak - 1, 1e-3)
         return above
 
@@ -108,13 +108,13 @@ class Shape:
     @property
     def diffuse(self) -> bool:
         """Whether it is broad, with no carrier: its highest peak may then be a mere speckle."""
-        above = (self.levels - self.levels[-2]) @ self.rings.count
+        above = (self.levels - self.levels[-2]) @ self.rings.numbers
         return bool(self.levels[3] > self.levels[-2] and self.peak < CARRIER * above)
 
     def middle(self) -> tuple[float, float]:
         """The median frequency of a broad line from the centre, and its half-power width."""
         offsets, powers = map(fft.fftshift, (self.band.offsets, self.band.periodogram(self.series)))
-        held = np.cumsum(np.maximum(self.levels - self.levels[-2], 0) * self.rings.count)
+        held = np.cumsum(np.maximum(self.levels - self.levels[-2], 0) * self.rings.numbers)
         hz, width = 0.0, 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
         for _ in range(2):
             near = np.abs(offsets - hz) <= 2 * width

@@ -61,8 +61,10 @@ def beneath(
     else:
         frame, found = clock, sought(clock, near + 3 * resolved, odds, True)
         if not found or abs(found.hz) < resolved:
-            frame = cut.rival(clock) if cut.reference else clock
-            found = cut.reference and sought(frame, near, odds + (found.odds if found else 0))
+            if not cut.reference:
+                return None
+            frame = cut.rival(clock)
+            found = sought(frame, near, odds + (found.odds if found else 0))
     return found and (frame.shifted(found.hz), found.series * best.turn.conj(), found.odds)
 
 
@@ -115,7 +117,7 @@ def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
 
 def steps(shape: Shape) -> tuple[float, ...]:
     """The times at which a line's amplitude jumps. Each leaves skirts that reach far out."""
-    band, times = shape.band, []
+    band, times = shape.band, list[float]()
     while (
         shape.levels[min(6, len(shape.levels) - 1)] > 3 * shape.levels[-2]
         and len(times) < MOST_STEPS

@@ -163,7 +163,7 @@ def doubted(verdict: Verdict, staying: Iterable[Skirts]) -> Verdict:
     course = verdict.account.course
     for other, edges, levels in staying if verdict.kind == "locked" else ():
         apart = abs(course.centre - other.centre) - (course.sweep + other.sweep) / 2
-        if apart < edges[-2] and levels[max(edges.searchsorted(apart), 1)] > NEIGHBOUR * levels[-2]:
+        if apart < edges[-2] and levels[edges[1:].searchsorted(apart) + 1] > NEIGHBOUR * levels[-2]:
             reason = f"lies in the skirts of a louder line at {other.centre:.2f} Hz, which mislead"
             return replace(verdict, kind="unsure", reason=reason)
     return verdict

@@ -100,6 +100,9 @@ class Baseband:
     in noise whose variance goes as `noise`. `paste` turns a series back into a spectrum.
     """
 
+    weight: np.ndarray
+    noise: np.ndarray
+
     def __init__(self, span: Span, size: int) -> None:
         self.span, self.size, self.step = span, size, 1 / (span.bin_hz * size)
         self.times = np.arange(size) * self.step - span.lead / span.rate

@@ -113,8 +113,9 @@ class Recording:
 
     def with_samples(self, samples: np.ndarray, start: float | None = None) -> "Recording":
         """A recording of other samples with this one's rate, labels and segments."""
-        changed = {"samples": samples, "start": self.start if start is None else start}
-        return Recording(**self.facts() | changed)
+        facts = self.facts()
+        facts.update(samples=samples, start=self.start if start is None else start)
+        return Recording(**facts)
 
     def facts(self) -> dict[str, Any]:
         """The arguments that would make this recording."""

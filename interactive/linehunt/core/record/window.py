@@ -91,7 +91,7 @@ def evened(band: Baseband, series: np.ndarray) -> np.ndarray:
     for i in np.flatnonzero(ranked[:, -1:] > 2 * usual):
         loudness = np.interp(np.arange(band.size), starts + size / 2, seconds[i] / usual[i])
         weight = (np.maximum(loudness, 1) ** -0.5).astype(np.float32)
-        noise = []
+        noise: list[np.ndarray] = []
         for each in (band, band.weighted(weight)):
             values = series[i] * (weight if noise else 1)
             bins = each.periodogram(values - each.weight * each.mean(values))

@@ -101,9 +101,9 @@ def _votes(
         amplitude[drifts] = local[drifts]
     size, offsets = np.abs(amplitude), np.abs(slow.offsets)
     turned = series * (amplitude.conj() / size) - weight * size
-    hz, near = span.folded(ks * reference.mains), offsets < SLOW_RATE / 3
-    level = noise_level(slow.periodogram(turned)[:, near])
-    level = np.maximum(level, record.floor(hz) * (even.min(axis=1) == 1))
+    places, near = span.folded(ks * reference.mains), offsets < SLOW_RATE / 3
+    around = noise_level(slow.periodogram(turned)[:, near])
+    level = np.maximum(around, record.floor(places) * (even.min(axis=1) == 1))
     strength = np.mean((weight * size) ** 2, axis=1)
     total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)
     snr = np.sqrt(np.maximum(total, 0) / len(record.stretches))
@@ -111,7 +111,7 @@ def _votes(
     swell = size + trust * (np.abs(mean(SIZE_N_B)) - size)
     astray = slow.periodogram(turned - weight * (swell - size))[:, offsets < LINE_HZ]
     agreement = 1 / (1 + np.maximum((astray - level[:, None]).sum(axis=1), 0) / strength)
-    clear = span.rate / 2 - hz > NOISE_HZ[1]
+    clear = span.rate / 2 - places > NOISE_HZ[1]
     used = (snr >= PRESENT) & (agreement >= AGREES) & clear
 
     # Whatever is added to a harmonic shakes its modulus as much as its phase, so the modulus
