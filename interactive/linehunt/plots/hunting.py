@@ -10,7 +10,7 @@ from ..api import Catalogue, Line, Result, Scan
 from ..api.catalogue import Changes
 from . import style
 from .style import Range
-from .transforms import AXES
+from .transforms import AXES, pooled
 
 COURSE_POINTS = 500
 LOWEST_SNR = 2.0  # the axis starts here: below it there is only noise
@@ -82,8 +82,10 @@ def draw_changes(ax: Axes, earlier: Catalogue, changes: Changes) -> None:
     """Add to a catalogue's plot an `earlier` spectrum, and a row of marks for what has changed."""
     band = ax.get_xlim()
     if band[0] < earlier.recording.sample_rate / 2:
-        hz, _, highest = earlier.spectrum(band, int(ax.bbox.width))
-        ax.plot(hz, np.sqrt(highest), color=style.PALETTE[2], lw=0.8, zorder=0.9, label="other")
+        hz, _, highest = pooled(earlier, band, int(ax.bbox.width), ax.get_xscale() == "log")
+        ax.plot(
+            hz, np.sqrt(highest), color=style.PALETTE[2], lw=0.8, zorder=0.9, label="other record"
+        )
     for name, marker in {"new": "+", "changed": "1", "gone": "x"}.items():
         if at := [line.frequency for line in getattr(changes, name)]:
             (marks,) = ax.plot(at, [0.96] * len(at), marker, color=style.INK, label=name)

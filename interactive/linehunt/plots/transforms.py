@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft, signal
 
-from ..api import Recording, Result
+from ..api import Catalogue, Recording, Result
 from ..errors import LinehuntError, number
 from .style import Range, choice, logged, reference_of, within
 
@@ -21,6 +22,7 @@ FEWEST_COLUMNS = 160  # drawn whatever the budget says; fewer look like blocks
 LONGEST_FFT = 16.0  # seconds; over longer ones the supply's wander smears the lines anyway
 WELCH_FFT = 32.0  # seconds; shows the shape of a line a few tenths of a hertz wide
 WELCH_WINDOWS = 8  # at least this many fit the data, or the mean is as rough as a periodogram
+PIECES = 8  # of a logarithmic axis, each pooled evenly
 HANN_POWER = 3 / 8  # the mean square of a Hann window
 TAPER = 0.1  # share of a periodogram's span; enough to keep a low-frequency wall from leaking
 
@@ -143,6 +145,15 @@ class Spectra:
     hz: np.ndarray
     before: np.ndarray
     after: np.ndarray
+
+
+def pooled(found: Catalogue, band: Range, points: int, log: bool) -> np.ndarray:
+    """`Catalogue.spectrum`, with about as many `points` in each part of a logarithmic axis."""
+    if not log:
+        return np.array(found.spectrum(band, points))
+    edges = np.geomspace(*logged(band), PIECES + 1)
+    pieces = np.hstack([found.spectrum(piece, points // PIECES) for piece in pairwise(edges)])
+    return pieces[:, np.unique(pieces[0], return_index=True)[1]]  # neighbours share a bin
 
 
 def both_spectra(

@@ -1,0 +1,76 @@
+"""The lines' markers and labels."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+
+from ...api import Line
+from .arguments import Range
+from .axes import PLAIN, SMALL
+from .colours import ACCENT, COLOURS, INK, MARKERS
+
+LONGEST_LABEL = 26  # characters of a known line's name on a plot; the table has it whole
+
+
+class Marks(Line2D):
+    """Markers at (line, x, y) spots, which they keep so that a click can find the line."""
+
+    def __init__(self, spots: list, **style: Any) -> None:
+        super().__init__([x for _, x, _ in spots], [y for *_, y in spots], **style)
+        self.spots = spots
+
+
+def marked(ax: Axes) -> dict[Line, Range]:
+    """The lines that `markers` has put on `ax`, and where."""
+    drawn = (marks for marks in ax.lines if isinstance(marks, Marks))
+    return {line: (x, y) for marks in drawn for line, x, y in marks.spots}
+
+
+def ring(ax: Axes, lines: Iterable[Line], **style: Any) -> None:
+    """Ring the markers of some lines."""
+    spots = marked(ax)
+    x, y = np.reshape([spots[line] for line in lines if line in spots], (-1, 2)).T
+    ax.plot(x, y, "o", color=ACCENT, ms=13, mew=2, mfc="none", zorder=3)[0].set(**style)
+
+
+def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named: bool) -> None:
+    """Mark (line, x, y) spots by kind, filled if removed. `named` lists the kinds in a legend."""
+    kinds = {line.kind for line, *_ in spots}
+    for kind, colour in COLOURS.items():
+        for removed in (True, False):
+            alike = [spot for spot in spots if (spot[0].kind, spot[0].removed) == (kind, removed)]
+            listed = named and kind in kinds and removed == (kind in ("harmonic", "locked"))
+            if alike or listed:
+                marks = Marks(alike, marker=MARKERS[kind], color=colour, linestyle="none")
+                marks.set(ms=5, mfc=colour if removed else "none", transform=transform, zorder=3)
+                marks.set_label(kind if listed else "_")
+                ax.add_line(marks)
+    if selected:
+        ring(ax, [selected], transform=transform)
+    _name(ax, [spot for spot in spots if spot[0].label], transform)
+
+
+def _name(ax: Axes, spots: list, transform: Any) -> None:
+    """Write the known lines' labels, loudest first, wherever there is room."""
+    taken: list[tuple[str, Bbox]] = []
+    em = (SMALL - 1) * ax.figure.dpi / 72
+    for line, x, y in sorted(spots, key=lambda spot: -spot[0].snr):
+        name = line.label
+        name = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1].rstrip()}…"
+        (left, bottom), width = transform.transform((x, y)), (0.6 * len(name) + 1) * em
+        flipped = left + width > ax.bbox.x1
+        room = Bbox.from_bounds(left - width * flipped, bottom, width, 1.2 * em)
+        # A forest of violin modes needs its name once.
+        if not any(
+            room.overlaps(box) or (name == n and abs(box.x0 - left) < room.width)
+            for n, box in taken
+        ):
+            taken.append((name, room))
+            offset, side = ((-8, -3), "right") if flipped else ((8, -3), "left")
+            text = ax.annotate(name, (x, y), offset, transform, "offset points", ha=side, **PLAIN)
+            text.set(fontsize=SMALL - 1, color=INK, clip_on=True, zorder=4)
+            text.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
