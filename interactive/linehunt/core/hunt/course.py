@@ -55,11 +55,11 @@ class Course:
         below, above = (self.own.min(), self.own.max()) if len(self.own) else (0, 0)
         return float(self.hz + low + below), float(self.hz + high + above)
 
-    @property
+    @cached_property
     def centre(self) -> float:
         return sum(self.band) / 2
 
-    @property
+    @cached_property
     def sweep(self) -> float:
         low, high = self.band
         return high - low

@@ -54,7 +54,7 @@ def rings(band: Baseband) -> Rings:
     bins = np.maximum(np.bincount(side, minlength=2 * len(count)), 1)
     variance = np.maximum(basis**2 @ band.noise, 0.1)
     return Rings(
-        np.ascontiguousarray(basis, np.float32),
+        np.ascontiguousarray(basis, np.complex64),
         variance,
         ring,
         side,
@@ -144,8 +144,8 @@ class Shape:
         gains = gains.astype(np.float32)
         of_bins = gains[self.rings.ring] if of_bins is None else of_bins
         rest = fft.ifft(bins * of_bins, norm="forward")
-        terms = terms * gains[_RING_OF_TERM] - _times(self.rings.basis, rest)
-        return rest + _times(self.rings.basis.T, terms)
+        terms = terms * gains[_RING_OF_TERM] - self.rings.basis @ rest
+        return rest + terms @ self.rings.basis
 
     def neighbours(self, beyond: float) -> np.ndarray | None:
         """The series of the other lines, more than `beyond` hertz away: what rises on one side."""
@@ -163,12 +163,7 @@ class Shape:
         return fft.ifft(self.bins * (other * (1 - kept)).astype(np.float32), norm="forward")
 
     def _split(self, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        terms = _times(self.rings.basis, series)
-        rest = series - _times(self.rings.basis.T, terms)
+        series = np.asarray(series, np.complex64)
+        terms = self.rings.basis @ series
+        rest = series - terms @ self.rings.basis
         return terms, fft.fft(rest, norm="forward", overwrite_x=True)
-
-
-def _times(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A real matrix times complex values, without making the matrix complex."""
-    pairs = np.asarray(values, np.complex64).view(np.float32).reshape(-1, 2)
-    return (matrix @ pairs).view(np.complex64)[:, 0]
