@@ -49,6 +49,14 @@ def test_a_hole_in_a_time_dataset_is_a_gap(tmp_path):
     np.testing.assert_equal(facts(got), (np.where(THERE, X[0], np.nan)[250:], 500, 10.5))
 
 
+def test_dates_in_an_array_are_its_clock(tmp_path):
+    dates = np.datetime64(0, "ms") + np.round(1e3 * T[THERE]).astype(int)
+    np.savez(tmp_path / "a.npz", time=dates, x=X[0, THERE], notes=["a", "b"])
+    hdf5(tmp_path / "a.h5", time=dates.astype("S"), x=X[0, THERE], notes=["a", "b"])
+    for path in tmp_path.iterdir():
+        np.testing.assert_equal(facts(lh.read(path)), (np.where(THERE, X[0], np.nan), 500, 10))
+
+
 def test_a_soft_link_is_a_name_and_no_second_channel(tmp_path):
     path = hdf5(tmp_path / "a.h5", **{"raw/x": X[0], "best": h5py.SoftLink("/raw/x")})
     for channel in (None, "best"):
@@ -84,6 +92,7 @@ def test_a_gwosc_gap_is_listed_once(tmp_path):
     ("variables", "channel", "start"),
     [
         ({"x": X[1, :, None], "Fs": 500, "who": "me"}, None, 0),
+        ({"trials": np.array([X[0, :9], X[1]], object), "fs": 500}, "trials/1", 0),
         ({"t": T, "y": X.T}, "y/1", 10),
         ({"EEG": {"data": X, "srate": 500, "times": 1e3 * T, "setname": "a"}}, 1, 10),
     ],
@@ -91,6 +100,11 @@ def test_a_gwosc_gap_is_listed_once(tmp_path):
 def test_matlab(tmp_path, variables, channel, start):
     savemat(tmp_path / "a.mat", variables, do_compression=True)
     np.testing.assert_equal(facts(lh.read(tmp_path / "a.mat", channel)), (X[1], 500, start))
+
+
+def test_matlab_version_4(tmp_path):
+    savemat(tmp_path / "a.mat", {"x": X[1], "dt": 0.002}, format="4")
+    np.testing.assert_equal(facts(lh.read(tmp_path / "a.mat")), (X[1], 500, 0))
 
 
 @pytest.mark.parametrize("name", ["a.flac", "a.aiff", "a.w64", "a.caf", "a.rf64"])

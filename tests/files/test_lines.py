@@ -117,6 +117,7 @@ def test_the_official_notch_list(data_dir):
         ("[1, 2] Hz a\n[3, 4] kHz b\n", "line 2 .*expected 2 numbers"),
         ("f_min (kHz),f_max (kHz),label\n1,2,a\n", "must be in hertz"),
         ("1,1,0,1.5,3,0,0,x\n", "must be whole"),
+        ("frequency,label\nn/a,x\n60,y\n", "line 2 "),
         ("just words\n", "not a known-lines or notch list"),
     ],
 )

@@ -73,6 +73,26 @@ OBJECTS = {
         NEW_YEAR.timestamp(),
         HOLED,
     ),
+    "times of day as text": (
+        lambda: frame().assign(at=(dates() - pd.Timedelta("1.2s")).time.astype(str))[THERE],
+        None,
+        86398.8,
+        HOLED,
+    ),
+    "dates in a level": (
+        lambda: frame(index=pd.MultiIndex.from_product([["run"], dates()]))[THERE],
+        None,
+        NEW_YEAR.timestamp(),
+        HOLED,
+    ),
+    "mapping with times": (lambda: {"t": 3 + T[THERE], "a": X[0, THERE]}, None, 3, HOLED[:1]),
+    "xarray variable of times": (
+        lambda: xr.Dataset({"a": ("row", X[0, THERE]), "time": ("row", 3 + T[THERE])}),
+        None,
+        3,
+        HOLED[:1],
+    ),
+    "list of series": (lambda: [PyCBCSeries(row) for row in X], None, GPS, X),
     "numbered frame": (lambda: frame()[THERE], 500, 0, HOLED),
     "time column": (lambda: frame().assign(time_ms=1e3 * T + 500)[THERE], None, 0.5, HOLED),
     "series": (lambda: pd.Series(X[0], pd.to_timedelta(T, "s"))[THERE], None, 0, HOLED[:1]),
@@ -144,6 +164,14 @@ def test_gps_times_and_quantities_are_arguments(gwpy):
     assert (got.sample_rate, got.start, got.duration) == (500, GPS + 1, 3)
     with pytest.raises(lh.LinehuntError, match="unit like Hz"):
         lh.Recording(X[0], 2 * units.ms)
+    at, hz = to_gps(GPS + 2), 0.1 * units.kHz
+    np.testing.assert_array_equal(lh.burst(got, at, hz, 5), lh.burst(got, 1, 100, 5))
+    np.testing.assert_array_equal(lh.chirp(got, at, 30 * units.Msun), lh.chirp(got, 1, 30))
+
+
+def test_a_spectrum_is_refused(gwpy):
+    with pytest.raises(lh.LinehuntError, match="a spectrum"):
+        as_recording(gwpy.TimeSeries(X[0], sample_rate=500).psd(), 500)
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ TYPED = st.dictionaries(NAMES, JSON, max_size=2).map(
 )
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
 @given(st.binary(max_size=40) | TYPED.map(str.encode))
 def test_any_bytes_give_settings_that_can_be_saved_or_a_refusal_with_a_reason(tmp_path, content):

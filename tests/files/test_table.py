@@ -1,4 +1,5 @@
 import gzip
+import warnings
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
@@ -67,6 +68,9 @@ SAME = {
     "ms in a unit row": table("time,voltage\n(ms),(V)", rows=MILLISECONDS),
     "iso stamps": table(rows=stamped("%Y-%m-%dT%H:%M:%S.%fZ")),
     "local stamps": table(rows=stamped("%d/%m/%Y %I:%M:%S.%f %p")),
+    "named months": table(rows=stamped("%a %b %d %Y %H:%M:%S.%f")),
+    "colon before the fraction": table(rows=stamped("%H:%M:%S:%f")),
+    "single quotes": table("'time','U'\n'hh:mm:ss.mmm','mV'", "'{}',{}", stamped("%M:%S.%f")),
     "date and time apart": table("date time voltage", "{} {}", stamped("%Y-%m-%d %H:%M:%S.%f")),
     "rate in a title": table("Sample rate: 4 kHz\nvoltage", "{1}"),
     "start and increment": table(
@@ -187,7 +191,7 @@ PIECES = [*(bytes([byte]) for byte in b',;\t\n\r "#.-e09:\0\xff'), b"nan", b"inf
     st.lists(st.tuples(st.integers(0, 1500), st.integers(0, 30), st.sampled_from(PIECES))),
     st.sampled_from([None, 4000]),
 )
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::UserWarning")
 def test_mangled_text_gives_a_recording_or_a_refusal(load, content, edits, rate):
     mangled = bytearray(content if isinstance(content, bytes) else content.encode())
     for at, length, piece in edits:
@@ -230,6 +234,28 @@ def test_minutes_and_seconds_run_on_past_the_hour(load):
     assert (recording.sample_rate, recording.start) == (4000, pytest.approx(3599.995))
 
 
+def test_a_time_column_that_cannot_be_read_is_not_passed_over_in_silence(load):
+    with pytest.warns(UserWarning, match="'59:59' in the column time cannot be read"):
+        recording = load(table(rows=stamped("%M:%S")), sample_rate=4000)
+    np.testing.assert_array_equal(recording.samples, VALUES)
+
+
+def test_an_empty_row_with_no_clock_is_not_skipped_in_silence(load):
+    content = table("voltage", "{1}")
+    with pytest.warns(UserWarning, match="the first in line 3"):
+        load(content.replace("0.00\n", "0.00\n\n", 1), sample_rate=4000)
+    with warnings.catch_warnings(action="error"):
+        for harmless in (content + "\n\n", content.replace("\n", "\n\n")):
+            np.testing.assert_array_equal(load(harmless, sample_rate=4000).samples, VALUES)
+
+
+def test_a_code_page_that_is_not_western_brings_a_warning(load):
+    with pytest.warns(UserWarning, match="save it as UTF-8"):
+        load(table("time,Напряжение").encode("cp1251"))
+    with warnings.catch_warnings(action="error"):
+        assert load(table("time,Größe (µV)").encode("cp1252")).name == "Größe"
+
+
 @pytest.mark.parametrize(("title", "rate"), [("%Sample Rate = 250 Hz\n", None), ("", 250)])
 @pytest.mark.parametrize("lost", [range(0), range(3000, 3200)])
 def test_times_of_arrival(load, title, rate, lost):
@@ -270,7 +296,7 @@ def test_a_packed_file_is_measured_although_it_starts_with_ordinary_rows(load, m
 
 @settings(max_examples=200)
 @given(st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::UserWarning")
 def test_any_bytes_give_a_recording_or_a_refusal_with_a_reason(load, content):
     try:
         assert len(load(content, channel=0, sample_rate=4000).samples) > 0

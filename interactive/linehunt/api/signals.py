@@ -32,10 +32,8 @@ def chirp(
     in below `lowest` hertz, and out towards the merger's frequency or Nyquist.
     """
     recording = as_recording(recording)
-    mass, lowest = (
-        SUN * number("chirp_mass", chirp_mass, above=0),
-        number("lowest", lowest, above=0),
-    )
+    chirp_mass = number("chirp_mass", chirp_mass, above=0, unit="solMass")
+    mass, lowest = SUN * chirp_mass, number("lowest", lowest, above=0, unit="Hz")
     highest = min(RINGS / mass, recording.sample_rate / 2)
     if highest <= lowest:
         raise LinehuntError(
@@ -82,14 +80,15 @@ def placed(signal: Any, recording: Recording) -> np.ndarray:
 
 
 def _frequency(name: str, hz: float, recording: Recording) -> float:
-    if number(name, hz, above=0) >= recording.sample_rate / 2:
+    if (hz := number(name, hz, above=0, unit="Hz")) >= recording.sample_rate / 2:
         raise LinehuntError(f"{hz:g} Hz lies beyond Nyquist, {recording.sample_rate / 2:g} Hz")
-    return float(hz)
+    return hz
 
 
 def _since(at: float, recording: Recording) -> np.ndarray:
     """Seconds from a moment to each sample."""
+    at = number("at", at, unit="s")
     for origin in (0, recording.start):
-        if 0 <= number("at", at) - origin <= recording.duration:
+        if 0 <= at - origin <= recording.duration:
             return recording.times - (at - origin)
     raise LinehuntError(f"at={at:.15g} lies outside the recording's {recording.duration:g} s")

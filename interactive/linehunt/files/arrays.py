@@ -62,11 +62,10 @@ def read_npz(request: Request, stack: ExitStack) -> Channels:
     }
     if not members:
         raise LinehuntError("this is a zip archive or a workbook; unpack it, or save it as CSV")
-    numeric = {name: item for name, item in members.items() if item.dtype.kind in "fiucV"}
-    numeric = {name: item for name, item in numeric.items() if not item.dtype.hasobject}
-    if not numeric:
+    plain = {name: x for name, x in members.items() if not (x.dtype.hasobject or x.dtype == bool)}
+    if not any(item.dtype.kind in "fiucV" for item in plain.values()):
         raise LinehuntError("the file holds no numbers, and pickled objects are never loaded")
-    return _channels(request, numeric)
+    return _channels(request, plain)
 
 
 def read_mat(request: Request, stack: ExitStack) -> Channels:
@@ -78,11 +77,14 @@ def read_mat(request: Request, stack: ExitStack) -> Channels:
 
 
 def _numbers(path: str, item: Any) -> Iterator[tuple[str, np.ndarray]]:
-    """The arrays of numbers in MATLAB's variables, and in the fields of its structures."""
+    """The arrays of numbers in MATLAB's variables, and in its structures and cells."""
     if isinstance(item, dict):
         for name, field in item.items():
             if not name.startswith("__"):
                 yield from _numbers(f"{path}/{name}" if path else name, field)
+    elif isinstance(item, list) or (isinstance(item, np.ndarray) and item.dtype == object):
+        for at, cell in enumerate(item):
+            yield from _numbers(f"{path}/{at}", cell)
     elif isinstance(item, np.ndarray | int | float):
         array = np.asarray(item)
         if array.dtype.kind in "fiuc" and array.size:

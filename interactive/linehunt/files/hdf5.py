@@ -75,7 +75,7 @@ def _datasets(file: Any, named: list[str]) -> dict[str, Any]:
     def note(path: str, item: Any) -> None:
         if path.count("/") > DEEPEST:
             raise LinehuntError(f"the groups are nested over {DEEPEST} deep; save a flatter file")
-        if isinstance(item, h5py.Dataset) and item.shape and item.dtype.kind in "fiucV":
+        if isinstance(item, h5py.Dataset) and item.shape and item.dtype.kind in "fiucVSO":
             found[path] = item
 
     file.visititems(note)

@@ -9,15 +9,17 @@ import numpy as np
 
 from ..errors import LinehuntError
 from ..inputs.labels import SECONDS, name_and_unit, seconds_in, tells_time
+from ..inputs.stamps import period, stamp
 from .output import as_typed
-from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, period, separator_of, stamp
+from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, separator_of
 
 HEAD = 2000  # rows examined; instruments' headers are far shorter than half of this
 FILLED = 0.25  # share of rows with a number that makes a column data, not settings beside them
 END_OF_HEADER = "***End_of_Header***"
 
 UNIT = re.compile(
-    r"[\[(].*[\])]|[kmµμun]?(V|A|T|Pa|m)|volts?|amps?|strain|counts?|sequence|-|", re.I
+    r"[\[(].*[\])]|[kmµμun]?(V|A|T|Pa|m)|volts?|amps?|strain|counts?|sequence|[hms]+:[hms:.]+|-|",
+    re.I,
 )
 NAME_GAPS = (r"\s+(?![\s\[(])", r"\s{2,}", r"(?<=[\])])\s+")
 COUNT = re.compile(r"x|i|n|#|nr|no\.?|index|row|samples?|sequence|points?|", re.IGNORECASE)
@@ -58,12 +60,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    """`first` counts the lines above the data, and `width` the cells in a row."""
+    """`first` counts the lines above the data, and `width` the cells in a row.
+
+    `unread` has the name and a cell of each column that is named like a time, but holds other text.
+    """
 
     dialect: Dialect
     first: int
     width: int
     columns: list[Column]
+    unread: dict[str, str]
 
 
 def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
@@ -113,7 +119,12 @@ def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
         name, unit = name_and_unit(as_typed(names[at]))
         unit = units[at].strip("[]()") or unit
         columns.append(Column(at, name, unit, head[np.isfinite(head)], stamped))
-    return Layout(dialect, first, width, columns)
+    unread = {
+        name: cell
+        for at, (name, cell) in enumerate(zip(names, split[begin], strict=False))
+        if cell and at not in used and tells_time(*name_and_unit(name))
+    }
+    return Layout(dialect, first, width, columns, unread)
 
 
 def is_row(line: str) -> bool:
@@ -156,7 +167,9 @@ def _is_spoilt(row: list[str], used: list[int], dialect: Dialect) -> bool:
     return (
         len(cells) == len(used)
         and all(
-            re.fullmatch(nearly, cell) or (cell and dialect.number(cell) is not None)
+            re.fullmatch(nearly, cell)
+            or period(cell)
+            or (cell and dialect.number(cell) is not None)
             for cell in cells
         )
         and any(re.search(r"\d[.,]\d", cell) for cell in cells)

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import LinehuntError
 from ..inputs.clock import Clock, clock_of, rate_of
 from ..inputs.labels import RATE, mostly_rises, name_and_unit, seconds_in, tells_time
+from ..inputs.stamps import are_stamps, seconds_of
 from .source import AT_ONCE, Request, Samples, check_size
 
 MOST_CHANNELS = 2**14  # in one array; a wider one is a picture or a map
@@ -36,6 +37,14 @@ def columns(name: str, array: Any) -> Columns:
 
         return Samples(fetch, max(shape), array.dtype if field is None else array.dtype[field])
 
+    @cache
+    def dated() -> Samples:
+        check_size(shape[0], shape[0] * array.dtype.itemsize)
+        stamps, origin = seconds_of(array[0 : shape[0]])
+        return Samples.of(origin + stamps)
+
+    if array.dtype.kind in "mMOSU":
+        return {name: dated} if tells_time(*name_and_unit(leaf(name))) and are_stamps(array) else {}
     if len(shape) == 1 and array.dtype.names:
         return {prefix + field: partial(channel, field=field) for field in array.dtype.names}
     if len(shape) == 1:

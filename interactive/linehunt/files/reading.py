@@ -24,6 +24,7 @@ SIGNATURES: dict[bytes, Reader] = {
     rb"\x93NUMPY": arrays.read_npy,
     rb"PK\x03\x04": arrays.read_npz,
     rb".{124}(\0\x01IM|\x01\0MI)": arrays.read_mat,
+    rb"[\0\x0a\x14\x1e]\0\0\0.{8}\0{4}[\x02-\x40]\0\0\0[A-Za-z]": arrays.read_mat,  # version 4
     rb"IGWD\0": frames.read,
     rb"(0 {7}|\xffBIOSEMI)[^\n]{160}(\d\d\D\d\d\D\d\d){2}": biosignals.read_edf,
     rb"\0\0\0\x64\0\0\0\x1f": biosignals.read_fif,

@@ -181,6 +181,8 @@ def refusals(path: Path | None = None) -> Iterator[None]:
         yield
     except LinehuntError as error:
         raise LinehuntError(f"{where}{error}") from error.__cause__
+    except Warning:  # the user has made warnings errors
+        raise
     except Exception as error:
         if isinstance(error, OSError) and error.strerror:
             raise LinehuntError(f"{where}cannot read the file: {error.strerror}") from None

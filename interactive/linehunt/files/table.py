@@ -2,21 +2,24 @@
 
 import math
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import NAMES_SHOWN, LinehuntError
 from ..inputs.clock import Clock, clock_of, seconds_per_unit
 from ..inputs.labels import mostly_rises, name_and_unit
+from ..inputs.stamps import run_on, stamp
 from .header import stated
 from .layout import Column, Layout, is_row, layout_of
 from .source import Channels, Request, Samples, check_size, stored
-from .text import Dialect, blocks, stamp
+from .text import Dialect, blocks
 
 
 def read(request: Request, stack: ExitStack) -> Channels:
@@ -25,7 +28,9 @@ def read(request: Request, stack: ExitStack) -> Channels:
     layout = layout_of(head, request.decimal)
     timer, wanted = _columns(layout, request)
     facts = stated(head[: layout.first], layout.dialect, request.sample_rate)
-    lines = chain([head[layout.first :]], source)
+    lines: Iterable[list[str]] = chain([head[layout.first :]], source)
+    if not timer:
+        lines = _without_clock(lines, layout, request.path)
     tables = _parsed(lines, layout, [*filter(None, [timer]), *wanted.values()])
     if timer:
         clock, parts = _by_stamps(tables, timer, facts, request)
@@ -39,6 +44,30 @@ def read(request: Request, stack: ExitStack) -> Channels:
             name if detector and len(wanted) == 1 else key,
             stored(rows, clock, name=name, unit=unit),
         )
+
+
+def _without_clock(source: Iterable[list[str]], layout: Layout, path: Path) -> Iterator[list[str]]:
+    """The same lines, with a warning where taking each row for the next sample may hide a hole."""
+    for name, cell in layout.unread.items():
+        warnings.warn(
+            f"{path}: times such as {cell!r:.60} in the column {name} cannot be read, so missing "
+            "rows would go unnoticed; write them as hh:mm:ss.sss or in seconds",
+            stacklevel=1,
+        )
+    done, warned = layout.first, False
+    empty = (layout.dialect.separator or "") * (layout.width - 1)  # as a spreadsheet saves it
+    for lines in source:
+        # In a file that is double-spaced, or ends in empty lines, they stand for nothing.
+        if not warned and 0 < lines.count(empty) < len(lines) / 4:
+            at = lines.index(empty)
+            if warned := any(map(is_row, lines[at:])):
+                warnings.warn(
+                    f"{path}: empty rows, the first in line {done + at + 1}, are skipped; "
+                    "write NaN where a sample is missing",
+                    stacklevel=1,
+                )
+        done += len(lines)
+        yield lines
 
 
 def _by_count(
@@ -168,9 +197,7 @@ def _stamped(tables: Iterable[np.ndarray], period: float) -> Parts:
         stamps, values = table[0], table[1:]
         if len(stamps) == 0:
             continue
-        if period and stamps[0] <= period:
-            steps = np.diff(stamps, prepend=stamps[0] if last is None else last)
-            stamps = stamps + period * np.cumsum(np.maximum(np.round(-steps / period), 0))
+        stamps = run_on(stamps, period, last)
         last = stamps[-1]
         yield stamps, values
 

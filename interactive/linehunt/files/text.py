@@ -1,4 +1,4 @@
-"""Text as people save it: encodings, separators, decimal marks and time stamps."""
+"""Text as people save it: encodings, separators and decimal marks."""
 
 import codecs
 import csv
@@ -7,10 +7,10 @@ import io
 import math
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -22,21 +22,15 @@ from .source import check_size, is_too_large
 BLOCK = 2**20  # characters read at a time, and the longest line
 CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 MOST_CONTROLS = 0.02  # of a text's bytes; random bytes have a tenth
-HOUR, DAY = 3600.0, 86400.0
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```|\x1a)")
 MISSING = re.compile(r"|n/?a|null|none|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
-STAMP = re.compile(
-    r"(?:(?P<iso>\d{4}-\d\d-\d\d)[T ]+|\d{1,4}[./-]\w{1,3}[./-]\d{1,4},? +)?"
-    r"(?P<h>\d\d?):(?P<m>\d\d):(?P<s>\d\d(?:[.,]\d+)?) *"
-    r"(?:(?P<half>[AP]M)|UTC|(?P<zone>Z|[+-]\d\d(?::?\d\d)?))?",
-    re.IGNORECASE,
-)
-MINUTES = re.compile(r"(\d+):([0-5]\d[.,]\d+)")  # with no fraction, it might be hours and minutes
 GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}'’ ]\d{{3}})+([{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+SINGLY_QUOTED = re.compile(r"^'([^']*)'$")
+NOT_WESTERN = re.compile("([\udc80-\udcff].?){4}")  # bytes that are not UTF-8, so close together
 COMMA_NUMBER = r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?"
 
 
@@ -45,7 +39,11 @@ def blocks(path: Path) -> Iterator[list[str]]:
     with path.open("rb") as raw:
         doubtful = raw.peek(2)[:2] == b"\x1f\x8b"
         binary: Any = gzip.GzipFile(fileobj=raw) if doubtful else raw
-        encoding = _encoding(binary.read(BLOCK))
+        encoding = _encoding(head := binary.read(BLOCK))
+        if encoding == "utf-8-sig" and NOT_WESTERN.search(head.decode(errors="surrogateescape")):
+            warnings.warn(
+                f"{path}: names and labels may be garbled; save it as UTF-8", stacklevel=1
+            )
         binary.seek(0)
         with io.TextIOWrapper(binary, encoding, errors="linehunt.western") as file:
             count = size = used = 0
@@ -87,7 +85,7 @@ def _encoding(head: bytes) -> str:
     if not text:
         raise LinehuntError("the file is empty")
     if len(text.translate(None, CONTROLS)) < (1 - MOST_CONTROLS) * len(text):
-        raise LinehuntError("the file is not HDF5, GWF, WAV, .npy, .npz or text")
+        raise LinehuntError("the file is not HDF5, GWF, sound, NumPy, MATLAB, EDF, FIF or text")
     return "utf-8-sig"
 
 
@@ -114,7 +112,8 @@ class Dialect:
             cells = re.split(r"[ \t]+", line.strip())
         else:
             cells = line.split(self.separator)
-        return [cell.strip() for cell in cells]
+        cells = [cell.strip() for cell in cells]
+        return [SINGLY_QUOTED.sub(r"\1", cell) for cell in cells] if "'" in line else cells
 
     def number(self, cell: str) -> float | None:
         """The cell's value; NaN if it is marked as missing, None if it is not a number."""
@@ -134,33 +133,6 @@ class Dialect:
             return None if other in cell or "_" in cell else float(plain)
         except ValueError:
             return None
-
-
-def stamp(cell: str) -> float | None:
-    """Seconds since 1970 for an ISO date and time (UTC by default), or else since 00:00.
-
-    Other dates are passed over, since 01/02/2024 does not say which is the month.
-    """
-    if match := MINUTES.fullmatch(cell):
-        return 60 * float(match[1]) + float(match[2].replace(",", "."))
-    if not (match := STAMP.fullmatch(cell)):
-        return None
-    hours = int(match["h"])
-    if match["half"]:
-        hours = hours % 12 + 12 * (match["half"].upper() == "PM")
-    midnight = 0.0
-    if match["iso"]:
-        try:
-            day = datetime.fromisoformat(f"{match['iso']}T00:00{(match['zone'] or '').upper()}")
-        except ValueError:
-            return None
-        midnight = day.replace(tzinfo=day.tzinfo or UTC).timestamp()
-    return midnight + 3600 * hours + 60 * int(match["m"]) + float(match["s"].replace(",", "."))
-
-
-def period(cell: str) -> float:
-    """The seconds after which stamps like this one start again from zero; 0 if it is none."""
-    return 0 if stamp(cell) is None else HOUR if MINUTES.fullmatch(cell) else DAY
 
 
 def separator_of(rows: Sequence[str]) -> str | None:

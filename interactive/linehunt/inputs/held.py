@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.record.recording import Recording
 from ..errors import LinehuntError
-from .clock import Clock
+from .clock import Clock, clock_of
+from .labels import mostly_rises, name_and_unit, seconds_in, tells_time
+from .stamps import are_stamps, seconds_of
 
 Timing = Callable[[float | None], Clock]
 """Gives the clock of some rows, from the rate that the user passed, if any."""
@@ -28,6 +31,25 @@ def steady(clock: Clock) -> Timing:
         return clock
 
     return timing
+
+
+def timed(values: np.ndarray, label: str, unit: str | None = None) -> Timing | None:
+    """The timing that an array gives to rows beside it, if it is one of times."""
+
+    def dated(rate: float | None) -> Clock:
+        stamps, origin = seconds_of(values)
+        clock = clock_of(stamps, 1.0, rate)
+        return replace(clock, start=origin + clock.start)
+
+    if are_stamps(values):
+        return cache(dated)
+    name, own = name_and_unit(label)
+    numbers = values.ndim == 1 and values.dtype.kind in "fiu"
+    if numbers and tells_time(name, unit or own) and mostly_rises(values):
+        return cache(
+            lambda rate: clock_of(values.astype(float), seconds_in(name, unit or own), rate)
+        )
+    return None
 
 
 def check_rate(given: float | None, own: float) -> None:

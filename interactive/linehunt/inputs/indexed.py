@@ -1,20 +1,14 @@
 """The objects of pandas and xarray, whose index or coordinate tells the time."""
 
-import re
-import sys
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from .clock import Clock, clock_of, placed
-from .held import Column, Held, Timing, check_rate, one, untimed
-from .labels import RATE, mostly_rises, name_and_unit, names_signal, seconds_in, tells_time, unique
+from .held import Column, Held, Timing, check_rate, one, timed, untimed
+from .labels import RATE, names_signal, unique
 from .objects import array
-
-SECOND = np.timedelta64(1, "s")
-ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d")
 
 
 def series(data: Any) -> Held:
@@ -91,28 +85,19 @@ def _stating(timing: Timing, stated: Any) -> Timing:
 
 def _time(labels: Any) -> Timing | None:
     """The timing that an index, a column or a coordinate gives, if it is one of times."""
+    if getattr(type(labels), "get_level_values", None) and labels.nlevels > 1:
+        levels = map(labels.get_level_values, range(labels.nlevels))
+        return next(filter(None, map(_time, levels)), None)
     values = np.asarray(labels, "M8[ns]" if hasattr(labels.dtype, "tz") else None)
-    if values.dtype.kind in "OU" and len(values) and ISO_TIME.match(str(values[0])):
-        dates = sys.modules["pandas"].to_datetime(
-            values, errors="coerce", format="ISO8601", utc=True
-        )
-        values = np.asarray(dates, "M8[ns]")
-    if values.dtype.kind in "mM" and len(known := values[~np.isnat(values)]):
-        # Seconds since 1970 in a float would be too coarse to give the step.
-        origin = known[0] - (np.datetime64(0, "s") if values.dtype.kind == "M" else 0 * SECOND)
-        stamps, start = (values - known[0]) / SECOND, float(origin / SECOND)
-        return cache(lambda rate: replace(clock_of(stamps, 1.0, rate), start=start))
-    name, unit = name_and_unit(str(labels.name))
-    unit = str(getattr(labels, "attrs", {}).get("units", unit)) if hasattr(labels, "dims") else unit
-    if values.dtype.kind in "fiu" and tells_time(name, unit) and mostly_rises(values):
-        return cache(lambda rate: clock_of(values.astype(float), seconds_in(name, unit), rate))
-    return None
+    unit = labels.attrs.get("units") if hasattr(labels, "dims") else None
+    return timed(values, str(labels.name), unit and str(unit))
 
 
 def _count(index: Any) -> Timing:
     """The timing of an index with no name to go by: of row numbers, or else of times."""
     values = np.asarray(index)
-    if values.dtype.kind not in "fiu" or len(values) < 2:
+    plain = len(values) < 2 or np.array_equal(values, np.arange(len(values)))
+    if plain or values.dtype.kind not in "fiu":
         return untimed
     steps = np.diff(values.astype(float))
     if values.dtype.kind != "f":

@@ -1,6 +1,7 @@
 """Tell the kind of an object by its members, so that no library is imported to ask."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..core.record.recording import Recording
 from ..errors import LinehuntError
 from . import indexed, objects
-from .held import Held, Whole, one
+from .held import Held, Whole, one, timed, untimed
 from .labels import unique
 
 
@@ -30,6 +31,8 @@ def held(data: Any) -> Held:
         return indexed.frame(data) if data.ndim == 2 else indexed.series(data)
     if has("dims", "coords"):
         return indexed.data_array(data)
+    if has("f0", "xunit") or has("get_sample_frequencies"):
+        raise LinehuntError("these data are a spectrum; pass the time series that it was made from")
     if has("t0", "xunit"):
         return objects.gwpy(data)
     if has("delta_t", "start_time"):
@@ -42,12 +45,30 @@ def held(data: Any) -> Held:
         if not has("first_samp"):
             raise LinehuntError("these data are cut into epochs; clean the Raw before cutting it")
         return objects.mne(data)
+    if isinstance(data, list | tuple) and data and _knows_time(data[0]):
+        return _sequence(data)
     return objects.array(data)
 
 
+def _knows_time(item: Any) -> bool:
+    if np.isscalar(item) or isinstance(item, list | tuple):
+        return False
+    return any(isinstance(x, Whole) or x.timing is not untimed for x in held(item).columns.values())
+
+
+def _sequence(data: list | tuple) -> Held:
+    """Series that each have a clock are channels, under their own names or else by position."""
+    names = [next(iter(held(item).columns.values())).labels.get("name", "") for item in data]
+    inner = _mapping(dict(zip(unique(names), data, strict=True)))
+    return Held(inner.columns, lambda new: type(data)(inner.rebuilt(new).values()))
+
+
 def _mapping(data: Mapping) -> Held:
-    """Each entry that holds samples gives its channels. The others are left as they are."""
-    parts = {key: part for key, entry in data.items() if (part := _entry(entry))}
+    """Each entry that holds samples gives its channels. One of times is the clock of the rest."""
+    entries = dict(data.items())
+    arrays = {key: np.asarray(x) for key, x in entries.items() if hasattr(x, "dtype")}
+    clocks = {key: timing for key, x in arrays.items() if (timing := timed(x, str(key)))}
+    parts = {key: part for key, x in entries.items() if key not in clocks and (part := _entry(x))}
     sources = [(key, name) for key, part in parts.items() for name in part.columns]
     names = unique(
         str(key) if len(parts[key].columns) == 1 else f"{key}/{name}" for key, name in sources
@@ -65,6 +86,10 @@ def _mapping(data: Mapping) -> Held:
         return copy
 
     columns = {outer: parts[key].columns[name] for outer, (key, name) in source_of.items()}
+    by_length = {len(arrays[key]): timing for key, timing in reversed(clocks.items())}
+    for name, column in columns.items():
+        if column.timing is untimed and (timing := by_length.get(np.size(column.values))):
+            columns[name] = replace(column, timing=timing)
     return Held(columns, rebuilt)
 
 

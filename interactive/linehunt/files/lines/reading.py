@@ -27,7 +27,9 @@ LABEL = "comment|label|description"
 TITLES = 50  # rows in which to look for a header, or for the end of a quoted label
 DIALECTS = [Dialect(s, mark) for mark in ".," for s in (",", ";", "\t", None) if s != mark]
 
-BRACKETS = re.compile(r'[ "]*\[ *([\d.]+) *[,;] *([\d.]+) *\](?! *[kmM]Hz) *(?:Hz)? *"? *([,;\t]?)')
+BRACKETS = re.compile(
+    r'[ "]*\[ *([\d.]+) *[,;] *([\d.]+) *\](?! *[km]Hz) *(?:Hz)? *"? *([,;\t]?)', re.I
+)
 OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) ?(")(?:[^"]|"")*+$')
 CLOSED_QUOTE = re.compile(r'(?:[^"]|"")*+" *(?:[,;\t]|$)')
 NUMBERS = re.compile(r"\s*\[?[\d.]+(?: *[,;\t]| +[\d.])")  # how an entry begins
@@ -141,7 +143,7 @@ def _by_name(rows: dict[int, str]) -> list[Entry]:
     return [
         (at, [mark.number(cell) for cell in cells], ", ".join(filter(None, split[at][label])))
         for at, cells in picked.items()
-        if at != above + 1 or re.search(r"\d", "".join(cells))  # not a row of units
+        if at != above + 1 or not re.fullmatch(r"(?i)\D*hz\D*", "".join(cells))  # a row of units
     ]
 
 
