@@ -139,6 +139,8 @@ def _work_on_many(planned: list[jobs.Job], overview: Outputs, args: Namespace) -
     with bar, closing(outcomes):
         for job, outcome in outcomes:
             states[outcome.state] += 1
+            for warning in outcome.warnings:
+                _complain(f"warning: {job.path}: {warning.removeprefix(f'{job.path}: ')}")
             if outcome.state == "hunted":
                 seen[job.path] = outcome.seen
                 tqdm.write(f"{job.path}:\n{outcome.text}\n")

@@ -46,6 +46,13 @@ def test_a_folder_of_inputs_and_outputs_is_resumed(simulation, capsys):
     assert "b-clean.hdf5 is an input" in capsys.readouterr().err
 
 
+def test_a_warning_from_a_worker_names_its_file(simulation, capsys):
+    lh.write("loud.hdf5", simulation.recording.with_samples(1e3 * simulation.recording.samples))
+    assert run("clean loud.hdf5 -o out --format wav") == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("linehunt: warning: loud.hdf5: the samples reach")
+
+
 def test_a_name_that_exists_is_no_wildcard():
     Path("[a].hdf5").touch()
     assert expanded(map(Path, ["[a].hdf5", "?.hdf5", "*.wav"])) == [

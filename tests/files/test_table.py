@@ -72,6 +72,8 @@ SAME = {
     "colon before the fraction": table(rows=stamped("%H:%M:%S:%f")),
     "single quotes": table("'time','U'\n'hh:mm:ss.mmm','mV'", "'{}',{}", stamped("%M:%S.%f")),
     "date and time apart": table("date time voltage", "{} {}", stamped("%Y-%m-%d %H:%M:%S.%f")),
+    "no rate in a title": "Sample rate: 0\n"
+    + table("n,voltage,time", "{0},{2},{1}", [(n, *row) for n, row in enumerate(ROWS)]),
     "rate in a title": table("Sample rate: 4 kHz\nvoltage", "{1}"),
     "start and increment": table(
         "X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,2.5e-04", "{},{},", enumerate(VALUES)

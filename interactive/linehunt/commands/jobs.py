@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -51,12 +52,13 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`message` is one line, and `text` is all that there is to print."""
+    """`message` is one line, and `text` is all that there is to print, but for the `warnings`."""
 
     state: Literal["hunted", "cleaned", "skipped", "failed"]
     message: str
     text: str = ""
     seen: tuple[Seen, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def run(job: Job, progress: bool | None) -> Outcome:
@@ -96,7 +98,9 @@ def attempt(job: Job) -> Outcome:
         left = {role: path for role, path in job.outputs.items() if path not in kept}
         if kept and not left and not job.hunts:  # a hunt is wanted for what it prints as well
             return Outcome("skipped", "its output exists")
-        return run(replace(job, outputs=left), progress=False)
+        with warnings.catch_warnings(record=True) as caught:
+            outcome = run(replace(job, outputs=left), progress=False)
+        return replace(outcome, warnings=tuple(str(each.message) for each in caught))
     except LinehuntError as error:
         return Outcome("failed", str(error).removeprefix(f"{job.path}: "))
     except Exception as error:

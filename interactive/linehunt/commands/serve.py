@@ -51,6 +51,13 @@ def lab(folder: Path, options: Sequence[str]) -> None:
     LabApp.launch_instance([*arguments, *options])
 
 
+def _arguments(source: dict[str, Any]) -> str:
+    """What to pass to `explore`. Given the path, it offers the other channels; it cuts no span."""
+    options = "".join(f", {k}={v!r}" for k, v in source.items() if k != "path" and v is not None)
+    reading = repr(str(source["path"])) + options
+    return reading if source["start"] is source["end"] is None else f"lh.read({reading})"
+
+
 def app(source: dict[str, Any] | None, options: Sequence[str]) -> None:
     """Serve the workbench alone. `source` holds the arguments of `read`."""
     try:
@@ -62,7 +69,7 @@ def app(source: dict[str, Any] | None, options: Sequence[str]) -> None:
     recording = ""
     if source:
         with opened(**source):  # refuse a bad file here, not in the browser
-            recording = f"lh.read(**{ {**source, 'path': str(source['path'])}!r})"
+            recording = _arguments(source)
     code = (
         f"import os\nimport linehunt as lh\nos.chdir({str(Path.cwd())!r})\nlh.explore({recording})"
     )

@@ -1,5 +1,6 @@
 """What the lines above a table say of its clock."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -42,7 +43,8 @@ def stated(lines: list[str], dialect: Dialect, given: float | None) -> dict[str,
         facts["rate"] = float(match[1])
     if match := re.search(r"starting GPS (\d+\.?\d*) duration (\d+)", text):
         facts["start"], facts["duration"] = float(match[1]), float(match[2])
-    return facts
+    # A board that does not know its rate writes 0.
+    return {name: x for name, x in facts.items() if name != "rate" or 0 < x < math.inf}
 
 
 def _rate(step: Decimal, unit: float, given: float | None) -> float:
