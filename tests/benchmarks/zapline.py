@@ -48,7 +48,7 @@ def timed(job, *arguments):
 
 
 def measures(before, after, rate, mains):
-    """For each channel: dB left over the floor at the line, and the share of power changed beside."""
+    """For each channel: dB over the floor at the line, and the share of power changed beside."""
     series = np.array([before, after, before - after])
     hz, (was, left, change) = signal.welch(series, rate, "blackmanharris", round(4 * rate))
     floor = ndimage.median_filter(was, (1, 65), mode="nearest")

@@ -15,6 +15,8 @@ def test_each_channel_loses_its_own_hum_to_one_reference(scene):
     data, shares = hums + noise, []
     results = lh.clean_channels(data, scene.rate, progress=shares.append)
     assert list(results) == ["0", "1", "2"] and not results.notes
+    with pytest.raises(KeyError, match="no channel 0; there are '0', '1', '2'"):
+        results[0]
     assert np.array_equal(data, hums + noise)
     assert min(map(removed_db, results.values(), hums, noise)) > 35
     assert len({result.reference.mains for result in results.values()}) == 1
@@ -31,6 +33,7 @@ def test_a_channel_with_no_hum_borrows_the_supply_at_any_rate(scene, step, first
     strong = lh.Recording(scene.hum(phase) + scene.noise(), scene.rate)
     results = lh.clean_channels({"weak": weak, "strong": strong})
     assert removed_db(results["weak"], line, noise) > 20 and not results.notes
+    assert "assumed" in results["weak"].notes[0] and "assumed" not in str(results["strong"])
     assert lh.clean(weak).reference is None
 
 

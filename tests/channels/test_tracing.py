@@ -1,5 +1,6 @@
 """Tracing lines to channels, tested by injection."""
 
+import tracemalloc
 import weakref
 
 import linehunt as lh
@@ -84,6 +85,33 @@ def test_channels_are_taken_one_at_a_time(scene):
             yield f"s{i}", lh.Recording(samples, scene.rate)
 
     assert len(names(lh.hunt(scene.noise() + tone, scene.rate).traced(channels()), 77.7)) == 6
+
+
+def test_memory_does_not_grow_with_channels_of_different_starts(scene):
+    hum = scene.hum(scene.supply())
+    found = lh.hunt(hum + scene.noise(), scene.rate)
+
+    def peak(count):
+        channels = (
+            (str(i), lh.Recording((hum + scene.noise())[i:], scene.rate, i / scene.rate))
+            for i in range(count)
+        )
+        tracemalloc.start()
+        assert len(names(found.traced(channels), 50)) == count
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(1) * 1.3 > peak(40)
+
+
+def test_the_plot_folds_the_teeth_that_match_alike(scene):
+    teeth = [scene.tone(40.5 + 7 * n, 30) for n in range(12)]
+    found = lh.hunt(scene.noise() + sum(teeth), scene.rate)
+    channels = {"all": sum(teeth) + scene.noise(), "last": teeth[-1] + scene.noise()}
+    ax = Figure().subplots()
+    lh.plots.coherence(ax, found.traced(channels, scene.rate))
+    assert [x.get_text() for x in ax.get_xticklabels()] == ["40.5 to 110.5\n(11 teeth)", "117.50"]
 
 
 def test_the_plot_has_a_cell_for_each_match(scene):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.hunt.census import Census, census
 from ..core.hunt.line import KnownLine
+from ..core.record.baseband import Span
 from ..core.record.gaps import SHORTEST, Gap
 from ..core.record.record import Record, prepared
 from ..core.record.recording import Recording, StoredRecording
@@ -27,7 +28,7 @@ from .catalogue import Catalogue
 from .hunting import as_witness, check_frequencies, chosen
 from .result import Result
 
-PREPARED, SUPPLIED, HUNTED = 0.25, 0.35, 0.8  # shares of the time, for the progress bar
+PREPARED, SUPPLIED, HUNTED = 0.2, 0.3, 0.8  # shares of the time, for the progress bar
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +52,8 @@ class Results(Mapping[str, Result]):
         self._data, self._results, self.notes = data, results, notes
 
     def __getitem__(self, name: str) -> Result:
+        if name not in self._results:
+            raise KeyError(f"no channel {name!r}; there are {views.some([*map(repr, self)])}")
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -127,7 +130,8 @@ def clean_channels(
         for name in _counted(channels, report, HUNTED, 1):
             catalogue = Catalogue.of(found[name], Settings() if name in broken else settings)
             fits = removal(catalogue, catalogue.settings, None, _quiet)
-            results[name] = ChannelResult(settings, witness, catalogue, fits, notes.get(name, ()))
+            among = notes.get(name, ()) + (() if witness else views.on_trust(catalogue))
+            results[name] = ChannelResult(settings, witness, catalogue, fits, among)
             if not isinstance(channels[name], StoredRecording):
                 _ = results[name].cleaned  # now, in case the caller reuses its array
     return Results(data, results, tuple(dict.fromkeys(chain(*notes.values()))))
@@ -137,7 +141,7 @@ def _prepared(
     channels: Mapping[str, Recording], settings: Settings, report: Progress
 ) -> tuple[dict[str, Record], dict[str, str]]:
     """The records that can be cleaned, and what is wrong with the others."""
-    records, broken, errors = {}, {}, []
+    records, broken, errors, spans = {}, {}, [], dict[tuple, Span]()
     for name in _counted(channels, report, 0, PREPARED):
         if not channels[name].is_signal:
             broken[name] = "a trigger or a flag"
@@ -150,7 +154,9 @@ def _prepared(
             broken[name] = str(error)
             continue
         if record.stretches:
-            records[name] = record
+            span = record.span  # channels of one timing share its grids, which are costly
+            span = spans.setdefault((span.size, span.rate, span.ramp, span.dips), span)
+            records[name] = replace(record, span=span)
         else:
             broken[name] = ", ".join(sorted({gap.reason for gap in record.quality.gaps}))
     if errors and not records:

@@ -61,7 +61,7 @@ def _along(course: Course, census: Census, needed: float, listed: bool) -> Line 
         cut = replace(cut, series=cut.series * float(census.floor(course.centre)) ** -0.5)
     powers = cut.band.periodogram(cut.series)
     flanks = noise_level(powers[np.abs(cut.band.offsets) < FLANK * cut.band.span.bin_hz])
-    if 2 * powers[0] < needed**2 * max(flanks, 1):
+    if 2 * powers[0] < needed**2 * max(float(flanks), 1.0):
         return None
     verdict = judged(cut, course, 0, float("inf"), census.beside(course))
     if verdict.kind == "steady":

@@ -1,7 +1,9 @@
 """Which other channels carry a line: coherence in the line's own frame."""
 
 import copy
+import gc
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +49,7 @@ def traced(
         except LinehuntError as error:
             skipped[name] = str(error)
         del channel  # before the next is read
+        gc.collect(1)  # its span and grids refer to one another
     best_first = (sorted(each, key=lambda match: -match[1]) for each in likely)
     matches = [tuple((n, c) for n, c, p in each if p < chance / pairs) for each in best_first]
     return Traced(matches, tried, skipped)
@@ -71,6 +74,8 @@ def _compared(
     if not other.stretches or shared < SHORTEST / 2:
         reasons = ", ".join(sorted({gap.reason for gap in other.quality.gaps})) or "gaps"
         raise LinehuntError(f"it shares no usable time with the data ({reasons})")
+    # A reference keeps its phase on every grid that it meets, so this channel's go to a copy.
+    supply = next((replace(x.course.reference) for x in lines if x.course.reference), None)
     for i, line in enumerate(lines):
         if line.frequency < span.rate / 2:
             reach = max(2 * line.width, 2 / shared)
@@ -79,7 +84,8 @@ def _compared(
             band.times = band.times + lag
             ours = _series(record, line, hz, band.times) * band.weight
             weight = _weight(record, band.times)
-            theirs = weight * band.cut(other.spectrum, line.course.centre, line.course.phase(band))
+            phase = replace(line.course, reference=line.course.reference and supply).phase(band)
+            theirs = weight * band.cut(other.spectrum, line.course.centre, phase)
             duty = float(np.mean((weight * band.weight) ** 2))
             yield i, *_coherence(band, ours, theirs, reach, duty, _foreseeable(line))
 

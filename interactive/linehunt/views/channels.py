@@ -22,6 +22,13 @@ def grouped(reasons: Mapping[str, str]) -> list[tuple[str, str]]:
     ]
 
 
+def on_trust(found: Catalogue) -> tuple[str, ...]:
+    """A note on a channel that borrows a supply which it cannot confirm."""
+    if not found.reference or any(line.kind == "harmonic" for line in found.lines):
+        return ()
+    return ("No harmonic shows here, so this channel is assumed to share the others' supply.",)
+
+
 def summary(found: Mapping[str, Catalogue]) -> str:
     removed = [sum(line.removed for line in each.lines) for each in found.values()]
     cleaned = len(removed) - removed.count(0)
