@@ -2,7 +2,6 @@ import linehunt as lh
 import numpy as np
 import pytest
 from linehunt.panels.grid import TITLES
-from linehunt.panels.source import Origin
 from linehunt.plots import style
 from matplotlib.backend_bases import MouseEvent
 
@@ -96,7 +95,7 @@ def test_a_comb_folds_into_one_row(explore):
     bench = explore(tones(*TEETH, 201.9), hz=TEETH[3])
     assert column(bench, "Verdict") == ["≡ comb", "■ steady"]
     assert "12 teeth" in bench.hunt.card.why.value
-    rings = [line for line in bench.hunt.ax.lines if line.get_color() == style.ACCENT]
+    rings = [line for line in bench.hunt.ax.lines if line.get_color() == style.INK]
     assert any(line.get_xdata() == pytest.approx(TEETH, abs=0.02) for line in rings)
     bench.update(fold=False)
     assert len(bench.hunt.table.rows) == 13
@@ -114,12 +113,19 @@ def test_a_second_record_shows_what_is_new_and_gone(explore):
 def test_lines_are_traced_to_the_other_channels_of_a_file(explore, tmp_path):
     channels = {"a": tones(77.7, 133.1), "b": tones(133.1, seed=1), "c": tones(seed=2)}
     np.savez(path := tmp_path / "three.npz", **{k: x.samples for k, x in channels.items()})
-    bench = explore(path, RATE, trace=Origin(path, sample_rate=RATE))
+    bench = explore(path, RATE)
+    bench._tabs.trace.value = True
     assert column(bench, "Notes") == ["", "in b"]
     exec(bench.code, names := {})
     assert names["traced"].lines[1].channels == bench.catalogue.lines[1].channels
-    bench._channel.value = "b"
+    bench._tabs.channel.value = "b"
     assert column(bench, "Notes") == ["in a"]
+    bench._tabs.trace.value = False
+    assert column(bench, "Notes") == [""]
+    bench.update(data=channels["a"], trace={"far": channels["b"], "quiet": channels["c"]})
+    assert column(bench, "Notes") == ["", "in far"]
+    with pytest.raises(lh.LinehuntError, match="no other channels"):
+        bench.update(trace=True)
 
 
 def test_a_witness_and_segments_come_from_the_open_tab(explore, user, tmp_path):

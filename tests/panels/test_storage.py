@@ -41,6 +41,25 @@ def test_known_lines_come_from_a_file(bench, user, tmp_path):
     assert not any(line.label for line in bench.result.lines)
 
 
+def test_a_doubt_about_a_list_is_in_sight_until_its_run_is_given(bench, user, tmp_path):
+    (tmp_path / "combs.csv").write_text("7, 2, 0.5, 3, 9, 0.01, 0.01, a comb\n")
+    bench.update(panel="open", known_lines=tmp_path / "combs.csv")
+    notes = bench._state.status.notes
+    assert "set “Run of the list” to O4" in notes.value
+    user.control(bench._open, "run").value = "O4"
+    assert "O4" not in notes.value
+    assert "run='O4'" in bench.code
+
+
+def test_a_result_brings_its_labels_and_a_refit_keeps_them(explore, cleaned):
+    labelled = cleaned.labelled([lh.KnownLine(140, 160, "third")])
+    expected = [line.label for line in labelled.lines]
+    assert "third" in expected
+    for given in (labelled, labelled.catalogue):
+        bench = explore(given, n_b=3)
+        assert [line.label for line in bench.result.lines] == expected
+
+
 def test_saving_replaces_nothing_unasked_and_never_its_input(explore, recording, user, tmp_path):
     source, out = tmp_path / "in.hdf5", tmp_path / "out.hdf5"
     lh.write(source, recording)

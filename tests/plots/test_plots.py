@@ -39,6 +39,12 @@ def test_spectra_show_the_line_going_to_the_floor(ax, result, line):
     assert after < 2 * floor < before
 
 
+def test_a_hole_stays_on_its_axis(ax, result, line):
+    plots.spectra(ax, result.refit(n_b=0), line.band)
+    after, floor = (drawn(ax, name)[1].min() for name in ("after", "floor"))
+    assert ax.get_ylim()[0] < after < floor / 20
+
+
 def test_the_ratio_is_zero_away_from_lines(ax, result):
     plots.ratio(ax, result, (620, 622))
     assert np.abs(ax.lines[0].get_ydata()).max() < 0.1
@@ -57,10 +63,17 @@ def test_known_lines_are_named_once_where_they_crowd(ax, result):
     assert sorted(text.get_text() for text in ax.texts) == ["$lone", "crowd"]
 
 
+def test_a_label_at_the_edge_stays_inside(ax, result):
+    line = result.line(3)
+    known = [lh.KnownLine(*line.band, "a name that is longer than the plot has room for")]
+    plots.scan(ax, result.labelled(known), (0, 1.01 * line.frequency))
+    assert ax.texts[0].get_window_extent().x1 < ax.bbox.x1
+
+
 def test_retention_does_not_step_over_the_dips(ax, result):
     plots.retention(ax, result)
     worst = min(line.worst_retention for line in result.lines)
-    assert ax.lines[0].get_ydata().min() == pytest.approx(100 * worst, abs=8)
+    assert ax.lines[0].get_ydata().min() == pytest.approx(100 * worst, abs=2)
 
 
 def test_an_injection_is_eaten_by_a_short_window(ax, result, line):

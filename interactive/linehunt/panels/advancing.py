@@ -70,8 +70,8 @@ def _result(
             progress, **{name: getattr(new.settings, name) for name in SETTING_NAMES}
         )
     else:
-        return old.labelled(new.known) if relabel else old
-    return result.labelled(new.known) if new.known else result
+        return old.labelled(new.known.lines) if relabel else old
+    return result.labelled(new.known.lines) if new.known.lines else result
 
 
 def _findings(old: Frame | None, inputs: Inputs, result: Result, progress: Progress) -> Findings:

@@ -1,10 +1,7 @@
-"""The workbench: all panels in tabs, and their Python twin."""
+"""The workbench: the panels, and the Python twin of their controls."""
 
-from html import escape
 from os import PathLike
 from typing import Any
-
-import ipywidgets as widgets
 
 from ..api import Catalogue, Line, Result
 from ..api.catalogue import Changes
@@ -12,18 +9,18 @@ from ..errors import LinehuntError
 from . import saving, still
 from .advancing import advance, check_names
 from .canvas import LOCK
-from .controls import button, close_all, menu, offer, row
+from .controls import close_all
 from .drift import Drift
 from .frame import Frame
 from .hunt import Hunt
 from .opening import Open
-from .page import framed
 from .panel import Panel
 from .script import script
 from .spectra import BeforeAndAfter
 from .spectrogram import Spectrogram
 from .state import State
 from .supply import Supply
+from .tabs import Tabs
 from .tune import Tune
 
 
@@ -65,21 +62,10 @@ class Workbench(still.Shown):
         self._open, self._save = Open(state), saving.Save(state)
         self._panels: list[Panel] = [self.hunt, self.spectrogram, self.tune, self.spectra]
         self._panels += [self.supply, self.drift, self._open, self._save]
-        self._names = [panel.name for panel in self._panels]
-        self._tabs = widgets.Tab(
-            [panel.box for panel in self._panels], titles=[panel.title for panel in self._panels]
-        )
-        self._title = widgets.HTML(layout={"flex": "1 1 0"}).add_class("lh-title")
-        self._undo = button("Undo", lambda: self._step(-1), "Take back the last change", "undo")
-        self._redo = button("Redo", lambda: self._step(1), "Make that change again", "redo")
-        self._channel = menu("Channel", {}).add_class("lh-channel-control")
-        self.hunt.on(self._channel, lambda name: state.request(channel=name))
-        header = row(self._title, self._channel, self._undo, self._redo)
-        self._box = framed(header, state.status.box, self._tabs)
-        state.on_change = self._sync
+        self._tabs = Tabs(state, self._panels)
+        self._box, state.on_change = self._tabs.box, self._tabs.refresh
         state.status.show(frame)
-        self._sync()
-        self._tabs.observe(self._tab_clicked, "selected_index")
+        state.refresh()
 
     @property
     def result(self) -> Result:
@@ -115,8 +101,8 @@ class Workbench(still.Shown):
         """Change anything that a control can; the controls follow.
 
         Takes the keywords of `clean`; ``data``, ``example``, ``channel``, ``span``,
-        ``known_lines``, ``compare`` and ``trace``; the selected ``line`` by its q, or as ``hz``;
-        and the panels' view options, which docs/panels.md lists. On an error nothing changes.
+        ``known_lines``, ``run``, ``compare`` and ``trace``; the selected ``line`` by its q, or as
+        ``hz``; and the view options that docs/panels.md lists. On an error nothing changes.
         """
         check_names(changes)
         self._apply(changes)
@@ -138,7 +124,7 @@ class Workbench(still.Shown):
 
     @property
     def _shown(self) -> Panel:
-        return self._panels[self._names.index(self._state.frame.view.panel)]
+        return next(panel for panel in self._panels if panel.name == self._state.frame.view.panel)
 
     def save(
         self,
@@ -167,34 +153,6 @@ class Workbench(still.Shown):
         if not self._state.panels:
             raise LinehuntError("this workbench is closed; open another with lh.explore")
         self._state.apply(changes)
-
-    def _sync(self) -> None:
-        inputs, recording = self._state.frame.inputs, self.result.recording
-        self._title.value = (
-            f"<b>{escape(inputs.source.name)}</b> "
-            f"<span>{recording.duration:.5g} s at {recording.sample_rate:g} Hz</span>"
-        )
-        with self.hunt.quietly():
-            names, own = inputs.source.channels, inputs.source.origin.channel
-            offer(self._channel, [(n, n) for n in names], self._state.pending.get("channel", own))
-            self._channel.layout.display = None if names else "none"
-        self._undo.disabled = not self._state.history.has(-1)
-        self._redo.disabled = not self._state.history.has(1)
-        self._tabs.selected_index = self._names.index(self._state.value("panel"))
-
-    def _tab_clicked(self, change: Any) -> None:
-        if change.new is not None and self._names[change.new] != self._state.value("panel"):
-            self._state.request(panel=self._names[change.new])
-
-    def _step(self, by: int) -> None:
-        with LOCK:
-            try:
-                inputs = self._state.history.step(by, self._state.pending.get("restore"))
-            except LinehuntError as error:
-                self._state.status.fail(error)
-            else:
-                self._state.pending.clear()
-                self._state.request(restore=inputs)
 
     def __repr__(self) -> str:
         recording = self.result.recording

@@ -1,6 +1,5 @@
 """The card of the selected line: its verdict, measurements, spectrogram and amplitude."""
 
-from html import escape
 from typing import Any
 
 import ipywidgets as widgets
@@ -9,17 +8,14 @@ import numpy as np
 from ..api import NAMED_HZ, Line
 from ..plots import style, time_frequency, tuning
 from ..plots.transforms import Picture, picture
-from ..views.table import teeth
-from . import controls
+from . import controls, describing
 from .canvas import Plot
 from .frame import Frame
-from .grid import GLYPHS
 from .panel import Panel
 from .state import State
 
 PIXELS = (120, 100)  # of the spectrogram
 LEAST_DB = 12.0  # from the floor to full ink, so that noise stays pale
-NO_BREAK = "\N{NO-BREAK SPACE}"
 RULINGS = {"As judged": "", "Remove": "include", "Leave in": "exclude"}
 
 
@@ -33,8 +29,11 @@ class Card(Panel):
         self.shown_in = hunt.shown_in  # type: ignore[method-assign]
 
     def build(self) -> list[widgets.Widget]:
-        self.plot = Plot(240)
-        self.axes = [self.plot.axes(y=(0, 0.45), top=6, bottom=0), self.plot.axes(y=(0.45, 1))]
+        self.plot = Plot(270)
+        self.axes = [
+            self.plot.axes(y=(0, 0.45), left=84, top=6, bottom=0),
+            self.plot.axes(y=(0.45, 1), left=84, top=20),
+        ]
         self.axes[0].tick_params(labelbottom=False)
         self.why = widgets.HTML().add_class("lh-why")
         self.verdict = self.on(controls.toggles(RULINGS), self._overrule)
@@ -68,15 +67,12 @@ class Card(Panel):
                 ax.plot(ends, tooth.frequency_at(ends), color=colour, linewidth=3)
         tuning.draw_amplitude(self.axes[1], result, rough, fitted)
         self.axes[1].locator_params("y", nbins=3)
+        style.label(self.axes[1], y=self.axes[1].get_ylabel().replace("|α|", "Amplitude"))
 
     def sync(self, frame: Frame) -> None:
         line, count = frame.line, len(frame.selected)
         assert line is not None
-        heading, *said = words(frame, line)
-        self.why.value = (
-            f'<b class="lh-{line.kind}">{GLYPHS[line.kind]}</b> <b>{escape(heading)}</b>'
-            + "".join(f"<p>{escape(sentence)}</p>" for sentence in said)
-        )
+        self.why.value = describing.as_html(frame, line)
         self.count.value = f"for all {count} selected lines" if count > 1 else ""
         rulings = {self._ruling(frame, line) for line in frame.selected}
         self.verdict.value = rulings.pop() if len(rulings) == 1 else None
@@ -103,33 +99,3 @@ class Card(Panel):
             elif ruling:
                 changes[ruling].add(round(style.place(line), 5))
         self.state.request(**changes)
-
-
-def words(frame: Frame, line: Line) -> list[str]:
-    """A heading, the verdict, the measurements, and what else is known of a line."""
-    result, findings = frame.result, frame.findings
-    fate = "Left in the data."
-    if line.removed:
-        fate = (
-            f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz is then "
-            f"{line.left_db:+.1f} dB, and a buried tone keeps {line.worst_retention:.0%} at worst."
-        )
-    measured = [
-        f"Total SNR {line.total_snr:.1f} ({line.snr:.1f} in a stretch's matched filter)",
-        f"amplitude {line.amplitude:.3g} {result.recording.unit}".rstrip(),
-        f"width {line.width:.2g} Hz",
-        f"drift {line.drift:.2g} Hz/s",
-        f"on {line.persistence:.0%} of the time",
-    ]
-    said = [
-        f"{line.reason[:1].upper()}{line.reason[1:].rstrip('.')}. {fate}",
-        " · ".join(each.replace(" ", NO_BREAK) for each in measured),
-    ]
-    if line.comb:
-        said.append(f"One of {teeth(line.comb)}.")
-    if change := findings.words.get(line.course):
-        said.append(f"Against the other record it is {change}.")
-    if line.course in findings.channels:
-        shared = ", ".join(f"{name} ({x:.2f})" for name, x in findings.channels[line.course])
-        said.append(f"Coherent with {shared or 'none of the channels'}.")
-    return [style.describe(line), *said]

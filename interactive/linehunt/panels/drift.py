@@ -1,8 +1,9 @@
 """The Drift panel: q(t) and SNR(t) of the selected line through a long record."""
 
 import ipywidgets as widgets
+import numpy as np
 
-from ..api import BLOCK, Settings
+from ..api import Settings
 from ..plots import hunting, style
 from . import controls
 from .canvas import Plot
@@ -20,12 +21,12 @@ class Drift(Panel):
         self.axes = [self.plot.axes(y=(0, 0.47), bottom=6), self.plot.axes(y=(0.47, 1), top=24)]
         self.axes[0].tick_params(labelbottom=False)
         self.advice = controls.note()
-        track = controls.check("Track q", "Off: the paper's first attempt, with q held constant")
+        self.track = controls.check("Track q", "Off: the paper's first attempt, with a constant q")
         stretch = controls.entry("Stretch (blocks)", 180)
         return [
             controls.row(
                 self.picker(),
-                self.tie("track", track),
+                self.tie("track", self.track),
                 self.tie("stretch", stretch, _blocks, str),
             ),
             self.plot,
@@ -34,7 +35,7 @@ class Drift(Panel):
 
     def draw(self, frame: Frame) -> None:
         assert frame.line is not None
-        if frame.result.reference:
+        if frame.result.reference and len(frame.result.stretches) > 1:
             hunting.track_q(self.axes[0], frame.result, frame.line)
         else:
             hunting.draw_course(self.axes[0], frame.result, frame.line)
@@ -44,18 +45,20 @@ class Drift(Panel):
     def sync(self, frame: Frame) -> None:
         result = frame.result
         if len(result.stretches) < 2:
-            text = "The record is one stretch, so no drift can be seen. Try a shorter stretch."
+            text = "The record is one stretch. A shorter stretch shows how q and the SNR change."
         else:
+            longest = np.ptp(result.stretches, axis=1).max()
             text = (
-                f"{len(result.stretches)} stretches of {result.settings.stretch * BLOCK:.0f} s. "
+                f"{len(result.stretches)} stretches of up to {longest:.0f} s. "
                 "Open points are stretches where the line is left in."
             )
         if result.best_stretch is not None:
             text += f" The measured drift suggests stretches of {result.best_stretch:.0f} blocks."
         if result.gaps:
             lost = sum(gap.end - gap.start for gap in result.gaps)
-            text += f" Hatched: {lost:.3g} s of gaps, left as they are."
+            text += f" Hatched: {lost:.3g} s of gaps."
         self.advice.value = text
+        self.track.layout.display = None if result.reference else "none"
 
 
 def _blocks(text: str) -> float:

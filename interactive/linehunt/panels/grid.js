@@ -16,8 +16,10 @@ function library(model) {
 
 function start(DataTable, model, el) {
   const text = DataTable.render.text().display;
-  const columns = model.get("columns").map(({ title, numeric }, i) => ({
+  const columns = model.get("columns").map(({ title, numeric, room, rank }, i) => ({
     title,
+    room,
+    rank,
     data: (row) => row.cells[i],
     type: numeric ? "num" : "string",
     className: numeric ? "lh-number" : "",
@@ -38,8 +40,8 @@ function start(DataTable, model, el) {
       infoFiltered: "of _MAX_",
       emptyTable: "No lines",
     },
-    scrollY: `${Math.round(Math.min(Math.max(innerWidth / 90, 15), 20)) * ROW}px`,
-    scrollX: true,
+    autoWidth: false,
+    scrollY: `clamp(${17 * ROW}px, 25vw, ${21 * ROW}px)`,
     scroller: { rowHeight: ROW, displayBuffer: 4 },
     select: { style: "os", info: false },
     createdRow: (tr, row) => tr.classList.add(`lh-${row.kind}`),
@@ -54,12 +56,27 @@ function start(DataTable, model, el) {
     table.rows((_, row) => row.keys.some((key) => keys.has(key))).select();
     const top = position() * ROW;
     if (top >= 0 && (top < body.scrollTop || top + ROW > body.scrollTop + body.clientHeight))
-      body.scrollTop = top - body.clientHeight / 2;
+      body.scrollTop = top - ROW * Math.floor(body.clientHeight / 2 / ROW);
+  }
+  // Show the columns that hold something, as far as there is room.
+  function fit() {
+    const rows = model.get("rows");
+    let left = body.clientWidth || Infinity;
+    for (const i of [...columns.keys()].sort((a, b) => columns[a].rank - columns[b].rank)) {
+      const filled = rows.filter((row) => row.cells[i]).length;
+      const wordy = i === columns.length - 1 && filled > rows.length / 10; // labels, not a comb or two
+      const shown = filled > 0 && (left -= columns[i].room * (wordy ? 2 : 1)) >= 0;
+      if (table.column(i).visible() !== shown) table.column(i).visible(shown, false);
+    }
+    table.columns.adjust();
+    for (const col of el.querySelectorAll("col")) {
+      const { room, type } = columns[col.dataset.dtColumn];
+      if (col.nextSibling || type === "num") col.style.setProperty("--lh-room", `${room}px`);
+    }
   }
   function fill() {
-    const rows = model.get("rows");
-    columns.forEach((_, i) => table.column(i).visible(rows.some((row) => row.cells[i]), false));
-    table.clear().rows.add(rows).draw(false).columns.adjust();
+    table.clear().rows.add(model.get("rows")).draw(false);
+    fit();
     select();
   }
   const sort = () => table.order(model.get("order")).draw();
@@ -90,7 +107,8 @@ function start(DataTable, model, el) {
   // A hidden tab has no size, and forgets how far it was scrolled.
   const observer = new ResizeObserver(() => {
     if (!el.clientWidth) return;
-    table.columns.adjust().scroller.measure(false);
+    fit();
+    table.scroller.measure(false);
     select();
   });
   observer.observe(el);

@@ -11,12 +11,23 @@ import traitlets
 
 from ..api import Comb, Line
 from ..plots.style import place
-from ..views.table import teeth
 from .canvas import asset
 from .frame import Frame
 
 GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲", "comb": "≡", "gone": "×"}
-TITLES = ("Verdict", "Hz", "q", "Total SNR", "Notes", "n_b", "Tone kept", "Amplitude", "Width (Hz)")
+# The pixels that a column needs, and its rank: a narrow table leaves the last ranks to the card.
+COLUMNS = {
+    "Verdict": (84, 0),
+    "Hz": (68, 1),
+    "q": (66, 4),
+    "Total SNR": (80, 2),
+    "Amplitude": (86, 7),
+    "Width (Hz)": (88, 8),
+    "n_b": (46, 6),
+    "Tone kept": (84, 5),
+    "Notes": (76, 3),
+}
+TITLES = tuple(COLUMNS)
 ORDERS = {"q": [TITLES.index("Hz"), "asc"], "snr": [TITLES.index("Total SNR"), "desc"]}
 
 
@@ -30,7 +41,10 @@ class Grid(anywidget.AnyWidget):
     order: Any = traitlets.List().tag(sync=True)
 
     def __init__(self, chosen: Callable[[list[float]], None]) -> None:
-        columns = [{"title": t, "numeric": t not in ("Verdict", "Notes")} for t in TITLES]
+        columns = [
+            {"title": name, "room": room, "rank": rank, "numeric": name not in ("Verdict", "Notes")}
+            for name, (room, rank) in COLUMNS.items()
+        ]
         super().__init__(columns=columns, order=ORDERS["q"])
         self.add_class("lh-grid")
         self._chosen = chosen
@@ -54,14 +68,14 @@ def rows(frame: Frame) -> list[dict[str, Any]]:
     made = [_of_comb(x, frame) if isinstance(x, Comb) else _of_line(x, frame) for x in listed]
     for line in changes.gone if changes and view.kinds == "all" else ():
         notes = f"SNR {line.total_snr:.1f} in the other record"
-        made.append(_row("gone", [], f"{line.frequency:.3f}", "", "", notes))
+        made.append(_row("gone", [], notes, f"{line.frequency:.3f}"))
     return made
 
 
-def _row(kind: str, lines: list[Line], *cells: str) -> dict[str, Any]:
+def _row(kind: str, lines: list[Line], notes: str, *cells: str) -> dict[str, Any]:
     keys = [place(line) for line in lines]
-    blank = [""] * (len(TITLES) - 1 - len(cells))
-    return {"kind": kind, "keys": keys, "cells": [f"{GLYPHS[kind]} {kind}", *cells, *blank]}
+    blank = [""] * (len(TITLES) - 2 - len(cells))
+    return {"kind": kind, "keys": keys, "cells": [f"{GLYPHS[kind]} {kind}", *cells, *blank, notes]}
 
 
 def _notes(line: Line, frame: Frame) -> list[str]:
@@ -71,22 +85,26 @@ def _notes(line: Line, frame: Frame) -> list[str]:
 
 
 def _of_line(line: Line, frame: Frame) -> dict[str, Any]:
-    tooth = [f"comb of {line.comb.spacing:.6g}"] if line.comb else []
+    tooth = [f"comb of {_spacing(line.comb)}"] if line.comb else []
     return _row(
         line.kind,
         [line],
+        "; ".join([*_notes(line, frame), *tooth]),
         f"{line.frequency:.3f}",
         "" if np.isnan(line.q) else f"{line.q:.5f}",
         f"{line.total_snr:.1f}",
-        "; ".join([*tooth, *_notes(line, frame)]),
-        *((str(line.n_b), f"{line.worst_retention:.0%}") if line.removed else ("", "")),
         f"{line.amplitude:.3g}",
         f"{line.width:.2g}",
+        *((str(line.n_b), f"{line.worst_retention:.0%}") if line.removed else ()),
     )
 
 
 def _of_comb(comb: Comb, frame: Frame) -> dict[str, Any]:
     notes = dict.fromkeys(note for line in comb.lines for note in _notes(line, frame))
     loudest = sorted(comb.lines, key=lambda line: -line.total_snr)
-    hz, said = f"{comb.lines[0].frequency:.3f}", "; ".join([teeth(comb), *notes])
-    return _row("comb", loudest, hz, "", f"{comb.snr:.1f}", said)
+    said = "; ".join([f"{_spacing(comb)}, {len(loudest)} teeth", *notes])
+    return _row("comb", loudest, said, f"{comb.lines[0].frequency:.3f}", "", f"{comb.snr:.1f}")
+
+
+def _spacing(comb: Comb) -> str:
+    return f"Δq = {comb.spacing:.5g}" if comb.frame == "supply" else f"{comb.spacing:.6g} Hz"

@@ -8,9 +8,9 @@ from PIL.Image import Image
 from ..api import Line, Scan
 from ..plots import catalogue, hunting, style
 from ..plots.style import Range
-from . import controls, grid, still
+from . import controls, describing, grid, still
 from .canvas import Plot
-from .card import Card, words
+from .card import Card
 from .controls import button, check, entry, menu, read_numbers, row, toggles, write_numbers
 from .frame import Frame
 from .gestures import nearest, zoomed
@@ -31,7 +31,7 @@ class Hunt(Panel):
         self.card = Card(state, self)
 
     def build(self) -> list[widgets.Widget]:
-        self.plot = Plot(230)
+        self.plot = Plot(250)
         self.ax = self.plot.axes()
         self.zoomable(self._zoom)
         self.threshold = self.dial("threshold", "Threshold", 260, 0.1, self._slide)
@@ -45,10 +45,10 @@ class Hunt(Panel):
             self.tie("method", methods),
             self.stretch_picker(),
         )
-        self.include = self.tie("include", entry("Include (q)", 170), read_numbers, write_numbers)
-        self.remove = self.tie("remove", entry("Remove (Hz)", 200), read_numbers, write_numbers)
+        self.include = self.tie("include", entry("Include (q)", 150), read_numbers, write_numbers)
+        self.remove = self.tie("remove", entry("Remove (Hz)", 170), read_numbers, write_numbers)
         filters = row(
-            self.tie("kinds", menu("", {kind: kind for kind in ("all", *style.COLOURS)})),
+            self.tie("kinds", menu("", {"all kinds": "all"} | {x: x for x in style.COLOURS})),
             self.tie("fold", check("Fold combs")),
         ).add_class("lh-filters")
         listing = widgets.VBox([filters, self.table, row(self.remove, self.include)])
@@ -62,7 +62,7 @@ class Hunt(Panel):
                 self.alarms,
             ),
             self.plot,
-            row(self.of_scan, controls.note(controls.MOUSE)),
+            row(self.of_scan, controls.note(f"Filled: removed. {controls.MOUSE}")),
             row(listing, self.card.box).add_class("lh-halves"),
         ]
 
@@ -94,7 +94,7 @@ class Hunt(Panel):
             if frame.inputs.earlier and frame.findings.changes:
                 hunting.draw_changes(self.ax, frame.inputs.earlier, frame.findings.changes)
         if frame.line and frame.line.comb:
-            style.ring(self.ax, frame.line.comb.lines, ms=9, mew=1)
+            style.ring(self.ax, frame.line.comb.lines, ms=10, mew=1, color=style.INK)
         style.ring(self.ax, frame.selected)
 
     def sync(self, frame: Frame) -> None:
@@ -146,7 +146,7 @@ class Hunt(Panel):
 
     def images(self) -> list[Image]:
         frame = self.state.frame
-        card = [still.written("\n".join(words(frame, frame.line)))] if frame.line else []
+        card = [still.written(describing.as_text(frame, frame.line))] if frame.line else []
         return [*super().images(), *card, *self.card.images()]
 
     def close(self) -> None:

@@ -2,21 +2,19 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import Any
-
-import numpy as np
 
 from .. import files
 from ..api import Catalogue, KnownLine, Result, Settings
 from ..api.cleaning import hunt
 from ..errors import LinehuntError
-from ..files.output import as_path
 from ..plots.style import Range, within
+from .listing import Listing, listing
 from .source import SOURCE_NAMES, Origin, Source, open_source
 
-INPUT_NAMES = (*SOURCE_NAMES, "span", "witness", "settings", "known_lines", "compare", "trace")
+BESIDE = ("witness", "known_lines", "run", "compare", "trace")
+INPUT_NAMES = (*SOURCE_NAMES, "span", "settings", *BESIDE)
 # Choices that describe one channel, or one recording, and would do harm to the next.
 BY_HAND = dict.fromkeys(("q", "include", "exclude", "remove", "line_n_b"))
 PARTICULAR = BY_HAND | dict.fromkeys(("mains", "segments"))
@@ -32,8 +30,7 @@ class Inputs:
     settings: Settings
     span: Range | None = None
     witness: Source | None = None
-    known: tuple[KnownLine, ...] = ()
-    known_path: Path | None = None
+    known: Listing = field(default_factory=Listing)
     compare: Source | None = None
     earlier: Catalogue | None = None
     trace: Source | None = None
@@ -43,6 +40,10 @@ class Inputs:
         """The span on the recording's own clock."""
         start = self.source.recording.start
         return None if self.span is None else (start + self.span[0], start + self.span[1])
+
+    @property
+    def run(self) -> str | None:
+        return self.known.run
 
     def same_data(self, other: "Inputs") -> bool:
         return self.source is other.source and self.span == other.span
@@ -64,15 +65,12 @@ def changed(old: Inputs | None, changes: dict[str, Any], progress: Progress) -> 
     if "witness" in changes:
         new = replace(new, witness=_source(changes.pop("witness")))
     if "trace" in changes:
-        new = replace(new, trace=_source(changes.pop("trace")))
+        new = replace(new, trace=_traced(new.source, changes.pop("trace")))
     if "compare" in changes:
         new = _compared(new, changes.pop("compare"), progress)
-    if "known_lines" in changes:
-        listing = changes.pop("known_lines")
-        path = as_path(listing).absolute() if isinstance(listing, str | os.PathLike) else None
-        new = replace(
-            new, known=_known(files.read_lines(path) if path else listing), known_path=path
-        )
+    if "known_lines" in changes or "run" in changes:
+        listed = changes.pop("known_lines", new.known.path or new.known.lines)
+        new = replace(new, known=listing(listed, changes.pop("run", new.known.run)))
     settings = changes.pop("settings", None) or new.settings
     if isinstance(settings, str | os.PathLike):
         settings = files.load_settings(settings)
@@ -91,11 +89,17 @@ def _opened(old: Inputs | None, opening: dict[str, Any]) -> Inputs:
         source = open_source(replace(old.source.origin, **opening))
         return replace(old, source=source, settings=old.settings.updated(**BY_HAND))
     source, settings = open_source(Origin(**opening)), old.settings.updated(**PARTICULAR)
-    return Inputs(source, settings, known=old.known, known_path=old.known_path)
+    return Inputs(source, settings, known=old.known)
 
 
 def _source(given: Any) -> Source | None:
     return None if given is None else open_source(given)
+
+
+def _traced(source: Source, given: Any) -> Source | None:
+    if given is True and not source.channels:
+        raise LinehuntError("these data have no other channels to trace the lines to")
+    return source if given is True else None if given is False else _source(given)
 
 
 def _compared(inputs: Inputs, given: Any, progress: Progress) -> Inputs:
@@ -105,11 +109,3 @@ def _compared(inputs: Inputs, given: Any, progress: Progress) -> Inputs:
     source = _source(given)
     earlier = hunt(source.recording, progress=progress) if source else None
     return replace(inputs, compare=source, earlier=earlier)
-
-
-def _known(value: Any) -> tuple[KnownLine, ...]:
-    if value is None:
-        return ()
-    if not (np.iterable(value) and all(isinstance(item, KnownLine) for item in value)):
-        raise LinehuntError("known_lines must be a path, or the list that lh.read_lines returns")
-    return tuple(value)

@@ -39,6 +39,7 @@ class Open(Panel):
         self.tie("segments", segments, controls.read_ranges, controls.write_ranges)
         mains = entry("", 220, "found near 50 or 60")
         self.tie("mains", mains, read_number, lambda hz: "" if hz is None else f"{hz:g}")
+        run = self.tie("run", entry("", 220, "as found, or such as O3"), _blank, lambda x: x or "")
         opener = self.button("Open", self._open)
         opener.button_style = "primary"
         self.uses = {name: self._use_row(name) for name in USES}
@@ -57,6 +58,7 @@ class Open(Panel):
             field("Span (s)", span, self.extent),
             field("Segments (s)", segments, self.clock),
             field("Supply (Hz)", mains),
+            field("Run of the list", run, controls.note("O4 changed the meaning of combs' widths")),
         ]
 
     def _use_row(self, name: str) -> widgets.HBox:
@@ -74,8 +76,8 @@ class Open(Panel):
         labelled = sum(bool(line.label) for line in frame.result.lines)
         used = {name: _name(getattr(inputs, name)) for name in ("compare", "witness")}
         used["trace"] = inputs.trace.name if inputs.trace else ""
-        if inputs.known:
-            used["known_lines"] = f"{len(inputs.known)} known; {labelled} labelled here"
+        if inputs.known.lines:
+            used["known_lines"] = f"{len(inputs.known.lines)} known; {labelled} labelled here"
         for name, box in self.uses.items():
             _, note, drop = box.children
             note.value = f"<b>{escape(used[name])}</b>" if used.get(name) else USES[name][1]
@@ -98,6 +100,10 @@ class Open(Panel):
     def _use(self, name: str) -> None:
         listing = name in ("known_lines", "settings")
         self.state.request(**{name: self.chooser.path if listing else self._origin()})
+
+
+def _blank(text: str) -> str | None:
+    return text.strip() or None
 
 
 def _name(source: Source | None) -> str:

@@ -17,6 +17,7 @@ from .controls import field, row
 from .errands import LIMIT_MB, Errand, check_size
 from .frame import Frame
 from .inputs import Progress
+from .listing import heard
 from .panel import Panel
 from .script import script
 
@@ -36,7 +37,7 @@ def save(
         raise LinehuntError("two outputs have the same path; give each a name of its own")
     inputs = frame.inputs
     used = filter(None, (inputs.source, inputs.witness, inputs.compare, inputs.trace))
-    read = [*sources_of(source.recording for source in used), *filter(None, [inputs.known_path])]
+    read = [*sources_of(source.recording for source in used), *filter(None, [inputs.known.path])]
     for path in paths.values():
         check_target(path, overwrite, read)
     if "lines" in paths:
@@ -97,8 +98,9 @@ class Save(Panel):
             raise LinehuntError(f"{path} exists; choose another name, or tick Replace")
 
         def job(progress: Progress) -> str:
-            save(self.state.frame, {what: path}, overwrite, format, progress)
-            return f"Saved {path}."
+            with heard() as said:
+                save(self.state.frame, {what: path}, overwrite, format, progress)
+            return "; ".join([f"Saved {path}", *said]) + "."
 
         self.state.run(job)
 
@@ -106,11 +108,11 @@ class Save(Panel):
         name, format = self._path(what).name, self.format.value
 
         def job(progress: Progress) -> str:
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory() as folder, heard() as said:
                 path = Path(folder, name)
                 save(self.state.frame, {what: path}, False, format, progress)
                 check_size(name, path.stat().st_size, "save it, or choose a shorter span")
                 button.send({"name": name}, [path.read_bytes()])
-            return f"Sent {name} to your browser."
+            return "; ".join([f"Sent {name} to your browser", *said]) + "."
 
         self.state.run(job)

@@ -5,6 +5,7 @@ from typing import Any
 from ..api import StepTable
 from ..files.settings import used_by
 from .frame import Frame
+from .source import plain
 
 
 def script(frame: Frame) -> str:
@@ -21,8 +22,11 @@ def script(frame: Frame) -> str:
     if len(listed) > 60:
         listed = "".join(f"\n    {argument}," for argument in arguments) + "\n"
     lines.append(f"result = lh.clean({listed})")
-    if inputs.known_path:
-        lines.append(f"result = result.labelled(lh.read_lines({str(inputs.known_path)!r}))")
+    if inputs.known.path:
+        run = f", run={plain(inputs.run)!r}" if inputs.run else ""
+        lines.append(f"result = result.labelled(lh.read_lines({str(inputs.known.path)!r}{run}))")
+    elif inputs.known.lines:
+        lines.append("# the labels are those that the workbench was given")
     if inputs.compare:
         lines.append(inputs.compare.code("earlier"))
         lines.append("changes = result.catalogue.compare(lh.hunt(earlier))")

@@ -30,19 +30,20 @@ class BeforeAndAfter(Panel):
             ax.tick_params(labelbottom=False)
         self.zoomable(self._zoom)
         self.method = toggles({"Periodogram": "periodogram", "Welch": "welch"})
+        band = entry("Band (Hz)", 210, "the line's")
         return [
             row(
                 self.picker(),
                 self.tie("spectrum", self.method),
                 self.tie("inject", check("Tone", "Inject the Tune panel's tone, for display only")),
-                self.tie(
-                    "spectra_band", entry("Band (Hz)", 210, "the line's"), read_range, write_range
-                ),
                 self.log_check(),
                 self.zoom_buttons("spectra_band", whole=self._everything),
             ),
             self.plot,
-            controls.note(controls.MOUSE),
+            row(
+                self.tie("spectra_band", band, read_range, write_range),
+                controls.note(controls.MOUSE),
+            ),
         ]
 
     def prepare(self, frame: Frame) -> tuple[Spectra, float | None]:

@@ -16,6 +16,7 @@ CONTROLS = {
     "decimal": "Decimal mark",
     "mains": "Supply",
     "witness": "Witness",
+    "run": "Run of the list",
     "span": "Span",
     "segments": "Segments",
     "threshold": "Threshold",
@@ -62,7 +63,8 @@ class Status:
     def show(self, frame: Frame) -> None:
         """Show the frame's news or, if it has none, its summary; and all its notes."""
         result = frame.result
-        summary, notes = result.summary, (*frame.findings.notes, *result.notes)
+        summary = result.summary
+        notes = (*frame.inputs.known.notes, *frame.findings.notes, *result.notes)
         if result.reference is None:
             summary, notes = result.catalogue.summary, (summary, *notes)
         self.say(frame.remark or in_controls(summary))

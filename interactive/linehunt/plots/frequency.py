@@ -99,10 +99,12 @@ def retention(ax: Axes, result: Result, band: Range | None = None) -> None:
     """Draw the share of a faint steady tone's amplitude that survives, and the share aimed at."""
     band = _frequency_axis(ax, result, band)
     grids = [np.linspace(*band, RETENTION_POINTS)]
-    for line in result.lines:  # an even grid would step over the narrow dips
-        if line.removed and line.band[1] >= band[0] and line.band[0] <= band[1]:
-            grids.append(np.linspace(line.band[0] - 0.1, line.band[1] + 0.1, 48))
-    hz = np.unique(np.clip(np.concatenate(grids), *band))
+    for line in result.lines:  # an even grid would step over the dips, which can be one bin wide
+        low, high = max(line.band[0] - 0.1, band[0]), min(line.band[1] + 0.1, band[1])
+        if line.removed and low < high:
+            fine = np.arange(low, high, 1 / (4 * result.recording.duration))
+            grids += [np.linspace(low, high, 48), fine[[result.retention(fine).argmin()]]]
+    hz = np.unique(np.concatenate(grids))
     ax.plot(hz, 100 * result.retention(hz), color=style.AFTER, linewidth=1.2)
     ax.axhline(100 * result.settings.keep, color=style.INK, linewidth=0.8, linestyle="--")
     ax.set_ylim(0, 115)
@@ -164,9 +166,10 @@ def densities(
     top = np.sqrt(np.nanmax(made.before[part], initial=0)) or 1.0
     typical = np.percentile(floor[floor > 0], 10) if (floor > 0).any() else top
     before, after = _smoothed(made, part, RATIO_BINS)
-    hole = np.sqrt(after[(after < before / 2) & (after > 0)].min(initial=np.inf))
+    lowered = made.after[part][after < before / 2]
+    hole = np.sqrt(lowered[lowered > 0].min(initial=np.inf))
     # Limits in steps of two hold still while a slider moves.
-    low = min(typical / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 2)))
+    low = min(typical / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 1.2)))
     style.log_y(ax, low, 2 ** np.ceil(np.log2(1.2 * max(top, 3 * typical))))
     for psd, colour, name in curves:
         asd = np.maximum(np.sqrt(psd[part]), low / 2)

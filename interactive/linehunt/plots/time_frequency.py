@@ -82,10 +82,10 @@ def draw_picture(ax: Axes, data: Any, made: Picture, colour_range: Range) -> Axe
     """Draw a picture that has been computed already."""
     ((low, high),) = intervals("colour_range", [colour_range])
     style.frequency_scale(ax.yaxis, made.band, made.log)
-    rows = (0, 1) if made.log else made.band  # an image is spread evenly over its extent
+    low_row, high_row = (0, 1) if made.log else made.band  # an image is spread evenly
     image = ax.imshow(
         np.clip(made.db, low, high).astype(np.float32),
-        extent=(*made.times, *rows),
+        extent=(made.times[0], made.times[1], low_row, high_row),
         transform=ax.get_xaxis_transform() if made.log else ax.transData,
         origin="lower",
         aspect="auto",
