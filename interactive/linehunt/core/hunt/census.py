@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
+from math import remainder
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
 WIDENINGS = 3  # of the band about a broad line, until it holds the skirts
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
+SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
 LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
 USUAL_HARMONICS = 40  # the number for which PRESENT is set
@@ -67,10 +69,15 @@ class Census:
         """The line at one of `peaks`, unless it has gone with a louder one."""
         if (frame, place) not in self._faint:
             course = Course(place) if frame == "clock" else Course(0, place, self.reference)
-            cut = self.cut(self.rest, course, 0, 0)
-            there = _top(cut, 1)[1] > FAINTEST**2 / 2 * 0.8
-            verdict = judged(cut, course, cut.band.span.bin_hz / 2, np.inf) if there else None
-            self._faint[frame, place] = verdict and measured(verdict, self.floor)
+            cut, reach = self.cut(self.rest, course, 0, 0), self.record.span.bin_hz / 2
+            self._faint[frame, place] = None
+            if _top(cut, 1)[1] > FAINTEST**2 / 2 * 0.8:
+                verdict = judged(cut, course, reach, np.inf)
+                # Another account of so faint a line may be that of a neighbour.
+                if verdict.account.course.reference is not course.reference:
+                    verdict = replace(verdict, kind="unsure", reason="too faint to judge alone")
+                verdict = replace(verdict, account=verdict.cut.account(course, reach))
+                self._faint[frame, place] = measured(verdict, self.floor)
         return self._faint[frame, place]
 
     def named(self, q: float, hz: float) -> Line:
@@ -152,9 +159,10 @@ class _Hunter:
 
     def whiten(self) -> None:
         """Measure the floor again, now that the loudest lines are out of it."""
-        more, floor = noise_floor(self.found.rest, self.span), self.found.floor
-        more.whiten(self.found.rest, self.span, self.found.rest)
-        self.found = replace(self.found, floor=replace(floor, level=floor.level * more.level))
+        rest, floor = self.found.rest, self.found.floor
+        level = np.maximum(floor.level * noise_floor(rest, self.span).level, floor.least)
+        replace(floor, level=level / floor.level).whiten(rest, self.span, rest)
+        self.found = replace(self.found, floor=replace(floor, level=level))
 
     def harmonics(self, sure: set[int]) -> None:
         """Take out the `sure` harmonics, and queue the others that show."""
@@ -163,13 +171,15 @@ class _Hunter:
         ks = harmonic_numbers(self.span, reference.mains).tolist()
         present = np.sqrt(PRESENT**2 + 2 * np.log(max(len(ks) / USUAL_HARMONICS, 1)))
         snr = {h.k: h.snr * len(self.found.record.stretches) ** 0.5 for h in reference.voices}
-        shown = []
+        shown, unbroken = [], self.span.duration / (len(self.found.record.breaks) + 1)
         for k in range(1, ks[-1] + FOLDED + 1):
             course = Course.locked(k, reference, self.span.rate)
             needed = replace(bar, snr=present if k in ks else bar.snr)
+            # A folded harmonic may keep so close to a plain one that no spell tells them apart.
+            apart = abs(remainder(course.centre, reference.mains)) + course.sweep / 4
             if k in sure:
                 shown.append((snr[k] ** 2 / 2, course, None))
-            elif course.centre > LOWEST_HZ:
+            elif course.centre > LOWEST_HZ and (k in ks or apart * unbroken > 1):
                 height = power(self.found.cut(self.found.rest, course, 0, 0).series.mean())
                 shown += [(height, course, needed)] * int(2 * height > needed.snr**2)
         self.expected = [course for _, course, _ in shown]
@@ -290,6 +300,13 @@ def _remnant(found: Census, course: Course, verdict: Verdict) -> bool:
         return True
     if shape.excess[0] > max(needed, shape.excess.sum() / 2):
         return False
+    # Where a louder line is faded in and out, it splashes far beyond its band.
+    fading = cut.band.noise < 0.9
+    own, usual = (
+        x[fading].sum() / (x.sum() + 1e-30) for x in (power(shape.surplus()), cut.band.noise)
+    )
+    if own > SPLASH + 2 * usual:
+        return True
     whole = cut.band.cut(found.record.spectrum, course.centre, cut.phase) * verdict.account.turn
     near = np.abs(cut.band.offsets) <= shape.width
     before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
@@ -299,4 +316,10 @@ def _remnant(found: Census, course: Course, verdict: Verdict) -> bool:
 def _take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
     """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
     cut, series = verdict.cut, verdict.account.shape.surplus() * verdict.account.turn.conj()
+    at, reach = round(course.centre / cut.band.span.bin_hz), cut.band.size // 2
+    folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
+    before = np.array(rest[folded])
     cut.band.paste(rest, course.centre, cut.phase, -series - verdict.faint_under)
+    if len(before):  # a band across 0 Hz or Nyquist holds these bins twice, and may take them twice
+        twice, once = rest[folded], (before + rest[folded]) / 2
+        rest[folded] = np.where(power(once) < power(twice), once, twice)

@@ -86,9 +86,13 @@ def tamed(powers: Powers, span: Span) -> Powers:
     size = max(round(2 * DENSE_HZ / span.bin_hz), 2)
     cells = powers.values[: len(powers.values) // size * size].reshape(-1, size)
     cells = cells[:: len(cells) // 256 + 1]
-    usual = -np.log(1 - 0.5 ** (1 / size))
-    excess = np.median(cells.max(axis=1)) / usual if len(cells) > 64 else 1
-    return powers._replace(values=powers.values / excess) if excess > 1.5 else powers
+    if len(cells) < 64:
+        return powers
+    low, middle, high = np.quantile(cells.max(axis=1), [0.25, 0.5, 0.75])
+    excess = middle / -np.log(1 - 0.5 ** (1 / size))
+    # However few peaks a cell has, the quartiles of its highest lie 1.4 times their mean apart.
+    scale = float(max(excess, (high - low) / 1.4))
+    return powers._replace(values=powers.values / scale) if excess > 1.5 else powers
 
 
 def sightings(powers: Powers, bar: Bar) -> Iterator[Sighting]:

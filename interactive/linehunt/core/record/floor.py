@@ -19,10 +19,14 @@ DYNAMIC_RANGE = 1e-13  # of the loudest bin; below it lies the rounding of singl
 
 @dataclass(frozen=True, eq=False)
 class Floor:
-    """The mean power of noise in a bin of a spectrum, to be called with frequencies in hertz."""
+    """The mean power of noise in a bin of a spectrum, to be called with frequencies in hertz.
+
+    Below the level `least` there is only rounding.
+    """
 
     hz: np.ndarray
     level: np.ndarray
+    least: float = 0.0
 
     def __call__(self, hz: np.ndarray | float) -> np.ndarray:
         return np.interp(hz, self.hz, self.level)
@@ -51,7 +55,8 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
         quietest = parts.mean(axis=1).reshape(-1, PARTS).min(axis=1)
         levels.append(np.maximum(noise_level(powers.reshape(-1, bins)), quietest))
         loudest = max(loudest, float(powers.max()))
-    level = np.log(np.maximum(np.concatenate(levels), DYNAMIC_RANGE * loudest), dtype=float)
+    least = DYNAMIC_RANGE * loudest
+    level = np.log(np.maximum(np.concatenate(levels), least), dtype=float)
     width = narrow = max(SPAN_CELLS, round(SPAN_HZ / (bins * span.bin_hz)))
     each, level = level, ndimage.median_filter(level, width | 1, mode="mirror")
     # Near 0 Hz a floor turns within a few hertz, so a span is at most half its frequency.
@@ -62,4 +67,4 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
     level = ndimage.uniform_filter1d(
         level, min(width // 4, STEADY_BINS // bins) | 1, mode="nearest"
     )
-    return Floor((np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz, np.exp(level))
+    return Floor((np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz, np.exp(level), least)
