@@ -9,24 +9,28 @@ from ..api.catalogue import Catalogue
 from ..api.result import Result
 from . import style
 from .style import Range
+from .transforms import pooled
 
 BELOW_FLOOR = 8.0  # in amplitude: room under the floor for the combs
-MOST_COMBS = 6  # drawn, the loudest first
-ROW = 0.05  # of the height, for each comb
+COMBS = 0.3  # of the height at most, for the loudest combs
+ROW = 11 / 72  # inches for each
+NAME = 0.15  # of the width, for its name
 
 
-def catalogue(ax: Axes, found: Catalogue | Result, band: Range | None = None) -> None:
+def catalogue(
+    ax: Axes, found: Catalogue | Result, band: Range | None = None, *, log: bool = False
+) -> None:
     """Draw the amplitude spectral density of the whole record, its floor, lines and combs.
 
     Each line is marked on its peak, with a bar across the frequencies that it covers. Each comb
-    is a row of ticks along the bottom. `band` is in hertz; default: up to Nyquist.
+    is a row of ticks along the bottom. `band` is in hertz; default: up to Nyquist. `log` makes
+    the frequency axis logarithmic.
     """
     found = found.catalogue if isinstance(found, Result) else found
     band = style.within("band", band, found.recording.sample_rate / 2)
-    hz, mean, highest = found.spectrum(band, max(int(ax.bbox.width), 100))
+    band = style.frequency_scale(ax.xaxis, band, log)
+    hz, mean, highest = pooled(found, band, max(int(ax.bbox.width), 100), log)
     floor, mean, highest = np.sqrt(found.floor(hz)), np.sqrt(mean), np.sqrt(highest)
-    ax.set_xlim(band)
-    style.plain_ticks(ax.xaxis)
     style.label(ax, "Frequency (Hz)", f"ASD ({found.recording.unit or '1'}/√Hz)")
     if not found.stretches:
         style.label(ax, title="No usable data")
@@ -51,12 +55,16 @@ def catalogue(ax: Axes, found: Catalogue | Result, band: Range | None = None) ->
 
 def _combs(ax: Axes, found: Catalogue, band: Range) -> None:
     shown = [c for c in found.combs if any(band[0] <= x.frequency <= band[1] for x in c.lines)]
-    for row, (comb, colour) in enumerate(zip(shown[:MOST_COMBS], cycle(style.PALETTE))):
-        hz, y = [line.frequency for line in comb.lines], ROW * (row + 0.7)
+    height, floor = ROW * ax.figure.dpi / ax.bbox.height, found.floor(band)
+    for row, (comb, colour) in enumerate(zip(shown[: int(COMBS / height)], cycle(style.PALETTE))):
+        hz, y = [line.frequency for line in comb.lines], height * (row + 0.7)
         ax.plot(hz, [y] * len(hz), "|", color=colour, ms=7, transform=ax.get_xaxis_transform())
         step = f"Δq = {comb.spacing:.5g}" if comb.frame == "supply" else f"{comb.spacing:.6g} Hz"
-        # The name goes to the side on which the teeth leave more room.
-        right = band[1] - hz[-1] > hz[0] - band[0]
+        # The name goes to the side that the teeth leave free, or else under the higher floor.
+        first, last = ax.transLimits.transform(ax.transScale.transform([(hz[0], 1), (hz[-1], 1)]))[
+            :, 0
+        ]
+        right = (min(1 - last, NAME), floor[1]) > (min(first, NAME), floor[0])
         name = ax.text(0.995 if right else 0.005, y, f"comb, {step}", transform=ax.transAxes)
         name.set(ha="right" if right else "left", va="center", color=colour, size=style.SMALL - 1)
         name.set_bbox({"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5})

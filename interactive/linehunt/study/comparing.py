@@ -51,8 +51,7 @@ class Changes:
         same = _paired(now.lines, then.lines, stay)
         here = [line for line in now.lines if line not in same]
         there = [line for line in then.lines if line not in same.values()]
-        absent = {x for x in here if _absent(x, now, then)}
-        absent |= {x for x in there if _absent(x, then, now)}
+        absent = _absent(here, now, then) | _absent(there, then, now)
 
         def move(a: Line, b: Line) -> float:
             alike = 1 / MOVE_RATIO < a.amplitude / b.amplitude < MOVE_RATIO
@@ -113,8 +112,22 @@ def _scatter(line: Line, found: Catalogue) -> float:
     return float(np.hypot(1 / line.total_snr, (4 * np.pi * bins) ** -0.5 if bins > 2 else 0))
 
 
-def _absent(line: Line, own: Catalogue, other: Catalogue) -> bool:
-    """Whether the other record holds clearly less power in a line's place than it would bring."""
+def _absent(lines: Sequence[Line], own: Catalogue, other: Catalogue) -> set[Line]:
+    """The lines in whose place the other record holds clearly less power than they would bring.
+
+    Teeth of one comb that are too faint to decide alone are weighed together.
+    """
+    evidence = {line: _evidence(line, own, other) for line in lines}
+    absent = {line for line in lines if special.chndtr(*evidence[line]) < DOUBT}
+    for comb in own.combs:
+        teeth = [line for line in comb.lines if line in evidence and line not in absent]
+        if teeth and special.chndtr(*np.sum([evidence[x] for x in teeth], axis=0)) < DOUBT:
+            absent.update(teeth)
+    return absent
+
+
+def _evidence(line: Line, own: Catalogue, other: Catalogue) -> tuple[float, float, float]:
+    """χ² in a line's place in the other record, its degrees of freedom, and what the line adds."""
     record, seconds = other.record, _seconds(other)
     course, reach = Course(line.frequency), _blur(line) + 1 / seconds
     if line.kind in ("harmonic", "locked") and other.reference:
@@ -123,10 +136,10 @@ def _absent(line: Line, own: Catalogue, other: Catalogue) -> bool:
         reach += line.course.sweep
     off = (1 - line.persistence) * _seconds(own)
     if not record.stretches or line.frequency >= record.span.rate / 2 or seconds < off:
-        return False
+        return 2, 2, 0  # plain noise, with nothing due
     cut, floor = other.census.cut(record.spectrum, course, reach, 0), other.census.floor
     powers = cut.band.periodogram(cut.series)[np.abs(cut.band.offsets) <= reach]
     held = 2 * record.span.duty * powers.sum(dtype=float) / floor(course.centre)
     amplitude = line.amplitude * np.exp(-2 * _scatter(line, own))
     due = amplitude**2 * seconds * line.persistence / record.density(floor(course.centre))
-    return bool(special.chndtr(held, 2 * record.span.duty * len(powers), HELD * due) < DOUBT)
+    return float(held), 2 * record.span.duty * len(powers), float(HELD * due)

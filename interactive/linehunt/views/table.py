@@ -110,7 +110,11 @@ def of_changes(named: Mapping[str, Sequence[Line]], earlier: Mapping[Line, Line]
     """The `named` groups of lines, beside what they were."""
     rows: Rows = [("change", "Hz", "was", "amplitude", "was", "total SNR", "kind", "label")]
     for change, lines in named.items():
-        for x in lines:
+        whole = {x.comb for x in lines if x.comb and set(x.comb.lines) <= set(lines)}
+        for x in dict.fromkeys(x.comb if x.comb and x.comb in whole else x for x in lines):
+            if isinstance(x, Comb):
+                rows.append((change, _spanned(x), "", "", "", f"{x.snr:.1f}", "comb", _labels(x)))
+                continue
             was = earlier.get(x)
             hz, size = (f"{was.frequency:.4f}", f"{was.amplitude:.3g}") if was else ("", "")
             measured = f"{x.frequency:.4f}", hz, f"{x.amplitude:.3g}", size, f"{x.total_snr:.1f}"

@@ -24,6 +24,7 @@ from .combs import found_combs
 from .course import Course
 from .line import Comb, Line
 from .measure import measured
+from .remainder import listed, remnant, take_out
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
 from .sighting import Bar, Sighting, sightings, summits, tamed, vertex
 from .verdict import Skirts, Verdict, band_for, doubted, followed, judged
@@ -31,8 +32,6 @@ from .verdict import Skirts, Verdict, band_for, doubted, followed, judged
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
 WIDENINGS = 3  # of the band about a broad line, until it holds the skirts
-OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
-SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
 LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
 USUAL_HARMONICS = 40  # the number for which PRESENT is set
@@ -171,7 +170,8 @@ class _Hunter:
         ks = harmonic_numbers(self.span, reference.mains).tolist()
         present = np.sqrt(PRESENT**2 + 2 * np.log(max(len(ks) / USUAL_HARMONICS, 1)))
         snr = {h.k: h.snr * len(self.found.record.stretches) ** 0.5 for h in reference.voices}
-        shown, unbroken = [], self.span.duration / (len(self.found.record.breaks) + 1)
+        shown: list[tuple[float, Course, Bar | None]] = []
+        unbroken = self.span.duration / (len(self.found.record.breaks) + 1)
         for k in range(1, ks[-1] + FOLDED + 1):
             course = Course.locked(k, reference, self.span.rate)
             needed = replace(bar, snr=present if k in ks else bar.snr)
@@ -180,7 +180,7 @@ class _Hunter:
             if k in sure:
                 shown.append((snr[k] ** 2 / 2, course, None))
             elif course.centre > LOWEST_HZ and (k in ks or apart * unbroken > 1):
-                height = power(self.found.cut(self.found.rest, course, 0, 0).series.mean())
+                height = float(power(self.found.cut(self.found.rest, course, 0, 0).series.mean()))
                 shown += [(height, course, needed)] * int(2 * height > needed.snr**2)
         self.expected = [course for _, course, _ in shown]
         for height, course, must in sorted(shown, key=lambda each: -each[0]):
@@ -265,18 +265,21 @@ class _Hunter:
         if harmonic and verdict.account.course is course and verdict.kind == "locked":
             reason = "a harmonic beyond Nyquist, folded back by the sampling"
             verdict = replace(verdict, kind="harmonic", reason=reason)
-        if (k := self.whole(verdict)) and not harmonic:
+        if found.reference and not harmonic and (k := self.whole(verdict)):
             course = Course.locked(k, found.reference, self.span.rate)
             self.tried.add((k,))
             self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=1))
             return
-        if verdict.kind == "harmonic" or not _remnant(found, course, verdict):
+        if verdict.kind == "harmonic" or not (
+            listed(verdict, self.lines) or remnant(verdict, course, found.floor, odds)
+        ):
             self.lines.append(measured(verdict, found.floor))
-        _take_out(found.rest, course, verdict)
+        take_out(found.rest, course, verdict)
         if harmonic and verdict.account.course is not course and verdict.lines_under:
             self.push(course, sighting._replace(power=sighting.power / 2), bar)
         for other in verdict.lines_under:
-            self.push(other, Sighting(sighting.power / 4, 0, 0), found.bar)
+            if 0 < other.centre < self.span.rate / 2:
+                self.push(other, Sighting(sighting.power / 4, 0, 0), found.bar)
 
 
 def _top(cut: Cut, reach: int) -> tuple[np.ndarray, float]:
@@ -291,35 +294,3 @@ def _top(cut: Cut, reach: int) -> tuple[np.ndarray, float]:
 def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:
     (values, top), size = _top(cut, reach), cut.band.size
     return bar.standing(values[size // 4 : -size // 4], size - size // 4, half, top) > 1
-
-
-def _remnant(found: Census, course: Course, verdict: Verdict) -> bool:
-    """Whether this is a mere swell of the floor, or what a louder line left of its skirts."""
-    cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * found.bar.snr**2 / 2
-    if verdict.account.course.centre < shape.band.span.bin_hz:  # the skirts of an offset
-        return True
-    if shape.excess[0] > max(needed, shape.excess.sum() / 2):
-        return False
-    # Where a louder line is faded in and out, it splashes far beyond its band.
-    fading = cut.band.noise < 0.9
-    own, usual = (
-        x[fading].sum() / (x.sum() + 1e-30) for x in (power(shape.surplus()), cut.band.noise)
-    )
-    if own > SPLASH + 2 * usual:
-        return True
-    whole = cut.band.cut(found.record.spectrum, course.centre, cut.phase) * verdict.account.turn
-    near = np.abs(cut.band.offsets) <= shape.width
-    before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
-    return shape.excess.sum() < needed or now < OWN * before / found.floor(course.centre)
-
-
-def _take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
-    """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
-    cut, series = verdict.cut, verdict.account.shape.surplus() * verdict.account.turn.conj()
-    at, reach = round(course.centre / cut.band.span.bin_hz), cut.band.size // 2
-    folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
-    before = np.array(rest[folded])
-    cut.band.paste(rest, course.centre, cut.phase, -series - verdict.faint_under)
-    if len(before):  # a band across 0 Hz or Nyquist holds these bins twice, and may take them twice
-        twice, once = rest[folded], (before + rest[folded]) / 2
-        rest[folded] = np.where(power(once) < power(twice), once, twice)

@@ -33,8 +33,8 @@ def found_combs(
         if comb := frame.comb(n, at, faint):
             combs.append(comb)
         hz = frame.places[at] * frame.unit
-        for each in frames:
-            each.free &= ~_near(each.places * each.unit, hz, 1 / bar.span.duration)
+        for other in frames:
+            other.free &= ~_near(other.places * other.unit, hz, 1 / bar.span.duration)
     return tuple(combs)
 
 

@@ -108,6 +108,7 @@ def _exact(
     band = span.band(fast_length(4 / 3 * (count / 2 / span.duration + margin / 2) / span.bin_hz))
     phase = reference.carried(band.times)
     phase -= phase[band.size // 2]
+    kind: type[np.complexfloating]
     real, kind = (np.float32, np.complex64) if count < SINGLE else (np.float64, np.complex128)
     plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, nthreads=1, upsampfac=1.25)
     plan.setpts((step * phase).astype(real))
