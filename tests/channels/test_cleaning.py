@@ -82,6 +82,18 @@ def test_two_grids_are_told_apart(scene, other_hz):
         assert removed_db(results[name], hum, np.roll(noise, 999 * ord(name))) > 20
 
 
+@pytest.mark.parametrize("fault", ["reverses", "jumps"])
+@pytest.mark.parametrize("harmonics", [False, True])
+def test_a_loud_loose_electrode_does_not_mislead_the_others(scene, fault, harmonics):
+    phase, t = scene.supply(), scene.t
+    hums = [scene.hum(phase) / 3 if harmonics else scene.line(phase, 120) for _ in range(3)]
+    loose = scene.line(phase, 4000) * np.sin(t / 9)
+    hums.append(loose if fault == "reverses" else scene.line(phase + 1.5 * (t > 50), 4000))
+    noise = np.array([scene.noise() for _ in hums])
+    *sound, odd = map(removed_db, lh.clean_channels(hums + noise, scene.rate).values(), hums, noise)
+    assert min(sound) > 25 and odd > 8
+
+
 def test_channels_with_different_gaps_are_each_cleaned_throughout(scene):
     phase = scene.supply()
     hums, noise = np.array([(scene.hum(phase), scene.noise()) for _ in range(3)]).swapaxes(0, 1)

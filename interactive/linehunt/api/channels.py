@@ -185,7 +185,10 @@ def _searched(
     if not differ:
         return found, {}
     each = (f"{views.some(grids[x])} at {shares[x].reference.mains:.3f} Hz" for x in grids)
-    note = f"The channels do not share a grid, so each grid has its own supply: {'; '.join(each)}."
+    note = (
+        "The channels do not share a grid, or a loose contact turns the hum of some, "
+        f"so each group has its own supply: {'; '.join(each)}."
+    )
     return found, {name: (note,) for names in grids.values() for name in names}
 
 

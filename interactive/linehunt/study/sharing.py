@@ -11,7 +11,7 @@ from ..core.record.baseband import TAPER, power
 from ..core.record.record import Record
 from ..core.settings import Settings
 from ..core.supply.finding import NOMINAL, RANGE_HZ, completed, find_supply
-from ..core.supply.harmonics import LINE_HZ, PRESENT, refined
+from ..core.supply.harmonics import AGREES, LINE_HZ, PRESENT, refined
 from ..core.supply.reference import Reference
 
 ASTRAY = 0.01  # of a harmonic's power: so little off a supply's course is no cause for doubt
@@ -39,9 +39,16 @@ def shared_supplies(
     The longest and clearest record leads, and those whose hum does not follow it are left to the
     next leader. One with no supply of its own borrows that in which most hum shows.
     """
-    own, protect = cache(lambda record: find_supply(record, settings.mains)), settings.protect
+    own = cache(lambda record: find_supply(record, settings.mains))
+    ranked = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
+    return _shared(ranked, [], own, settings.protect)
 
-    records = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
+
+def _shared(
+    voters: list[Record], outvoted: list[Record], own: OwnSupply, protect: tuple[float, ...]
+) -> tuple[dict[Record, Share], bool]:
+    """The same, where the `outvoted` records may borrow a supply but feed none but their own."""
+    records = [*voters, *outvoted]
     shares: dict[Record, Share] = {}
     offers: dict[Record, list[Share]] = {record: [] for record in records}
     differ = False
@@ -55,8 +62,11 @@ def shared_supplies(
             for x in earlier
         )
         others = [x for x in records if x not in shares and x is not leader and _covers(leader, x)]
-        alike = [x for x in others if _timing(x) == _timing(leader)]
-        for record, made in _fed(leader, first, alike, own, protect).items():
+        alike = [x for x in others if x in voters and _timing(x) == _timing(leader)]
+        fed = _fed(leader, first, alike, own, protect)
+        if leader in voters and (odd := _misleading(fed, own)):
+            return _shared([x for x in voters if x not in odd], outvoted + odd, own, protect)
+        for record, made in fed.items():
             shares[record] = Share(replace(made, stretches=record.stretches), leader, True)
         for record in (x for x in others if x not in shares):
             share = Share(_lent(shares[leader], record), leader, False)
@@ -80,18 +90,26 @@ def _fed(
         return {leader: first}
     group = [leader, *others]
     made = dict(zip(group, refined(group, first, protect=protect), strict=True))
-    doubtful = [x for x in others if _hum(made[x]).any() and not _agrees(made[x])]
+    doubted = any(_doubts(made[x]) for x in others)
     group = [
         leader,
         *(x for x in others if _follows(x, replace(first, voices=made[x].voices), own)),
     ]
-    if not (protect or doubtful):  # one step is enough
+    if not (protect or doubted):  # one step is enough
         return {record: made[record] for record in group}
-    # If most of a grid doubts the leader, the leader's hum is the odd one: start from theirs.
-    peers = [x for x in doubtful if x in group and _covers(x, leader)]
-    if 2 * len(peers) > len(group):
-        first = own(peers[0]) or first
     return dict(zip(group, completed(group, first, protect), strict=True))
+
+
+def _misleading(fed: dict[Record, Reference], own: OwnSupply) -> list[Record]:
+    """The few records that hold the reference to a course against more who agree on another.
+
+    A loose electrode has the loudest hum of all, and a phase of its own.
+    """
+    few = [x for x in fed if _agrees(fed[x])]
+    rest = [x for x in fed if _doubts(fed[x])]
+    if not 0 < len(few) < len(rest) or not (theirs := own(rest[0])):
+        return []
+    return few if sum(map(_agrees, completed(rest, theirs, ()))) > len(few) else []
 
 
 def _follows(record: Record, offered: Reference, own: OwnSupply) -> bool:
@@ -103,24 +121,30 @@ def _agrees(reference: Reference) -> bool:
     """Whether a record's hum, weighted by k²·power as in the paper, plainly follows a reference."""
     if not any(harmonic.used for harmonic in reference.voices):
         return False
-    ks, agreement = np.transpose([(h.k, h.agreement) for h in reference.voices])
-    hum = _hum(reference)
+    ks, snr, agreement = np.transpose([(h.k, h.snr, h.agreement) for h in reference.voices])
+    hum = snr**2 / agreement.clip(1e-12)  # on course and off it
+    hum *= (snr >= PRESENT) | (hum > 2 * _noise(reference))
     astray = np.average(1 - agreement - _noise(reference) / hum.clip(1), weights=ks**2 * hum)
     return bool(astray < ASTRAY)
+
+
+def _doubts(reference: Reference) -> bool:
+    return bool(_hum(reference).any()) and not _agrees(reference)
 
 
 def _one_grid(own: Reference, offered: Reference) -> bool:
     """Whether a record's own supply is the one on offer.
 
     One harmonic may stray by itself, as when a signal lies under it or an electrode moves. Two
-    that stray together show another supply.
+    that stray together show another supply, and so does a hum that is mostly lost.
     """
     strays = [
         mine.agreement - theirs.agreement > ASTRAY + _noise(own) / mine.snr**2
         for mine, theirs in zip(own.voices, offered.voices, strict=False)
         if mine.used
     ]
-    return sum(strays) < 2 and not _apart(own, offered)
+    held = _hum(offered).sum() > AGREES * _hum(own).sum()
+    return sum(strays) < 2 and held and not _apart(own, offered)
 
 
 def _apart(one: Reference, other: Reference, lag: float = 0.0) -> bool:
