@@ -51,7 +51,7 @@ def test_signals_with_a_drift_of_their_own_stay(hum):
     assert [result.line(hz=hz).kind for hz in drifts] == ["steady"] * 4
 
 
-@pytest.mark.parametrize("period", [6, 12, 30])
+@pytest.mark.parametrize("period", [4, 8, 16])
 def test_the_sidebands_of_a_swelling_harmonic_follow_the_supply_and_go(period):
     sim = lh.simulate(3, lines={}, tones=(), sample_rate=RATE)
     swelling = 0.05 * np.sin(2 * np.pi * sim.recording.times / period) * np.cos(sim.phase)

@@ -20,7 +20,7 @@ from .sighting import vertex
 
 DRIFT = 4.5  # what a drift costs, in log odds: one of a hundred, which the supply had predicted
 KNOT = 2.0  # what each further turn of a course costs
-SHARP = 0.05  # of a cut's power in one peak: enough for that peak's exact place to matter
+SHARP = 0.2  # of a cut's power in one peak: enough for that peak's exact place to matter
 STEEPEST = 128  # bins of drift that a search tries; a ridge finds the steeper ones
 
 
@@ -53,9 +53,7 @@ class Cut:
 
     def account(self, course: Course, reach: float, drifts: float = 0, price: float = 0) -> Account:
         """The best account within `reach` hertz of a course, and `drifts` hertz of drift."""
-        band, breaks = self.band, self.record.joins
-        if course.reference:
-            breaks = tuple(sorted({*self.record.breaks, *course.reference.breaks}))
+        band, breaks = self.band, course.breaks(self.record)
         turn, share = phasor(self.phase - course.phase(band)), 0.0
         if reach:
             hz, drift, share = _peak(band, self.series * turn, reach, drifts)
@@ -108,14 +106,18 @@ class Cut:
         A line of the supply may drift from stretch to stretch, but no faster.
         """
         duration, stretches = self.band.span.duration, len(self.record.stretches)
+        frames = [False] * (bool(ridge) or not self._beyond_drifts(best))
+        frames += [True] * bool(self.reference)
+        if stretches == 1 and frames == [True]:
+            return
         times = ridge.times if ridge else np.linspace(0, duration, 33)
         hz = ridge.hz if ridge else best.course.frequency(times)
         weights = np.interp(times, self.band.times, self.band.noise) + 1e-6
         weights *= np.minimum(ridge.power, 10) + 1e-3 if ridge else 1
         counts = [2, *(n for n in (5, 17, 65) if ridge and n < len(times) / 2)]
         width = 2 * best.shape.width + 4 / duration
-        # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
-        for locked in (False, True) if self.reference else (False,):
+        for locked in frames:
+            # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
             if locked and stretches == 1 and best.course.reference:
                 break
             frame = (
@@ -134,6 +136,15 @@ class Cut:
         if ridge:
             course = Course(times=ridge.times, own=ridge.hz)
             yield self.account(course, 4 / duration, 0, DRIFT + KNOT * len(times) / 2 + ridge.price)
+
+    def _beyond_drifts(self, account: Account) -> bool:
+        """Whether a line keeps step with a supply that strays a radian from any steady drift."""
+        course, band, chirps = account.course, self.band, account.shape.rings.basis[:3].real
+        if not course.reference or not account.shape.coherent or course.breaks(self.record):
+            return False
+        phase = (course.phase(band) - band.tone(course.centre)) * band.weight
+        phase -= chirps @ phase @ chirps
+        return bool(phase @ phase > band.weight @ band.weight)
 
 
 class _Pieces(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..record.baseband import Baseband
+from ..record.record import Record
 from ..supply.reference import Reference
 
 
@@ -43,6 +44,12 @@ class Course:
         if len(self.times):
             phase += 2 * np.pi * self._turns(times)
         return phase
+
+    def breaks(self, record: Record) -> tuple[float, ...]:
+        """The times in a record at which the phase may jump."""
+        if self.reference:
+            return tuple(sorted({*record.breaks, *self.reference.breaks}))
+        return record.joins
 
     def q_at(self, t: np.ndarray | float) -> np.ndarray:
         assert self.reference

@@ -63,6 +63,8 @@ class Line:
         The share of the usable record in which it is on.
     first_seen, last_seen : float
         On the clock of the recording's `start`.
+    varies : bool
+        Whether its amplitude measurably changes.
     on, steps : tuple
         The spans in which it is on, and the times at which its amplitude jumps, in seconds
         from the first sample.
@@ -96,6 +98,7 @@ class Line:
     persistence: float
     first_seen: float
     last_seen: float
+    varies: bool
     on: tuple[tuple[float, float], ...]
     steps: tuple[float, ...]
     course: Course

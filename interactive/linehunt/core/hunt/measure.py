@@ -1,5 +1,7 @@
 """From a verdict to a line: when it is on, how loud, how wide, and where."""
 
+import statistics
+
 import numpy as np
 from scipy import fft
 
@@ -26,19 +28,18 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     shape, course, span = verdict.account.shape, verdict.account.course, band.span
     excess, width = float(shape.excess.sum()), shape.width
 
-    on = _on(shape, excess, width) & (band.noise > 0.01) & (band.times > -band.step)
-    on &= band.times < span.duration
-    at = np.flatnonzero(on) if on.any() else np.array([band.size // 2])
-    edges = np.clip(np.append(band.times, np.inf) - band.step / 2, 0, span.duration)
-    spans = tuple((float(edges[a]), float(edges[b])) for a, b in runs(on)) or ((0, span.duration),)
-    times = band.times[at[:: len(at) // 256 + 1]]
-    hz, lapse = np.abs(course.frequency(times)), times - times.mean()
-    frequency = float(hz.mean())
+    on = _on(shape, excess, width) & band.usable
+    spans = runs(on) or [(0, band.size)]
+    at = np.concatenate([np.arange(a, b) for a, b in spans])
+    seconds = (band.times[0] + (np.array(spans) - 0.5) * band.step).clip(0, span.duration)
+    times = band.times[at[:: len(at) // 128 + 1]]
+    hz, lapse = np.abs(course.frequency(times)), times - times.sum() / len(times)
+    frequency = float(hz.sum() / len(hz))
 
-    starts, ends = np.transpose(record.stretches)
+    starts, ends = np.array(record.stretches).T
     middles, snr = (starts + ends) / 2, _stretch_snr(record, shape, width)
-    shown = np.diff(np.searchsorted(band.times[at], [starts, ends]), axis=0)[0] * band.step
-    shown = shown >= min(shown.max(), np.min(ends - starts) / 2)
+    shown = band.times[at].searchsorted(ends) - band.times[at].searchsorted(starts)
+    shown = shown >= min(shown.max(), (ends - starts).min() / (2 * band.step))
     if course.reference:
         q = course.q_at(middles)
     else:
@@ -47,7 +48,7 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     return Line(
         q=float(q[shown.argmax()]),
         frequency=frequency,
-        snr=float(np.median(snr[shown])),
+        snr=statistics.median(snr[shown].tolist()),
         kind=verdict.kind,
         reason=verdict.reason,
         band=(float(hz.min()), float(hz.max())),
@@ -56,10 +57,11 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         amplitude=float(np.sqrt(excess * floor(frequency) / exposure)) * record.quality.unit,
         width=width,
         drift=float((hz - hz[0]) @ lapse / max(lapse @ lapse, 1e-30)),
-        persistence=float(np.clip(band.noise[at].sum() / band.noise.sum(), 0, 1).round(3)),
-        first_seen=record.recording.start + spans[0][0],
-        last_seen=record.recording.start + spans[-1][1],
-        on=spans,
+        persistence=round(min(float(band.noise[at].sum() / band.noise.sum()), 1), 3),
+        first_seen=record.recording.start + float(seconds[0, 0]),
+        last_seen=record.recording.start + float(seconds[-1, 1]),
+        varies=shape.varies,
+        on=tuple(map(tuple, seconds.tolist())),
         steps=steps(shape),
         course=course,
         under=verdict.under,

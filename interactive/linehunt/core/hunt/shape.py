@@ -17,6 +17,7 @@ LEVEL = 1.5  # what one more level of the shape costs, in log odds
 SHARP_RINGS = 9  # out to 25 bins
 NEIGHBOUR = 10.0  # times the level of the shape nearer in: a bin so high is another line's
 SPECKLE = 16.0  # times the level about it: the highest that a search finds in a broad line
+COHERENT = 0.75  # of a line's power; if its constant part holds less, it may have a course
 CARRIER = 0.25  # of a line's power; a peak that holds less may be no more than its highest bin
 _RING_OF_TERM = np.minimum(np.arange(TERMS), 3)
 
@@ -90,6 +91,11 @@ class Shape:
         """SNR²/2 of the constant amplitude."""
         return float(self.means[0])
 
+    @property
+    def varies(self) -> bool:
+        """Whether there is more to it than a constant amplitude in noise."""
+        return bool(self.levels[1] > 1)
+
     @cached_property
     def excess(self) -> np.ndarray:
         """The line's own power in each ring. A sharp line does not own the bump it stands on."""
@@ -104,6 +110,10 @@ class Shape:
         """The band that holds half of the excess, in hertz: a resonance's width at half power."""
         held = np.cumsum(self.excess)
         return 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
+
+    @property
+    def coherent(self) -> bool:
+        return bool(self.excess[0] > COHERENT * self.excess.sum())
 
     @property
     def diffuse(self) -> bool:
@@ -124,6 +134,9 @@ class Shape:
 
     def surplus(self) -> np.ndarray:
         """The part of the series that lifts the line and its skirts above their surroundings."""
+        constant = 1 - min(self.peak, 1 / max(self.peak, 1)) ** 0.5
+        if not self.varies:
+            return np.float32(constant) * self.terms[0] * self.rings.basis[0]
         over, edges = np.maximum(self.levels / self.levels[-2], 1), self.rings.edges
         # Skirts slope within a ring too, by as much as a resonance's do.
         middles, offsets = np.sqrt(edges[2:-1] * edges[3:]), np.abs(self.band.offsets)
@@ -133,7 +146,7 @@ class Shape:
         )
         bins = 1 - np.clip(sloping, level / 1.5, level * 1.5).astype(np.float32) ** -0.5
         taken = 1 - over**-0.5
-        taken[0] = 1 - min(self.peak, 1 / max(self.peak, 1)) ** 0.5
+        taken[0] = constant
         return self.scaled(self.series, taken, bins)
 
     def scaled(

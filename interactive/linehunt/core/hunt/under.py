@@ -37,35 +37,39 @@ class Hidden(NamedTuple):
     series: np.ndarray
     odds: float
 
+    def beside(self, frame: Course, turn: np.ndarray) -> tuple[Course, np.ndarray, float]:
+        return frame.shifted(self.hz), self.series * turn.conj(), self.odds
+
 
 def beneath(
     cut: Cut, best: Account, near: float, odds: float
 ) -> tuple[Course, np.ndarray, float] | None:
     """A line in either frame under the `best` account: its course, series and odds."""
     shape, clock = best.shape, Course(best.course.centre)
-    if shape.levels[1] == 1:
+    if not shape.varies:
         return None
 
     def sought(frame: Course, reach: float, least: float, twin: bool = False) -> Hidden | None:
         template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
         return _hidden(shape, template, reach, least, twin)
 
-    # In the line's own frame, what is not resolved from it is its own modulation.
-    resolved = 1.5 * shape.rings.edges[1]
-    if best.course.reference:
-        frame, found = clock, sought(clock, near, 0)
-        if found or shape.powers.max() > odds:
-            pair = _sideband(shape, resolved, near + resolved)
-            if pair.odds > (found.odds if found else 0):
-                frame, found = best.course, pair if pair.odds > odds else None
-    else:
-        frame, found = clock, sought(clock, near + 3 * resolved, odds, True)
-        if not found or abs(found.hz) < resolved:
-            if not cut.reference:
-                return None
-            frame = cut.rival(clock)
-            found = sought(frame, near, odds + (found.odds if found else 0))
-    return found and (frame.shifted(found.hz), found.series * best.turn.conj(), found.odds)
+    # In its own frame, a line's slow changes are a twin too near to resolve, or a close pair.
+    resolved, slow = 1.5 * shape.rings.edges[1], shape.rings.edges[min(4, len(shape.levels) - 1)]
+    locked = bool(best.course.reference)
+    tone = sought(clock, near, 0) if locked else sought(clock, near + 3 * resolved, odds, True)
+    least, pair = tone.odds if tone else 0, None
+    if tone or (locked and shape.powers.max() > odds):
+        pair = _sideband(shape, resolved, near + 3 * resolved)
+    if pair and pair.odds > least:
+        if pair.odds > odds and abs(pair.hz) > slow:
+            return pair.beside(best.course, best.turn)
+    elif tone and (locked or abs(tone.hz) > resolved):
+        return tone.beside(clock, best.turn)
+    if locked or not cut.reference:
+        return None
+    supply = cut.rival(clock)
+    line = sought(supply, near, odds + max(least, pair.odds if pair else 0))
+    return line and line.beside(supply, best.turn)
 
 
 def _hidden(
@@ -92,7 +96,7 @@ def _hidden(
         hz = (places[at + 1] + float(vertex(*match[at : at + 3])[0])) * band.span.bin_hz / 2
         found = fitted(rest, series, template * phasor(band.tone(hz)))
         before, rest = rest.cost, Shape(band, series - found)
-        if shape.cost - rest.cost < needed / 2 or before - rest.cost < 0.5:
+        if shape.cost - rest.cost < needed - DOUBT / 2 or before - rest.cost < 0.5:
             break
     return Hidden(hz, found, shape.cost - rest.cost) if shape.cost - rest.cost > needed else None
 

@@ -12,12 +12,11 @@ from ..record.spectrum import Spectrum
 from .accounts import Account, Cut
 from .course import Course
 from .shape import NEIGHBOUR, Shape
-from .under import beneath, fitted
+from .under import DOUBT, beneath, fitted
 
 MARGIN = 2.5  # log odds by which one frame must beat the other
 FORETOLD = 5.0  # log odds in a harmonic's favour: its frequency is known, and a tone's is not
 ALIKE = 0.96  # overlap of the two frames at about a radian of excursion, peak to peak
-COHERENT = 0.75  # of a line's power; if its constant part holds less, it may have a course
 MOST_UNDER = 4  # tones or lines sought under one line
 STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed
 RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
@@ -74,13 +73,20 @@ def judged(
         rest = shape
         for _ in range(2):
             rest = Shape(band, shape.series - fitted(rest, shape.series, template))
-        shape = rest
+        # A folded harmonic is only expected, and must not carry off a part of the line.
+        if not signal.reference or shape.cost - rest.cost > DOUBT:
+            shape = rest
 
     under: list[Course] = []
     lines, faint = [], np.zeros_like(cut.series)
     while True:
         cut = replace(cut, series=shape.series)
-        accounts = _accounts(cut, course, reach, near, path, sure)
+        if not sure:
+            accounts = _accounts(cut, course, reach, near, path)
+        elif course.breaks(cut.record):
+            accounts = [cut.account(course, 0)]
+        else:
+            accounts = [Account(course, np.ones_like(cut.series), shape, 0)]
         best = min(accounts, key=lambda account: account.cost)
         if len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
             break
@@ -98,13 +104,11 @@ def judged(
 
 
 def _accounts(
-    cut: Cut, course: Course, reach: float, near: float, path: Ridge | None, sure: bool
+    cut: Cut, course: Course, reach: float, near: float, path: Ridge | None
 ) -> list[Account]:
     """The fixed accounts, the course's own frame first, and then those that stray."""
     fixed = Course(course.centre) if path else course
     accounts = [cut.account(fixed, near if path else reach, price=0 if reach else -FORETOLD)]
-    if sure:
-        return accounts
     if cut.reference:
         accounts.append(cut.account(cut.rival(fixed), near))
     best = min(accounts, key=lambda account: account.cost)
@@ -181,7 +185,7 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
     """The ridge of a line that its best account leaves broad, if it moves."""
     shape, course, span = verdict.account.shape, verdict.account.course, verdict.cut.band.span
     broad = shape.width * span.duration > 16
-    if shape.excess[0] > COHERENT * shape.excess.sum() or (course.reference and not broad):
+    if shape.coherent or (course.reference and not broad):
         return None
     if shape.excess[1:].sum() < JUMP:
         return None

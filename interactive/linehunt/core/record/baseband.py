@@ -117,6 +117,11 @@ class Baseband:
             span.weigh(self.noise, self.times[0], self.step, gates=True)
             self.noise **= 2
 
+    @cached_property
+    def usable(self) -> np.ndarray:
+        """Which points hold data."""
+        return (self.noise > 0.01) & (self.times > -self.step) & (self.times < self.span.duration)
+
     def weighted(self, weight: np.ndarray) -> "Baseband":
         """This grid for a series that was multiplied by `weight` to even out its noise."""
         band = copy.copy(self)

@@ -7,7 +7,8 @@ Run = tuple[int, int]
 
 def runs(flags: np.ndarray) -> list[Run]:
     """The half-open spans where `flags` is true."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], flags, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

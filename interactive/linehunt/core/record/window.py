@@ -48,8 +48,11 @@ class Window:
         sums = []
         for piece in self.pieces:
             size = piece.stop - piece.start
-            gain = self.kernel(fast_length(2 * size))[1]
-            sums.append(convolved(series[..., piece], gain))
+            kernel, gain = self.kernel(fast_length(2 * size))
+            if kernel.ndim == 1 and kernel[size - 1] == kernel[0]:  # level all through the piece
+                sums.append(np.repeat(kernel[0] * series[..., piece].sum(-1)[..., None], size, -1))
+            else:
+                sums.append(convolved(series[..., piece], gain))
         return sums[0] if len(sums) == 1 else np.concatenate(sums, axis=-1)
 
     def kernel(self, size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -44,9 +44,10 @@ class Fit:
     @property
     def breaks(self) -> tuple[float, ...]:
         """Where the window ends: wherever the line's phase or amplitude may jump."""
-        record, reference = self.census.record, self.line.course.reference
-        lost = (*record.breaks, *reference.breaks) if reference else record.joins
-        ends = np.array([0, *lost, record.span.duration])  # beside them a taper mimics a step
+        lost = self.line.course.breaks(self.census.record)
+        if not self.line.steps:
+            return lost
+        ends = np.array([0, *lost, self.band.span.duration])  # beside them a taper mimics a step
         steps = (time for time in self.line.steps if np.abs(ends - time).min() > 2 * TAPER)
         return tuple(sorted({*lost, *steps}))
 

@@ -19,6 +19,7 @@ from ..supply.harmonics import LINE_HZ
 from .amplitude import at_nyquist, fit_together
 from .fit import REACH_HZ, Fit, over_floor
 from .pedestal import WIDEST_HZ
+from .requirements import ladder
 
 TIED = ("harmonic", "locked")  # the kinds of line that go unless the user says otherwise
 FIRST_N_B = 7  # the window with which neighbours are taken out before "auto" has chosen
@@ -180,6 +181,11 @@ def _same(one: Course, other: Course, within: float) -> bool:
 def _group_fits(catalogue: Catalogue, group: Group, keep: float) -> tuple[Fit, ...]:
     (lines, windows, spared), census = group, catalogue.census
     band = census.record.span.wide(max(line.course.sweep for line in lines))
+    constant = ladder(band.span)[-1]
+    windows = tuple(
+        constant if n_b is None and not line.varies else n_b
+        for line, n_b in zip(lines, windows, strict=True)
+    )
     fits = [
         Fit(census, line, band, 1.0, spared, FIRST_N_B if n_b is None else n_b)
         for line, n_b in zip(lines, windows, strict=True)
