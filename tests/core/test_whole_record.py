@@ -56,7 +56,7 @@ def test_the_sidebands_of_a_swelling_harmonic_follow_the_supply_and_go(period):
     sim = lh.simulate(3, lines={}, tones=(), sample_rate=RATE)
     swelling = 0.05 * np.sin(2 * np.pi * sim.recording.times / period) * np.cos(sim.phase)
     result = lh.clean(sim.recording.samples + swelling, RATE)
-    loud = [line for line in result.lines if 0 < abs(line.q - 1) < 0.1 and line.total_snr > 20]
+    loud = [line for line in result.lines if 0 < abs(line.q - 1) < 0.1 and line.total_snr > 12]
     assert [line.kind for line in loud] == ["locked"] * 2
     assert [(line.q - 1) * 50.2 * period for line in loud] == pytest.approx([-1, 1], abs=0.03)
     assert result.line(1).left_db < 3

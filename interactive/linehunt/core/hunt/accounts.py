@@ -130,12 +130,20 @@ class Cut:
                 course = replace(frame, times=knots, own=fitted)
                 scatter = np.average((own - np.interp(times, knots, fitted)) ** 2, weights=weights)
                 reach = min(2 * scatter**0.5, width) if ridge else width
-                reach = min(reach + 4 / duration, STEEPEST / duration)
-                yield (account := self.account(course, reach, reach, DRIFT + KNOT * (count - 2)))
+                yield (account := self._steepened(course, reach, DRIFT + KNOT * (count - 2)))
                 best = min(best, account, key=lambda each: each.cost)
         if ridge:
             course = Course(times=ridge.times, own=ridge.hz)
             yield self.account(course, 4 / duration, 0, DRIFT + KNOT * len(times) / 2 + ridge.price)
+
+    def _steepened(self, course: Course, reach: float, price: float) -> Account:
+        """The best drift within `reach` hertz, sought again if it lay at the search's limit."""
+        duration = self.band.span.duration
+        reach = min(reach + 4 / duration, STEEPEST / duration)
+        account = self.account(course, reach, reach, price)
+        if np.ptp(account.course.own - course.own) > 0.95 * reach:
+            return self.account(account.course, reach, reach, price)
+        return account
 
     def _beyond_drifts(self, account: Account) -> bool:
         """Whether a line keeps step with a supply that strays a radian from any steady drift."""

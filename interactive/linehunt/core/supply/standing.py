@@ -14,7 +14,7 @@ NOMINAL_HZ = 0.1  # a grid spends nearly all its time this close to nominal
 CELL_HZ = 0.04  # about what a grid wanders in a minute
 SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
 LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
-WANDERS = 100.0  # χ² of a phase about a steady tone's, far beyond what noise gives
+WANDERS = 100.0  # SNR² that following a phase must gain on a steady tone; far beyond noise
 ITSELF = 0.97  # of its power: what a lone harmonic holds along its own phase
 LUCK = 0.005  # the chance that one of a record's tones lies as near to nominal as a lone line
 
@@ -83,8 +83,9 @@ def _wanders(reference: Reference) -> bool:
         slow = ndimage.uniform_filter1d(phase, 4)[2:-2]  # neighbours add a ripple
         slow = slow if len(slow) > 8 else phase
         bends.append(slow - np.linspace(slow[0], slow[-1], len(slow)))
-    sharpness = sum((h.k * h.snr) ** 2 for h in reference.voices if h.used)
-    return bool(sharpness * np.mean([np.var(bend) for bend in bends]) > WANDERS)
+    spread = np.mean([np.var(bend) for bend in bends])
+    gained = (h.snr**2 * -np.expm1(-(h.k**2) * spread) for h in reference.voices if h.used)
+    return bool(sum(gained) > WANDERS)
 
 
 def _in_comb(hz: float, peers: np.ndarray) -> bool:
