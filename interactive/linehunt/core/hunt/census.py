@@ -259,7 +259,7 @@ class _Hunter:
             course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
-        elif (verdict := doubted(verdict, self.staying)).kind != "locked":
+        elif (verdict := doubted(verdict, self.staying, odds)).kind != "locked":
             account = verdict.account
             self.staying.append((account.course, account.shape.rings.edges, account.shape.levels))
         if harmonic and verdict.account.course is course and verdict.kind == "locked":

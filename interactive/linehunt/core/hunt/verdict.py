@@ -11,7 +11,7 @@ from ..record.ridge import JUMP, Ridge, ridge
 from ..record.spectrum import Spectrum
 from .accounts import Account, Cut
 from .course import Course
-from .shape import NEIGHBOUR, Shape
+from .shape import Shape
 from .under import DOUBT, beneath, fitted
 
 MARGIN = 2.5  # log odds by which one frame must beat the other
@@ -162,12 +162,15 @@ def _scores(one: Account, other: Account) -> str:
     return f"SNR {snr[0]} {frames[0]} against {snr[1]} {frames[1]}"
 
 
-def doubted(verdict: Verdict, staying: Iterable[Skirts]) -> Verdict:
-    """The verdict, unless it rests on what is left in the skirts of a louder line."""
-    course = verdict.account.course
+def doubted(verdict: Verdict, staying: Iterable[Skirts], odds: float) -> Verdict:
+    """The verdict, unless a louder line's skirts could give such a peak against these `odds`."""
+    course, shape = verdict.account.course, verdict.account.shape
     for other, edges, levels in staying if verdict.kind == "locked" else ():
-        apart = abs(course.centre - other.centre) - (course.sweep + other.sweep) / 2
-        if apart < edges[-2] and levels[edges[1:].searchsorted(apart) + 1] > NEIGHBOUR * levels[-2]:
+        if abs(course.centre - other.centre) > edges[-2] + (course.sweep + other.sweep) / 2:
+            continue
+        apart = np.abs(np.linspace(*course.band, 33) - other.centre) - other.sweep / 2
+        skirts = levels[edges[1:-1].searchsorted(apart) + 1].mean() / levels[-2]
+        if skirts > max(shape.excess.sum() / odds, 2):
             reason = f"lies in the skirts of a louder line at {other.centre:.2f} Hz, which mislead"
             return replace(verdict, kind="unsure", reason=reason)
     return verdict
