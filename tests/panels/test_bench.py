@@ -150,11 +150,14 @@ def test_every_note_is_in_sight(bench):
     assert bench._state.status.notes.value.count("<li>") == len(bench.result.notes) > 0
 
 
-def test_the_picture_is_an_output_of_its_own(bench, monkeypatch):
+@pytest.mark.parametrize("old", [False, True])
+def test_the_picture_is_an_output_of_its_own(bench, monkeypatch, capsys, old):
     outputs = []
+    monkeypatch.setattr(still, "OLD_WIDGETS", old)
     monkeypatch.setattr(still, "display", lambda data, raw: outputs.append(set(data)))
     bench._ipython_display_()
-    assert outputs == [{still.LIVE}, {"text/plain", "image/png"}]
+    assert outputs == [{still.LIVE}, {"text/plain", "image/png"}][old:]
+    assert ("need ipywidgets 8" in capsys.readouterr().out) == old
 
 
 def test_names_and_labels_stay_text(explore, recording, user):

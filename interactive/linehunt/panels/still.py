@@ -14,6 +14,7 @@ from PIL import Image
 from .canvas import DPI
 
 LIVE = "application/vnd.jupyter.widget-view+json"
+OLD_WIDGETS = widgets.__version__.startswith("7.")  # as in Colab, which cannot draw the controls
 
 
 class Shown:
@@ -30,13 +31,15 @@ class Shown:
         stored = self._repr_mimebundle_()
         if LIVE in stored:
             display({LIVE: stored.pop(LIVE)}, raw=True)
+        elif OLD_WIDGETS:
+            print("The controls need ipywidgets 8. Use bench.update(...), and show it again.")
         display(stored, raw=True)
 
 
 def bundle(box: widgets.Widget, text: str, png: bytes) -> dict[str, Any]:
     """The live `box`, and a `text` and a picture to store."""
-    picture = base64.b64encode(png).decode()
-    return {**box._repr_mimebundle_(), "text/plain": text, "image/png": picture}
+    live = {} if OLD_WIDGETS else box._repr_mimebundle_()
+    return {**live, "text/plain": text, "image/png": base64.b64encode(png).decode()}
 
 
 def written(text: str) -> Image.Image:
