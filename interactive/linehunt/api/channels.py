@@ -39,7 +39,8 @@ class ChannelResult(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.among, *super().notes)
+        trust = () if self.witness else views.on_trust(self.catalogue)
+        return (*self.among, *trust, *super().notes)
 
 
 class Results(Mapping[str, Result]):
@@ -130,8 +131,7 @@ def clean_channels(
         for name in _counted(channels, report, HUNTED, 1):
             catalogue = Catalogue.of(found[name], Settings() if name in broken else settings)
             fits = removal(catalogue, catalogue.settings, None, _quiet)
-            among = notes.get(name, ()) + (() if witness else views.on_trust(catalogue))
-            results[name] = ChannelResult(settings, witness, catalogue, fits, among)
+            results[name] = ChannelResult(settings, witness, catalogue, fits, notes.get(name, ()))
             if not isinstance(channels[name], StoredRecording):
                 _ = results[name].cleaned  # now, in case the caller reuses its array
     return Results(data, results, tuple(dict.fromkeys(chain(*notes.values()))))

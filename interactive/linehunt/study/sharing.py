@@ -64,7 +64,8 @@ def _shared(
         others = [x for x in records if x not in shares and x is not leader and _covers(leader, x)]
         alike = [x for x in others if x in voters and _timing(x) == _timing(leader)]
         fed = _fed(leader, first, alike, own, protect)
-        if leader in voters and (odd := _misleading(fed, own)):
+        deserted = len(fed) == 1 and sum(own(x) is not None for x in alike) > 1
+        if leader in voters and (odd := [leader] if deserted else _misleading(fed, own)):
             return _shared([x for x in voters if x not in odd], outvoted + odd, own, protect)
         for record, made in fed.items():
             shares[record] = Share(replace(made, stretches=record.stretches), leader, True)
