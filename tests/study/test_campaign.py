@@ -70,6 +70,13 @@ def test_a_burst_that_sways_auto_has_the_snr_of_the_new_window(result):
     assert auto == pytest.approx(fixed, rel=0.01)
 
 
+def test_a_line_that_a_signal_makes_stay_counts_as_noise(result):
+    """Here the signal is the supply's own lines with their signs turned, so none is found."""
+    table = lh.campaign(result, result.cleaned.samples - result.recording.samples, [0, 4])
+    assert "is no longer removed" in table.notes[0]
+    assert table.snr[0] == pytest.approx(table.uncleaned_snr[0], rel=0.1)
+
+
 def test_gaps_are_left_out_of_a_campaign(machines):
     samples = machines.recording.samples.copy()
     samples[30_000:55_000] = np.nan

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.hunt.line import Line
 from ..core.removal.requirements import ladder
-from ..errors import LinehuntError
+from ..errors import LinehuntError, listed
 from ..progress import Progress, reporting
 from ..study.recommending import SPARE
 from ..views import table
@@ -138,7 +138,7 @@ def campaign(
     injected = injections(result, signals, snr)
     plain = [windowed(result, rule, line) for rule in rules]
     going = [x for x in result.lines if x.removed]
-    names, rows = tuple(injected), []
+    names, rows, notes = tuple(injected), [], []
     with reporting(progress, "Injecting") as report:
 
         def done(cells: int, share: float) -> None:
@@ -151,8 +151,8 @@ def campaign(
             match = injection.filter
             kept, snrs = [cell.kept for cell in cells], [cell.snr[0] for cell in cells]
             rows.append((kept, snrs, match.ideal, match.notched(())[1], *match.notched(going)))
-    held = ", ".join(f"{q:g}" for q, _ in result.settings.line_n_b)
-    notes = (f"In every row, line_n_b holds the n_b of the lines at {held}.",) * bool(
-        held and not line
-    )
-    return Campaign(names, rules, notes, *map(np.array, zip(*rows, strict=True)))
+            if stayed := listed([f"{hz:.2f}" for hz in cells[0].stayed]):
+                notes.append(f"With {name} added, what lies at {stayed} Hz is no longer removed.")
+    if not line and (held := listed([f"{q:g}" for q, _ in result.settings.line_n_b])):
+        notes.append(f"In every row, line_n_b holds the n_b of the lines at {held}.")
+    return Campaign(names, rules, tuple(notes), *map(np.array, zip(*rows, strict=True)))

@@ -29,10 +29,14 @@ def recovered(result: "Result", signal: Any) -> float:
 
 
 class Outcome(NamedTuple):
-    """The share of a signal that one cleaning `kept`, and its `snr` in each band asked for."""
+    """The share of a signal that one cleaning `kept`, and its `snr` in each band asked for.
+
+    `stayed` has the frequency of each line that goes without the signal, and stays in with it.
+    """
 
     kept: float
     snr: np.ndarray
+    stayed: list[float]
 
 
 class Injection:
@@ -58,10 +62,13 @@ class Injection:
         """What becomes of the signal under the settings of `plain`, a result without it."""
         plain = copy(plain)  # or every result of a campaign would keep its cleaned samples
         self.louder = _with(plain, self.signal, progress, self.louder)
-        after, before = self.louder.cleaned.samples, _alike(plain, self.louder).cleaned.samples
+        alike, stayed = _alike(plain, self.louder)
+        after, before = self.louder.cleaned.samples, alike.cleaned.samples
         seen, background = self.filter.whitened(after - before), self.filter.background(before)
         kept = _share(after - plain.cleaned.samples, self.signal)
-        return Outcome(kept, self.filter.snr(seen, background, edges))
+        return Outcome(
+            kept, self.filter.snr(seen, background, edges), [x.frequency for x in stayed]
+        )
 
 
 def injections(result: "Result", signals: Any, snr: float | None) -> dict[str, Injection]:
@@ -114,16 +121,21 @@ def _with(
     return result.of(louder, result.settings, result.witness, progress, earlier)
 
 
-def _alike(plain: "Result", louder: "Result") -> "Result":
-    """`plain` with any windows that the signal talked "auto" into.
+def _alike(plain: "Result", louder: "Result") -> tuple["Result", list[Line]]:
+    """`plain` with the choices that the signal swayed, and the lines that it made stay in.
 
-    Otherwise what two windows leave differently of the line would pass for part of the signal.
+    Otherwise what two cleanings leave differently of a line would pass for part of the signal.
     """
-    theirs, moved = [x for x in louder.lines if x.removed], {}
+    theirs, moved, stayed = [x for x in louder.lines if x.removed], {}, []
     for line in (x for x in plain.lines if x.removed):
-        if (twin := named(theirs, order(line), plain.reference)) and twin.n_b != line.n_b:
+        if not (twin := named(theirs, order(line), plain.reference)):
+            stayed.append(line)
+        elif twin.n_b != line.n_b:
             moved[order(line)] = twin.n_b
-    return plain.refit(False, line_n_b=dict(plain.settings.line_n_b) | moved) if moved else plain
+    if moved or stayed:
+        line_n_b, exclude = dict(plain.settings.line_n_b) | moved, plain.settings.exclude
+        plain = plain.refit(False, line_n_b=line_n_b, exclude=[*exclude, *map(order, stayed)])
+    return plain, stayed
 
 
 def _share(change: np.ndarray, signal: np.ndarray) -> float:

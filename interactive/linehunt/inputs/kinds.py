@@ -23,7 +23,9 @@ def held(data: Any) -> Held:
         labels = {"name": data.name, "is_signal": data.is_signal}
         return one(Whole(data, labels=labels), lambda recording: recording)
     if isinstance(data, str) or has("__fspath__"):
-        raise LinehuntError(f"{str(data)!r} is a path, not data; open it with lh.read first")
+        raise LinehuntError(
+            f"{str(data)!r} is a path, not data; open it with lh.read or lh.read_channels"
+        )
     if isinstance(data, Mapping):
         return _mapping(data)
     # pandas and xarray come first, since the user's own labels pass for members there.

@@ -37,6 +37,8 @@ def array(
     model = data if isinstance(data, np.ndarray) else values
     if unit := getattr(model, "unit", None):  # a Quantity
         labels["unit"] = str(unit)
+    if np.sum(np.greater(values.shape, 1)) > 2:
+        raise LinehuntError(f"the samples have shape {values.shape}; pass one or two dimensions")
     if values.ndim != 2 or (min(values.shape) <= 1 and not names):
         return one(Column(values, timing, labels), lambda new: refilled(model, new))
     axis = int(np.argmax(values.shape)) if axis is None else axis

@@ -10,12 +10,17 @@ def tests(now: Sweep, worst: float, keep: float) -> str:
     """The three requirements for the one n_b of a sweep, at which a tone keeps `worst`."""
     left, floor = now.left_db[0], now.floor_db[0]
     rows = [
-        (left <= LEFT_DB, "Line goes", f"top bin <b>{left:+.1f} dB</b>", f"≤ {LEFT_DB:g} dB"),
+        (
+            left <= LEFT_DB,
+            "Line goes",
+            f"top bin <b>{left:+.1f} dB</b> over its surroundings",
+            f"≤ {LEFT_DB:g} dB",
+        ),
         (floor >= FLOOR_DB, "Floor stays", f"<b>{floor:+.1f} dB</b>", f"≥ {FLOOR_DB:g} dB"),
         (
             worst >= keep,
             "Tone kept",
-            f"<b>{worst:.0%}</b> predicted at worst, by this line",
+            f"<b>{worst:.0%}</b> predicted at worst",
             f"≥ {keep:.0%}",
         ),
     ]
@@ -36,7 +41,11 @@ def outcome(kind: str | None, injected: Any, predicted: float, n_b: int | None) 
         snr = f"SNR {injected.snr:.1f} of {injected.ideal:.1f}"
         text = f"Injected {kind} keeps <b>{injected.kept:z.0%}</b>, {snr}"
         if injected.n_b != n_b:
-            then = "the line stays in" if injected.n_b is None else f"n_b becomes {injected.n_b}"
+            then = (
+                "the line stays in, and blurs that share"
+                if injected.n_b is None
+                else f"n_b becomes {injected.n_b}"
+            )
             text += f"; with it {then}"
     else:
         text = "Injecting…" + f" a faint tone: {predicted:z.0%} predicted" * (kind == "tone")

@@ -126,7 +126,8 @@ class Tune(Panel):
         style.legend(retention)
         tuning.draw_amplitude(amplitude, result, made.rough, made.fitted)
         tuning.draw_sweep(self.lower[:3], made.sweep, result.settings.keep, made.n_b)
-        table = table if isinstance(table, Campaign) else None
+        waiting = "injecting…" if table is None and kind and line.removed else "nothing injected"
+        table = table if isinstance(table, Campaign) else waiting
         tuning.draw_snr(self.lower[3], made.sweep, table, made.n_b)
         self.steps.show(advice if isinstance(advice, Recommendation) else None)
 
@@ -178,7 +179,7 @@ class Tune(Panel):
             return self.memo("injection", recipe, lambda: signals.injection(frame))
 
         def injected(check: Check) -> Injected:
-            kept, snr = (made := injection()).outcome(result, check)
+            kept, snr, _ = (made := injection()).outcome(result, check)
             assert made.louder
             n_b = style.line_of(made.louder, style.place(line)).n_b if made.louder.lines else None
             return Injected(kept, snr[0], made.filter.ideal, n_b, both_spectra(made.louder))

@@ -66,9 +66,12 @@ def draw_sweep(axes: Sequence[Axes], found: Sweep, keep: float, n_b: int | None)
         _against_n_b(ax, found, n_b, name, title)
 
 
-def draw_snr(ax: Axes, found: Sweep, table: Campaign | None, n_b: int) -> None:
-    """Draw the SNR of a campaign's first signal beside a sweep, and what a notch would leave."""
-    if table:
+def draw_snr(ax: Axes, found: Sweep, table: Campaign | str, n_b: int) -> None:
+    """Draw the SNR of a campaign's first signal and of a notch; or a text on why there is none."""
+    ax.tick_params(left=not isinstance(table, str), labelleft=not isinstance(table, str))
+    if isinstance(table, str):
+        remark(ax, table, 0.45)
+    else:
         snr, best = table.snr[0], table.snr[0].argmax()
         ax.plot(table.n_b, snr, "o-", color=style.AFTER, markersize=4, lw=1.2)
         ax.plot(table.n_b[best], snr[best], "*", color=style.ACCENT, mec=style.INK, markersize=12)
