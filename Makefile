@@ -21,10 +21,13 @@ lint: $(TOOLS)
 	$(BIN)/lint-imports --no-cache
 
 # The main job, with the lowest versions that pyproject.toml allows and with no test tools.
+# Then again with the lowest ipywidgets that has live controls.
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) .ci/lowest.py > .venv-lowest/pins.txt
 	.venv-lowest/bin/python -m pip install --quiet --no-compile -c .venv-lowest/pins.txt ".[gwpy]"
+	.venv-lowest/bin/python .ci/main_job.py
+	.venv-lowest/bin/python -m pip install --quiet --no-compile ipywidgets==8.1.0
 	.venv-lowest/bin/python .ci/main_job.py
 
 notebooks: .venv/has-test

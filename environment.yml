@@ -8,11 +8,11 @@ dependencies:
   - scipy>=1.13
   - finufft>=2.3
   - matplotlib>=3.9
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7.1
   - ipykernel>=6.17.1
   - jupyterlab>=4.2
   - anywidget>=0.9.18
-  - itables>=2.5
+  - itables>=2.9
   - h5py>=3.11
   - pysoundfile>=0.12.1
   - pooch>=1.8

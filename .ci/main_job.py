@@ -1,8 +1,9 @@
-"""Clean a frame file by the command, and open the workbench in a kernel, as a new user would."""
+"""Clean and hunt a frame file by the command, and open the workbench, as a new user would."""
 
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -31,10 +32,14 @@ with TemporaryDirectory() as name:
     subprocess.run([command, *arguments], cwd=folder, check=True, stdout=subprocess.DEVNULL)
     assert lh.read(folder / "clean.hdf5").duration == 32
     assert any(line.low < 60.1 and line.high > 59.9 for line in lh.read_lines(folder / "lines.csv"))
+    hunt = [command, "hunt", "clean.hdf5", "--report", "hunt.html"]
+    subprocess.run(hunt, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     assert "<img" in (folder / "report.html").read_text(encoding="utf-8")
 
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)])
     NotebookClient(notebook, timeout=300).execute(cwd=folder)
     shown = [kind for output in notebook.cells[0].outputs for kind in output.get("data", ())]
-    assert "application/vnd.jupyter.widget-view+json" in shown, notebook.cells[0].outputs
+    live = "application/vnd.jupyter.widget-view+json" in shown
+    assert "image/png" in shown, notebook.cells[0].outputs
+    assert live == (int(version("ipywidgets").split(".")[0]) >= 8)
 print("The main job ran.")

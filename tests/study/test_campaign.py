@@ -37,7 +37,8 @@ def table(result, signals):
 def machines():
     """No supply: a steady line and one that swells, both removed on request."""
     t = np.arange(100_000) / 1000
-    x = np.cos(2 * np.pi * 331.9 * t) * (1 + 0.3 * np.sin(t / 5)) + np.cos(2 * np.pi * 133.3 * t)
+    swell = np.interp(t, [0, 20, 30, 55, 70, 100], [1, 0.7, 1.4, 1.2, 0.6, 1.1])
+    x = swell * np.cos(2 * np.pi * 331.9 * t) + np.cos(2 * np.pi * 133.3 * t)
     noise = np.random.default_rng(0).standard_normal(len(t))
     return lh.clean(x + noise, 1000, remove=[331.9, 133.3])
 
