@@ -37,9 +37,12 @@ bench"""
 # Milliseconds from an action to the first picture that is drawn inside an element.
 TIMED = """async ([inside, target, value]) => {
     const { prototype } = CanvasRenderingContext2D, { drawImage } = prototype;
-    const drawn = new Promise(resolve => prototype.drawImage = function (...args) {
-        drawImage.apply(this, args);
-        if (this.canvas.closest(inside)) resolve(performance.now());
+    const drawn = new Promise((resolve, reject) => {
+        prototype.drawImage = function (...args) {
+            drawImage.apply(this, args);
+            if (this.canvas.closest(inside)) resolve(performance.now());
+        };
+        setTimeout(reject, 40000, "nothing was drawn");
     });
     const start = performance.now(), { x, y } = target.getBoundingClientRect();
     const how = { bubbles: true, keyCode: 13, clientX: x + 9, clientY: y + 9 };
@@ -154,6 +157,7 @@ def table(tab, bare):
 
     grid = tab.page.locator(".lh-grid")
     grid.get_by_text("2,000 rows").wait_for()
+    tab.ask("bench.update(line=bench.result.lines[0])")
     rows = grid.locator(".dt-scroll-body tbody tr")
     card = median(timed(tab, "card", rows.nth(i).locator("td").first) for i in STEPS)
     yield report("2,000 lines: a row's card", card, 4 * bare)

@@ -89,8 +89,7 @@ class Hunt(Panel):
                 log=view.log,
             )
         else:
-            catalogue(self.ax, result, view.hunt_band)
-            style.frequency_scale(self.ax.xaxis, self.ax.get_xlim(), view.log)
+            catalogue(self.ax, result, view.hunt_band, log=view.log)
             if frame.inputs.earlier and frame.findings.changes:
                 hunting.draw_changes(self.ax, frame.inputs.earlier, frame.findings.changes)
         if frame.line and frame.line.comb:

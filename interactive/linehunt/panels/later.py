@@ -11,6 +11,7 @@ from IPython.core.getipython import get_ipython
 Check = Callable[..., None]
 
 SETTLE = 0.35  # seconds; a control that moves again sooner has started no work
+FIRST = 1.5  # seconds before the first jobs, which would slow the panel's first drawing
 
 
 class _Outdated(Exception):
@@ -28,13 +29,15 @@ class Later:
         self._worker = ThreadPoolExecutor(1, "linehunt-later")
         self._keys: dict[str, Any] = {}
         self._jobs: dict[str, Future] = {}
+        self._first = 0.0
 
     def get(self, name: str, key: Any, job: Callable[[Check], Any]) -> Any:
         """What `job` returned or raised; None until then. It gets a function to call often."""
         if name not in self._keys or self._keys[name] != key:
             self._keys[name] = key
+            self._first = self._first or time.monotonic() + FIRST
             loop = _kernel_loop()
-            start = time.monotonic() + SETTLE * bool(loop)
+            start = max(time.monotonic() + SETTLE, self._first) if loop else 0
             self._jobs[name] = future = self._worker.submit(self._run, name, key, job, start)
             if loop:
                 future.add_done_callback(lambda _: self._done(name, future, loop))
