@@ -121,6 +121,15 @@ class Shape:
         above = (self.levels - self.levels[-2]) @ self.rings.numbers
         return bool(self.levels[3] > self.levels[-2] and self.peak < CARRIER * above)
 
+    def odds_over(self, other: "Shape", hz: float) -> float:
+        """How much likelier this shape is than `other`, if they differ within `hz` alone.
+
+        Farther out lies what a loud line leaks from the record's ends, which any change stirs.
+        """
+        near = slice(self.rings.edges.searchsorted(hz) + 1)
+        mine, its = (np.log(x.levels[near]) + x.means[near] / x.levels[near] for x in (self, other))
+        return min(other.cost - self.cost, float((its - mine) @ self.rings.numbers[near]) + LEVEL)
+
     def middle(self) -> tuple[float, float]:
         """The median frequency of a broad line from the centre, and its half-power width."""
         offsets, powers = map(fft.fftshift, (self.band.offsets, self.band.periodogram(self.series)))

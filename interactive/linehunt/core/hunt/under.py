@@ -96,9 +96,10 @@ def _hidden(
         hz = (places[at + 1] + float(vertex(*match[at : at + 3])[0])) * band.span.bin_hz / 2
         found = fitted(rest, series, template * phasor(band.tone(hz)))
         before, rest = rest.cost, Shape(band, series - found)
-        if shape.cost - rest.cost < needed - DOUBT / 2 or before - rest.cost < 0.5:
+        odds = rest.odds_over(shape, 2 * reach)
+        if odds < needed - DOUBT / 2 or before - rest.cost < 0.5:
             break
-    return Hidden(hz, found, shape.cost - rest.cost) if shape.cost - rest.cost > needed else None
+    return Hidden(hz, found, odds) if odds > needed else None
 
 
 def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
@@ -116,7 +117,7 @@ def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
         np.linalg.solve(terms.conj() @ terms.T, terms.conj() @ shape.series)[:2, None] * terms[:2]
     )
     rest, louder = Shape(band, shape.series - pair.sum(axis=0)), power(pair).sum(axis=1).argmax()
-    return Hidden(-hz if louder else hz, pair[louder], shape.cost - rest.cost - DOUBT)
+    return Hidden(-hz if louder else hz, pair[louder], rest.odds_over(shape, 2 * reach) - DOUBT)
 
 
 def steps(shape: Shape) -> tuple[float, ...]:
