@@ -34,6 +34,7 @@ def test_a_channel_with_no_hum_borrows_the_supply_at_any_rate(scene, step, first
     results = lh.clean_channels({"weak": weak, "strong": strong})
     assert removed_db(results["weak"], line, noise) > 20 and not results.notes
     assert "assumed" in results["weak"].notes[0] and "assumed" not in str(results["strong"])
+    assert results.summary.endswith("no harmonic confirms the supply in weak.")
     assert lh.clean(weak).reference is None
 
 

@@ -39,7 +39,8 @@ class ChannelResult(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        trust = () if self.witness else views.on_trust(self.catalogue)
+        assumed = "No harmonic shows here, so this channel is assumed to share the others' supply."
+        trust = [assumed] * (not self.witness and views.on_trust(self.catalogue))
         return (*self.among, *trust, *super().notes)
 
 

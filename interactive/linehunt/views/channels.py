@@ -22,11 +22,9 @@ def grouped(reasons: Mapping[str, str]) -> list[tuple[str, str]]:
     ]
 
 
-def on_trust(found: Catalogue) -> tuple[str, ...]:
-    """A note on a channel that borrows a supply which it cannot confirm."""
-    if not found.reference or any(line.kind == "harmonic" for line in found.lines):
-        return ()
-    return ("No harmonic shows here, so this channel is assumed to share the others' supply.",)
+def on_trust(found: Catalogue) -> bool:
+    """Whether a channel borrows a supply which it cannot confirm."""
+    return bool(found.reference) and all(line.kind != "harmonic" for line in found.lines)
 
 
 def summary(found: Mapping[str, Catalogue]) -> str:
@@ -34,7 +32,11 @@ def summary(found: Mapping[str, Catalogue]) -> str:
     cleaned = len(removed) - removed.count(0)
     said = f"Removed {count(sum(removed), 'line')} from {cleaned} of {count(len(found), 'channel')}"
     silent = [name for name, each in found.items() if each.record.stretches and not each.reference]
-    return f"{said}; no supply shows in {some(silent)}." if silent else f"{said}."
+    if silent:
+        said += f"; no supply shows in {some(silent)}"
+    if trusting := [name for name, each in found.items() if on_trust(each)]:
+        said += f"; no harmonic confirms the supply in {some(trusting)}"
+    return f"{said}."
 
 
 def rows(found: Mapping[str, Catalogue]) -> Rows:
