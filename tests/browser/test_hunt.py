@@ -88,6 +88,26 @@ def test_the_table_sorts_searches_and_selects_lines_to_remove(tab):
         tab.until(lambda expected=expected: removed() == expected)
 
 
+def test_the_keys_step_through_the_table_and_shift_selects_a_range(tab):
+    rows = tab.page.locator(".lh-grid .dt-scroll-body tbody tr")
+    tab.page.locator(".dt-scroll-head th", has_text="Hz").first.click()
+    rows.nth(2).click()
+    for _ in range(3):
+        tab.page.keyboard.press("ArrowDown")
+    rows.nth(8).click(modifiers=["Shift"])
+    tab.until(lambda: tab.ask("bench.selected == bench.result.lines[5:9]"))
+    cut = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).length"
+    assert tab.page.locator(".lh-grid td.lh-number").evaluate_all(cut) == 0
+
+
+def test_a_hole_stays_on_its_axis(tab):
+    tab.ask("bench.update(remove=[46.09], hz=46.09, n_b=0, panel='spectra')")
+    tab.pixels("spectra")
+    after = "bench.spectra.axes[1]"
+    curve, floor = tab.ask(f"[line.get_ydata().min() for line in {after}.lines]")
+    assert tab.ask(f"{after}.get_ylim()[0]") < curve < floor / 20
+
+
 def test_the_list_is_saved_and_the_code_is_copied(tab, folder):
     tab.show("Save")
     tab.press("Save lines")

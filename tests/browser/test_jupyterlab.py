@@ -98,6 +98,19 @@ def test_a_line_keeps_the_same_share_in_the_table_the_card_and_tune(tab):
     tab.page.locator(".lh-readouts", has_text=f"{kept} predicted at worst").wait_for()
 
 
+def test_an_error_comes_into_sight_on_a_low_screen(tab):
+    tab.show("Hunt")
+    tab.page.set_viewport_size({"width": 1366, "height": 600})
+    box = tab.page.locator(".lh-remove-control input")
+    box.click()
+    assert tab.page.locator(".lh-status").first.bounding_box()["y"] < 0
+    box.fill("9000")
+    box.press("Enter")
+    error = tab.page.locator(".lh-error", has_text="“Remove” 9000 Hz").first
+    tab.until(lambda: error.bounding_box()["y"] > 0)
+    tab.page.set_viewport_size({"width": 1366, "height": 1000})
+
+
 def test_the_browser_never_moves_a_slider_by_itself(tab):
     """It rounds and clamps them, and must not be taken for the user."""
     tab.show("Tune")

@@ -12,8 +12,10 @@ ICONS = "[...document.fonts].some(font => /Awesome/.test(font.family) && font.st
 
 def test_a_student_uploads_a_file_and_downloads_the_results(chromium, tmp_path):
     pytest.importorskip("voila", reason="needs Voilà: pip install voila")
-    made = lh.simulate(blocks=80).recording  # more than one piece of an upload
+    made = lh.simulate(blocks=80).recording
     np.save(tmp_path / "mine.npy", made.samples)
+    with (tmp_path / "big.wav").open("wb") as file:
+        file.truncate(201_000_000)
     (server := tmp_path / "server").mkdir()
     with lab.serving(server, "-c", COMMAND, "app") as (address, token):
         tab = lab.Tab(chromium, f"{address}/?token={token}")
@@ -25,10 +27,11 @@ def test_a_student_uploads_a_file_and_downloads_the_results(chromium, tmp_path):
 
         tab.show("Open")
         page.get_by_text("up to 200 MB").wait_for()
-        with page.expect_file_chooser() as asked:
-            tab.press("Upload")
-        asked.value.set_files(tmp_path / "mine.npy")
-        page.get_by_text("Uploaded mine.npy").wait_for()
+        for name, answer in [("big.wav", "over the 200 MB limit"), ("mine.npy", "Uploaded mine")]:
+            with page.expect_file_chooser() as asked:
+                tab.press("Upload")
+            asked.value.set_files(tmp_path / name)
+            page.get_by_text(answer).wait_for()
         tab.press("Open")
         error = page.locator(".lh-error").inner_text()
         assert "“Sample rate”" in error and "sample_rate" not in error

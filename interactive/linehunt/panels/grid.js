@@ -1,6 +1,8 @@
 // The table of lines, in DataTables. A row has `cells` of text, and the `keys` of its lines.
 
 const ROW = 22; // pixels, as in style.css
+const DIGIT = 7.7; // pixels, in the widest of the usual fonts
+const HOLD_MS = 500; // after a choice, answers to the ones before it must not move the selection
 
 // The kernel sends the library once for each page, so that nothing comes from the network.
 function library(model) {
@@ -43,36 +45,41 @@ function start(DataTable, model, el) {
     autoWidth: false,
     scrollY: `clamp(${17 * ROW}px, 25vw, ${21 * ROW}px)`,
     scroller: { rowHeight: ROW, displayBuffer: 4 },
-    select: { style: "os", info: false },
+    select: { style: "api", info: false },
     createdRow: (tr, row) => tr.classList.add(`lh-${row.kind}`),
   });
   const body = el.querySelector(".dt-scroll-body");
   const listed = () => table.rows({ search: "applied" }).data().toArray();
-  const position = () => listed().findIndex((row) => row.keys.includes(model.get("selected")[0]));
+  const position = () => listed().findIndex((row) => row.keys.includes(selected[0]));
+  let [selected, heldUntil, timer] = [model.get("selected"), 0, null];
 
+  // Scrolls to the leading line, unless some selected row is in sight.
   function select() {
-    const keys = new Set(model.get("selected"));
+    const keys = new Set(selected);
     table.rows().deselect();
     table.rows((_, row) => row.keys.some((key) => keys.has(key))).select();
-    const top = position() * ROW;
-    if (top >= 0 && (top < body.scrollTop || top + ROW > body.scrollTop + body.clientHeight))
+    const [top, first] = [position() * ROW, Math.ceil(body.scrollTop / ROW)];
+    const inSight = listed().slice(first, (body.scrollTop + body.clientHeight) / ROW);
+    if (top >= 0 && !inSight.some((row) => row.keys.some((key) => keys.has(key))))
       body.scrollTop = top - ROW * Math.floor(body.clientHeight / 2 / ROW);
   }
-  // Show the columns that hold something, as far as there is room.
+  // Show the columns that hold something, as far as there is room. The last takes what is left.
   function fit() {
-    const rows = model.get("rows");
+    const [rows, widths] = [model.get("rows"), []];
     let left = body.clientWidth || Infinity;
     for (const i of [...columns.keys()].sort((a, b) => columns[a].rank - columns[b].rank)) {
-      const filled = rows.filter((row) => row.cells[i]).length;
-      const wordy = i === columns.length - 1 && filled > rows.length / 10; // labels, not a comb or two
-      const shown = filled > 0 && (left -= columns[i].room * (wordy ? 2 : 1)) >= 0;
+      const { room, type } = columns[i];
+      const lengths = rows.map((row) => row.cells[i].length).filter(Boolean);
+      const longest = lengths.reduce((a, b) => Math.max(a, b), 0);
+      let need = type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
+      if (i < columns.length - 1) widths[i] = `${need}px`;
+      else if (lengths.length > rows.length / 10) need *= 2; // labels, and not a comb or two
+      const shown = longest > 0 && (left -= need) >= 0;
       if (table.column(i).visible() !== shown) table.column(i).visible(shown, false);
     }
     table.columns.adjust();
-    for (const col of el.querySelectorAll("col")) {
-      const { room, type } = columns[col.dataset.dtColumn];
-      if (col.nextSibling || type === "num") col.style.setProperty("--lh-room", `${room}px`);
-    }
+    for (const col of el.querySelectorAll("col"))
+      col.style.setProperty("--lh-room", widths[col.dataset.dtColumn] ?? "auto");
   }
   function fill() {
     table.clear().rows.add(model.get("rows")).draw(false);
@@ -80,14 +87,30 @@ function start(DataTable, model, el) {
     select();
   }
   const sort = () => table.order(model.get("order")).draw();
-  const choose = (rows) => model.send({ type: "chosen", keys: rows.flatMap((row) => row.keys) });
+  function choose(keys) {
+    if (!keys.length) return;
+    clearTimeout(timer);
+    [selected, heldUntil] = [keys, Date.now() + HOLD_MS];
+    select();
+    model.send({ type: "chosen", keys });
+  }
+  function follow() {
+    clearTimeout(timer);
+    timer = setTimeout(() => ((selected = model.get("selected")), select()), heldUntil - Date.now());
+  }
 
-  el.addEventListener("click", ({ target }) => {
-    const clicked = target.closest("tbody tr") && table.row(target.closest("tr"));
-    if (!clicked?.any()) return;
-    const rows = table.rows({ selected: true }).data().toArray();
-    if (rows.length) choose(clicked.selected() ? [clicked.data(), ...rows] : rows);
-    else select();
+  el.addEventListener("click", ({ target, shiftKey, ctrlKey, metaKey }) => {
+    const row = target.closest("tbody tr") && table.row(target.closest("tr")).data();
+    if (!row) return;
+    const [rows, from] = [listed(), position()];
+    if (shiftKey && from >= 0) {
+      const to = rows.indexOf(row);
+      const between = rows.slice(Math.min(from, to), Math.max(from, to) + 1);
+      choose([selected[0], ...between.flatMap(({ keys }) => keys)]);
+    } else if (ctrlKey || metaKey) {
+      const others = selected.filter((key) => !row.keys.includes(key));
+      choose(others.length < selected.length ? others : [...row.keys, ...others]);
+    } else choose(row.keys);
   });
   body.tabIndex = 0;
   body.dataset.lmSuppressShortcuts = "true";
@@ -97,10 +120,10 @@ function start(DataTable, model, el) {
     event.preventDefault();
     const from = position();
     const rows = listed().filter((row, i) => row.keys.length && (i - from) * step > 0);
-    if (rows.length) choose([rows.at(step > 0 ? 0 : -1)]);
+    if (rows.length) choose(rows.at(step > 0 ? 0 : -1).keys);
   };
   model.on("change:rows", fill);
-  model.on("change:selected", select);
+  model.on("change:selected", follow);
   model.on("change:order", sort);
   sort();
   fill();
@@ -112,7 +135,7 @@ function start(DataTable, model, el) {
     select();
   });
   observer.observe(el);
-  return () => (observer.disconnect(), table.destroy());
+  return () => (observer.disconnect(), clearTimeout(timer), table.destroy());
 }
 
 function render({ model, el }) {

@@ -15,17 +15,17 @@ from .canvas import asset
 from .frame import Frame
 
 GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲", "comb": "≡", "gone": "×"}
-# The pixels that a column needs, and its rank: a narrow table leaves the last ranks to the card.
+# The least pixels of a column, and its rank: a narrow table leaves the last ranks to the card.
 COLUMNS = {
     "Verdict": (84, 0),
-    "Hz": (68, 1),
-    "q": (66, 4),
+    "Hz": (40, 1),
+    "q": (40, 4),
     "Total SNR": (80, 2),
     "Amplitude": (86, 7),
     "Width (Hz)": (88, 8),
     "n_b": (46, 6),
     "Tone kept": (84, 5),
-    "Notes": (76, 3),
+    "Notes": (68, 3),
 }
 TITLES = tuple(COLUMNS)
 ORDERS = {"q": [TITLES.index("Hz"), "asc"], "snr": [TITLES.index("Total SNR"), "desc"]}
