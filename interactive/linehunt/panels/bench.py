@@ -165,4 +165,4 @@ class Workbench(still.Shown):
             panel.in_tabs = True
         self._state.refresh()
         pictured = self.hunt if self._shown in (self._open, self._save) else self._shown
-        return still.bundle(self._box, repr(self), pictured.png())
+        return still.bundle(self._box, repr(self), pictured.png(*self._state.frame.news))

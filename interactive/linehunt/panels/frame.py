@@ -43,6 +43,14 @@ class Frame:
         traced = {course: {"channels": x} for course, x in self.findings.channels.items()}
         return self.result.catalogue.remarked(traced) if traced else self.result.catalogue
 
+    @property
+    def news(self) -> tuple[str, ...]:
+        """A summary, and then all the warnings."""
+        result = self.result
+        found = () if result.reference else (result.catalogue.summary,)
+        notes = (*self.inputs.known.notes, *self.findings.notes, *result.notes)
+        return (*found, result.summary, *notes)
+
     def naming(self, places: Iterable[float], line: Line | None = None) -> list[float]:
         """Those of `places`, such as a setting holds, that name `line` or the one shown."""
         line, reference = line or self.line, self.result.reference

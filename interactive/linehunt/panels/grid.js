@@ -96,7 +96,8 @@ function start(DataTable, model, el) {
   }
   function follow() {
     clearTimeout(timer);
-    timer = setTimeout(() => ((selected = model.get("selected")), select()), heldUntil - Date.now());
+    const wait = Math.max(heldUntil - Date.now(), 0);
+    timer = setTimeout(() => ((selected = model.get("selected")), select()), wait);
   }
 
   el.addEventListener("click", ({ target, shiftKey, ctrlKey, metaKey }) => {

@@ -132,10 +132,11 @@ class Panel(Tied, still.Shown):
         lack = self.lacks(self.state.frame)
         return [still.written(lack) if lack else self.plot.draw()]
 
-    def png(self) -> bytes:
-        """The panel as a small PNG."""
+    def png(self, *heading: str) -> bytes:
+        """The panel as a small PNG, under any lines of a `heading`."""
         with LOCK:
-            return still.stacked(self.images())
+            above = [still.written("\n".join(heading))] if heading else []
+            return still.stacked([*above, *self.images()])
 
     def close(self) -> None:
         """Free the widgets, the figure and the arrays."""

@@ -62,11 +62,7 @@ class Status:
 
     def show(self, frame: Frame) -> None:
         """Show the frame's news or, if it has none, its summary; and all its notes."""
-        result = frame.result
-        summary = result.summary
-        notes = (*frame.inputs.known.notes, *frame.findings.notes, *result.notes)
-        if result.reference is None:
-            summary, notes = result.catalogue.summary, (summary, *notes)
+        summary, *notes = frame.news
         self.say(frame.remark or in_controls(summary))
         self.notes.value = "".join(f"<li>{escape(in_controls(note))}</li>" for note in notes)
 
