@@ -11,8 +11,8 @@ from . import style
 from .style import Range
 from .transforms import pooled
 
-BELOW_FLOOR = 8.0  # in amplitude: room under the floor for the combs
-COMBS = 0.3  # of the height at most, for the loudest combs
+BELOW_FLOOR = 4.0  # in amplitude: room under the floor
+COMBS = 0.4  # of the height at most, for the loudest combs
 ROW = 11 / 72  # inches for each
 NAME = 0.15  # of the width, for its name
 
@@ -56,10 +56,15 @@ def catalogue(
 def _combs(ax: Axes, found: Catalogue, band: Range) -> None:
     shown = [c for c in found.combs if any(band[0] <= x.frequency <= band[1] for x in c.lines)]
     height, floor = ROW * ax.figure.dpi / ax.bbox.height, found.floor(band)
-    for row, (comb, colour) in enumerate(zip(shown[: int(COMBS / height)], cycle(style.PALETTE))):
+    drawn, (bottom, top) = shown[: max(int(COMBS / height), 1)], ax.get_ylim()
+    share = min(len(drawn) * height, COMBS)
+    style.log_y(ax, bottom * (bottom / top) ** (share / (1 - share)), top)
+    for row, (comb, colour) in enumerate(zip(drawn, cycle(style.PALETTE))):
         hz, y = [line.frequency for line in comb.lines], height * (row + 0.7)
         ax.plot(hz, [y] * len(hz), "|", color=colour, ms=7, transform=ax.get_xaxis_transform())
         step = f"Δq = {comb.spacing:.5g}" if comb.frame == "supply" else f"{comb.spacing:.6g} Hz"
+        if comb is drawn[-1] and len(shown) > len(drawn):
+            step += f", and {len(shown) - len(drawn)} more"
         # The name goes to the side that the teeth leave free, or else under the higher floor.
         first, last = ax.transLimits.transform(ax.transScale.transform([(hz[0], 1), (hz[-1], 1)]))[
             :, 0

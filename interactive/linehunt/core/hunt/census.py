@@ -22,12 +22,13 @@ from ..supply.reference import Reference
 from .accounts import Cut
 from .combs import found_combs
 from .course import Course
+from .following import followed
 from .line import Comb, Line
 from .measure import measured
 from .remainder import listed, remnant, take_out
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
 from .sighting import Bar, Sighting, sightings, summits, tamed, vertex
-from .verdict import Skirts, Verdict, band_for, doubted, followed, judged
+from .verdict import Skirts, Verdict, band_for, doubted, judged
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
@@ -192,8 +193,9 @@ class _Hunter:
     def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
         """Queue the sightings in one frame, and return all the summits."""
         peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
-        for powers in (tamed(band, self.span) for band in bands):
-            places, heights = summits(powers.values, FAINTEST**2 / 2)
+        for band in bands:
+            powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
+            places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
             peaks.append((powers.first + places * powers.step, np.sqrt(2 * heights)))
             for each in sightings(powers, self.found.bar):
                 course = Course(0, each.place, frame) if frame else Course(each.place)

@@ -10,7 +10,7 @@ from .line import Comb, Line
 from .sighting import SHARP, Bar
 from .teeth import Points
 
-FEWEST = 4  # teeth; three are a line with its sidebands
+FEWEST = 4  # teeth, by weight; three are a line with its sidebands, and noise may add a faint one
 CLOSEST = 4  # bins between two teeth; closer ones are a line's skirts
 KINDS = {"clock": ("steady", "unsure"), "supply": ("locked", "unsure")}
 
@@ -84,7 +84,7 @@ class _Frame:
             if (pair := points.seed(chance)) is None:
                 break
             n, at = points.grown(pair)
-            if len(n) >= FEWEST:
+            if self.weight(free[at]) >= FEWEST:
                 return self, n, free[at]
             self.free[free[pair[0]]] = False
         return None

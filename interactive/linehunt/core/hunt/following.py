@@ -1,0 +1,68 @@
+"""The course of a line that no frame makes narrow, from its ridge in a spectrogram."""
+
+import numpy as np
+from scipy import fft
+
+from ..record.baseband import Baseband, power
+from ..record.ridge import JUMP, Ridge, ridge
+from ..record.spectrum import Spectrum
+from .verdict import Verdict
+
+STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed at first
+RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
+FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
+SHORTER = 2.5  # each frame length than the last
+BETTER = 2.5  # times the gain; that of any ridge grows nearly so, from the number of frames alone
+AROUND = 6  # points of a ridge on either side of a jump, in which both places are looked at
+VALLEY = 3.0  # times the power between them, which two lines both reach
+
+
+def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
+    """The ridge of a line that its best account leaves broad, if it moves."""
+    shape, course, span = verdict.account.shape, verdict.account.course, verdict.cut.band.span
+    broad, excess = shape.width * span.duration > 16, shape.excess[1:].sum()
+    if shape.coherent or (course.reference and not broad) or excess < JUMP:
+        return None
+    reach = float(np.clip(STRAYS * course.centre, *RIDGE_HZ))
+    shortest = max(FRAME_POWER * span.duration / excess, 1)
+    while True:
+        band = span.wide(2.7 * reach + course.sweep - 6)
+        series = band.cut(white, course.centre, course.phase(band))
+        # The width may be that of one turning point, and a fast line is smeared in long frames.
+        seconds = min(6 / shape.width, span.duration / 12)
+        path = ridge(band, series, seconds, 2 * shape.width + 2 / seconds, reach)
+        while (shorter := seconds / SHORTER) > shortest:
+            finer = ridge(band, series, shorter, 2 * shape.width + 2 / shorter, reach)
+            if finer.gain < BETTER * path.gain + JUMP / 2:
+                break
+            path, seconds = finer, shorter
+        if path.gain < JUMP / 2:
+            return None
+        path = _own_part(path, band, series, 2 * shape.width + 2 / seconds)
+        far = np.abs(path.hz).argmax()
+        walked = np.abs(np.diff(path.hz[max(far - 3, 0) : far + 4])).max() < reach / 4
+        if reach >= RIDGE_HZ[1] or not (walked and abs(path.hz[far]) > 0.9 * reach):
+            return path._replace(hz=path.hz + course.frequency(path.times))
+        reach = min(2 * reach, RIDGE_HZ[1])
+
+
+def _own_part(path: Ridge, band: Baseband, series: np.ndarray, blur: float) -> Ridge:
+    """A ridge without its hops onto other lines, which it makes wherever they are louder.
+
+    A line that jumps is in one place at a time. Two lines show together, with a valley between.
+    """
+    points, hops = np.arange(len(path.hz)), []
+    for at in np.flatnonzero(np.abs(np.diff(path.hz)) > blur) + 1:
+        places = np.linspace(path.hz[at - 1], path.hz[at], 3)
+        for side in ([at - 2 - AROUND, at - 2], [at + 1, at + 1 + AROUND]):
+            first, last = band.times.searchsorted(path.times.take(side, mode="clip"))
+            part = series[first : last + 1]
+            powers = power(fft.fft(part * np.hanning(len(part)), band.size))
+            old, valley, new = (
+                powers[np.abs(band.offsets - hz) < blur / 2].mean() for hz in places
+            )
+            hops += [at] * int(min(old, new) > VALLEY * max(valley, np.median(powers)))
+    sighted = path.power * (np.abs(path.hz) < blur)
+    own = max(np.split(points, np.unique(hops).astype(int)), key=lambda part: sighted[part].sum())
+    held = np.clip(points, own[0], own[-1])
+    return path._replace(hz=path.hz[held], power=path.power * (held == points))

@@ -1,0 +1,39 @@
+"""Noise alone gives a line in about the share `chance` of records."""
+
+import linehunt as lh
+import numpy as np
+import pytest
+
+NOISES = {
+    "white": lambda s: s.noise,
+    "wall and bump": lambda s: s.coloured(s.noise),
+    "random walk": lambda s: np.cumsum(s.noise),
+    "louder at first": lambda s: s.noise * np.where(s.t < 20, 3, 1),
+    "with a gap": lambda s: np.where(np.abs(s.t - 30) < 12, np.nan, s.noise),
+}
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_the_share_of_records_with_a_false_line(scene, noise):
+    records = (NOISES[noise](scene(64, seed)) for seed in range(80))
+    share = np.mean([bool(lh.hunt(x, 256, chance=0.25).lines) for x in records])
+    assert 0.05 < share < 0.37
+
+
+def test_by_default_noise_has_no_lines(scene):
+    scenes = (scene(40, seed) for seed in range(40))
+    assert sum(len(lh.hunt(s.coloured(s.noise), s.rate).lines) for s in scenes) <= 1
+
+
+def test_tones_a_little_over_the_threshold_are_found(s):
+    hz = 12.3 + 5.5 * np.arange(20) + s.rng.uniform(0, 2, 20)
+    found = lh.hunt(s.coloured(s.noise + s.tones(hz, 9)), s.rate)
+    assert 5.5 < found.threshold < 6.5
+    assert [line.frequency for line in found.lines] == pytest.approx(hz, abs=1 / s.seconds)
+
+
+@pytest.mark.parametrize("times", [2, 4])
+def test_the_noise_of_a_repeated_record_is_no_forest_of_lines(scene, times):
+    s = scene(60)
+    (line,) = lh.hunt(np.tile(s.noise + s.tones(33.3, 40), times), s.rate).lines
+    assert line.frequency == pytest.approx(33.3, abs=1e-3)

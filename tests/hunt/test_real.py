@@ -1,0 +1,27 @@
+"""Catalogues of real recordings."""
+
+import linehunt as lh
+import numpy as np
+import pytest
+
+
+@pytest.mark.parametrize("name", ["H-H1", "L-L1"])
+def test_violin_modes_are_listed_once(data_dir, name):
+    found = lh.hunt(lh.read(data_dir / f"{name}_LOSC_4_V2-1126259446-32.hdf5"))
+    hz = np.sort([line.frequency for line in found.lines])
+    assert len(hz) > 70
+    assert np.diff(hz).min() > 0.5 / 32
+
+
+def test_hanfords_lines_are_on_ligos_list(data_dir):
+    known = lh.read_lines(data_dir / "formats" / "O1LinesToBeCleaned_H1_v1.txt")
+    found = lh.hunt(lh.read(data_dir / "H-H1_LOSC_4_V2-1126259446-32.hdf5")).labelled(known)
+    labels = [line.label for line in found.lines if 13 < line.frequency < 1700]
+    assert np.mean([bool(label) for label in labels]) > 0.9
+    assert {found.line(hz=hz).kind for hz in (35.9, 36.7, 331.9, 1083.7)} == {"steady"}
+
+
+def test_an_ecg_shows_its_digitisers_comb_and_one_line_at_nyquist(data_dir):
+    found = lh.hunt(np.load(data_dir / "ecg_8_channels.npz")["samples"][:, 0], 500)
+    assert [comb.spacing for comb in found.combs] == pytest.approx([500 / 32], abs=1e-4)
+    assert sum(line.frequency > 249 for line in found.lines) == 1
