@@ -20,7 +20,8 @@ def number(name: str, value: object, *, above: float = -math.inf, unit: str = ""
     A ``LIGOTimeGPS`` will do, and so will a ``Quantity``: in `unit`, or else in SI units.
     """
     plain = _plain(name, value, unit)
-    if isinstance(plain, bool) or not isinstance(plain, Real) or not abs(plain) < float_info.max:
+    real = isinstance(plain, Real) and not isinstance(plain, bool)
+    if not real or not abs(plain) <= float_info.max:
         raise LinehuntError(f"{name} must be a finite number, not {value!r:.60}")
     if float(plain) <= above:
         raise LinehuntError(f"{name} must be greater than {above:g}, not {float(plain):g}")
