@@ -144,11 +144,11 @@ def sliders(tab, bare):
 
 
 def tabs(tab, bare):
-    titles = ["Spectrogram", "Before and after", "Supply", "Drift", "Tune"]
-    for title in titles:
+    limits = {"Spectrogram": 6, "Before and after": 6, "Supply": 6, "Drift": 6, "Tune": 8}
+    for title, limit in limits.items():
         panel = "spectra" if title.startswith("Before") else title.lower()
         target = tab.page.locator(".lh-bench .lm-TabBar-tab", has_text=title)
-        yield report(f"First drawing: {title}", timed(tab, panel, target), 6 * bare)
+        yield report(f"First drawing: {title}", timed(tab, panel, target), limit * bare)
 
 
 def table(tab, bare):

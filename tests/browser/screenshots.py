@@ -28,7 +28,7 @@ def main(out, *cases):
         lab.browser() as launched,
         lab.jupyterlab(Path(folder)) as server,
     ):
-        for number, case in enumerate(cases or ['lh.example("glasgow"), line=4.7555']):
+        for number, case in enumerate(cases or ['example="glasgow", line=4.7555']):
             cell = f"import linehunt as lh\nbench = lh.explore({case})\nbench"
             tab = lab.notebook(launched, server, Path(folder), cell)
             tab.pixels("hunt")

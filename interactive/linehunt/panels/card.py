@@ -66,7 +66,9 @@ class Card(Panel):
                 colour = style.ACCENT if tooth is line else style.COLOURS[tooth.kind]
                 ax.plot(ends, tooth.frequency_at(ends), color=colour, linewidth=3)
         tuning.draw_amplitude(self.axes[1], result, rough, fitted)
-        self.axes[1].locator_params("y", nbins=3)
+        self.axes[1].locator_params(
+            "y", nbins=2, steps=[1, 2, 5, 10]
+        )  # short labels, even of strain
         style.label(self.axes[1], y=self.axes[1].get_ylabel().replace("|α|", "Amplitude"))
 
     def sync(self, frame: Frame) -> None:

@@ -46,7 +46,7 @@ def _said(frame: Frame, line: Line) -> str:
     if line.removed:
         fate = (
             f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz is then "
-            f"{line.left_db:+.1f} dB, and a buried tone keeps {line.worst_retention:.0%} at worst."
+            f"{line.left_db:+z.1f} dB, and a buried tone keeps {line.worst_retention:.0%} at worst."
         )
     said = [f"{line.reason[:1].upper()}{line.reason[1:].rstrip('.')}.", fate]
     if line.comb:

@@ -10,6 +10,7 @@ from .style import Range
 from .transforms import Spectra, both_spectra
 
 BELOW_FLOOR = 12.0  # in amplitude; crops a periodogram's chance nulls; a hole takes the axis lower
+DEEPEST = 1e3  # below the floor; a constant amplitude can empty one bin altogether
 RATIO_BINS = 5  # a periodogram's bins scatter too much for their ratio to be read one by one
 RETENTION_POINTS = 600  # across a view; each line in it gets a few dozen of its own as well
 
@@ -167,12 +168,12 @@ def densities(
     typical = np.percentile(floor[floor > 0], 10) if (floor > 0).any() else top
     before, after = _smoothed(made, part, RATIO_BINS)
     lowered = made.after[part][after < before / 2]
-    hole = np.sqrt(lowered[lowered > 0].min(initial=np.inf))
+    hole = max(np.sqrt(lowered.min(initial=np.inf)), typical / DEEPEST)
     # Limits in steps of two hold still while a slider moves.
     low = min(typical / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 1.2)))
     style.log_y(ax, low, 2 ** np.ceil(np.log2(1.2 * max(top, 3 * typical))))
     for psd, colour, name in curves:
-        asd = np.maximum(np.sqrt(psd[part]), low / 2)
+        asd = np.maximum(np.sqrt(psd[part]), typical / DEEPEST)
         style.curve(ax, hz[part], asd, color=colour, label=name)
     ax.plot(
         grid, floor, color=style.INK, gapcolor="w", linewidth=1, ls="--", zorder=2.5, label="floor"

@@ -66,8 +66,10 @@ def scan(
     style.curve(ax, found.q[part] * unit, snr, color=style.BEFORE)
     _threshold(ax, result, threshold)
     style.markers(ax, spots, selected, ax.transData, named=True)
-    span = " in {:.0f} to {:.0f} s".format(*result.stretches[stretch]) * (len(result.stretches) > 1)
-    style.label(ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", f"SNR{span}")
+    span = ", {:.0f} to {:.0f} s".format(*result.stretches[stretch]) * (len(result.stretches) > 1)
+    style.label(
+        ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", f"Stretch SNR{span}"
+    )
     style.legend(ax)
 
 
@@ -127,7 +129,7 @@ def track_snr(ax: Axes, result: Result, lines: Iterable[Line | float] | Line | f
     peaks = [np.nanmax(line.track.snr, initial=0) for line, _ in chosen]
     ax.set_ylim(0, 1.15 * max([*peaks, result.threshold]))
     style.time_axis(ax, result)
-    style.label(ax, y="SNR in a stretch")
+    style.label(ax, y="Stretch SNR")
     style.legend(ax)
 
 
@@ -135,7 +137,7 @@ def draw_course(ax: Axes, result: Result, line: Line) -> None:
     """Draw a line's frequency against time."""
     times = np.linspace(0, result.recording.duration, COURSE_POINTS)
     ax.plot(times, line.frequency_at(times), color=style.COLOURS[line.kind], linewidth=1.4)
-    ax.set_ylim(style.around(result, line, 2 * line.width))
+    ax.set_ylim(style.around(result, line, line.width / 4 or 0.01))
     style.time_axis(ax, result)
     style.plain_ticks(ax.yaxis)
     style.label(ax, y="Frequency (Hz)")

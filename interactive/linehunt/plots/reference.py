@@ -52,7 +52,7 @@ def estimates(ax: Axes, result: Result, k: Iterable[int] | None = None, stretch:
     """
     harmonics = style.reference_of(result).harmonics(stretch)
     if k is None:
-        chosen = sorted(harmonics, key=lambda h: -h.weight)[:SHOWN_ESTIMATES]
+        chosen = sorted((h for h in harmonics if h.used), key=lambda h: -h.weight)[:SHOWN_ESTIMATES]
     else:
         wanted = set(k)
         chosen = [h for h in harmonics if h.k in wanted]

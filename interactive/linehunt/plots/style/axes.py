@@ -73,13 +73,20 @@ def legend(ax: Axes) -> None:
         )
 
 
+class _Decades(LogLocator):
+    """Ticks at 1 and 3 while the axis spans few decades, and else at 1 alone."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        self.set_params(subs=(1.0, 3.0) if vmax < 300 * vmin else (1.0,))
+        return super().tick_values(vmin, vmax)
+
+
 def log_y(ax: Axes, low: float, high: float) -> None:
     """Make y logarithmic from `low` to `high`, with plain-text ticks: mathtext is slow."""
     if ax.get_yscale() != "log":
         ax.set_yscale("log")
     ax.set_ylim(low, high)
-    subs = (1.0, 3.0) if high < 300 * low else (1.0,)
-    ax.yaxis.set_major_locator(LogLocator(subs=subs, numticks=6))
+    ax.yaxis.set_major_locator(_Decades(numticks=6))
     ax.yaxis.set_minor_locator(NullLocator())
     plain_ticks(ax.yaxis)
 

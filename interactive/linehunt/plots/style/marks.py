@@ -51,26 +51,37 @@ def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named:
                 ax.add_line(marks)
     if selected:
         ring(ax, [selected], transform=transform)
-    _name(ax, [spot for spot in spots if spot[0].label], transform)
+    if any(line.label for line, *_ in spots):
+        _name(ax, spots, transform)
 
 
 def _name(ax: Axes, spots: list, transform: Any) -> None:
-    """Write the known lines' labels, loudest first, wherever there is room."""
+    """Write the known lines' labels, loudest first, on a side where they cover no other marker."""
     taken: list[tuple[str, Bbox]] = []
     em = (SMALL - 1) * ax.figure.dpi / 72
-    for line, x, y in sorted(spots, key=lambda spot: -spot[0].snr):
+    spots = sorted(spots, key=lambda spot: -spot[0].snr)
+    pixels = transform.transform([(x, y) for _, x, y in spots])
+
+    def free(name: str, room: Bbox) -> bool:
+        if room.x0 < ax.bbox.x0 or room.x1 > ax.bbox.x1 or room.count_contains(pixels):
+            return False
+        # A forest of violin modes needs its name once.
+        return not any(
+            room.padded(em, 0).overlaps(box)
+            or (name == other and abs(box.x0 - room.x0) < 2 * room.width)
+            for other, box in taken
+        )
+
+    for (line, x, y), (across, up) in zip(spots, pixels, strict=True):
         name = line.label
         name = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1].rstrip()}…"
-        (left, bottom), width = transform.transform((x, y)), (0.6 * len(name) + 1) * em
-        flipped = left + width > ax.bbox.x1
-        room = Bbox.from_bounds(left - width * flipped, bottom, width, 1.2 * em)
-        # A forest of violin modes needs its name once.
-        if not any(
-            room.overlaps(box) or (name == n and abs(box.x0 - left) < room.width)
-            for n, box in taken
-        ):
-            taken.append((name, room))
-            offset, side = ((-8, -3), "right") if flipped else ((8, -3), "left")
-            text = ax.annotate(name, (x, y), offset, transform, "offset points", ha=side, **PLAIN)
-            text.set(fontsize=SMALL - 1, color=INK, clip_on=True, zorder=4)
-            text.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
+        width = 0.6 * len(name) * em
+        for sign, side in ((1, "left"), (-1, "right")) if name else ():
+            ends = sorted([across + sign * em, across + sign * (em + width)])
+            room = Bbox.from_extents(ends[0], up - 0.7 * em, ends[1], up + 0.7 * em)
+            if free(name, room):
+                taken.append((name, room))
+                text = ax.annotate(name, (x, y), (8 * sign, -3), transform, "offset points")
+                text.set(fontsize=SMALL - 1, color=INK, ha=side, zorder=4, **PLAIN)
+                text.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
+                break
