@@ -3,16 +3,18 @@
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, power
+from ..record.baseband import Baseband, phasor, power
 from ..record.ridge import JUMP, Ridge, ridge
 from ..record.spectrum import Spectrum
+from .accounts import KNOT
+from .course import Course
+from .shape import Shape
 from .verdict import Verdict
 
 STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed at first
 RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
 FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
 SHORTER = 2.5  # each frame length than the last
-BETTER = 2.5  # times the gain; that of any ridge grows nearly so, from the number of frames alone
 AROUND = 6  # points of a ridge on either side of a jump, in which both places are looked at
 VALLEY = 3.0  # times the power between them, which two lines both reach
 
@@ -28,22 +30,39 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
     while True:
         band = span.wide(2.7 * reach + course.sweep - 6)
         series = band.cut(white, course.centre, course.phase(band))
-        # The width may be that of one turning point, and a fast line is smeared in long frames.
         seconds = min(6 / shape.width, span.duration / 12)
-        path = ridge(band, series, seconds, 2 * shape.width + 2 / seconds, reach)
-        while (shorter := seconds / SHORTER) > shortest:
-            finer = ridge(band, series, shorter, 2 * shape.width + 2 / shorter, reach)
-            if finer.gain < BETTER * path.gain + JUMP / 2:
-                break
-            path, seconds = finer, shorter
-        if path.gain < JUMP / 2:
+        if not (path := _narrowest(band, series, seconds, shortest, shape.width, reach)):
             return None
-        path = _own_part(path, band, series, 2 * shape.width + 2 / seconds)
-        far = np.abs(path.hz).argmax()
+        # A ridge that walks to the edge, and still shows there, is followed farther.
+        far = np.argmax(np.abs(path.hz) * (path.power > FRAME_POWER))
         walked = np.abs(np.diff(path.hz[max(far - 3, 0) : far + 4])).max() < reach / 4
         if reach >= RIDGE_HZ[1] or not (walked and abs(path.hz[far]) > 0.9 * reach):
             return path._replace(hz=path.hz + course.frequency(path.times))
         reach = min(2 * reach, RIDGE_HZ[1])
+
+
+def _narrowest(
+    band: Baseband, series: np.ndarray, seconds: float, shortest: float, width: float, reach: float
+) -> Ridge | None:
+    """The ridge along which a line is narrowest, from frames of `seconds` and then shorter ones.
+
+    The `width` may be that of one turning point, and a fast line is smeared in long frames.
+    """
+    best, least = None, np.inf
+    for length in (seconds, *(x for n in (1, 2, 3) if (x := seconds / SHORTER**n) > shortest)):
+        blur = 2 * width + 2 / length
+        path = ridge(band, series, length, blur, reach)
+        if path.gain < JUMP / 2:
+            if length < seconds:
+                break
+            continue
+        path = _own_part(path, band, series, blur)
+        turn = phasor(-Course(times=path.times, own=path.hz).phase(band))
+        cost = Shape(band, series * turn).cost + KNOT * len(path.times) / 2 + path.price
+        if cost > least:
+            break
+        best, least = path, cost
+    return best
 
 
 def _own_part(path: Ridge, band: Baseband, series: np.ndarray, blur: float) -> Ridge:
