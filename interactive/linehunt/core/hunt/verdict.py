@@ -7,8 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..record.baseband import Baseband, Span, phasor
-from ..record.ridge import JUMP, Ridge, ridge
-from ..record.spectrum import Spectrum
+from ..record.ridge import Ridge
 from .accounts import Account, Cut
 from .course import Course
 from .shape import Shape
@@ -18,8 +17,6 @@ MARGIN = 2.5  # log odds by which one frame must beat the other
 FORETOLD = 5.0  # log odds in a harmonic's favour: its frequency is known, and a tone's is not
 ALIKE = 0.96  # overlap of the two frames at about a radian of excursion, peak to peak
 MOST_UNDER = 4  # tones or lines sought under one line
-STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed
-RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
 
 Skirts = tuple[Course, np.ndarray, np.ndarray]  # the edges and the levels of a line's shape
 
@@ -182,21 +179,3 @@ def _manner(account: Account) -> str:
         return "drifts on its own" if knots == 2 else "wanders on its own"
     sharp = shape.excess[0] > shape.excess.sum() / 2
     return "keeps the clock's time" if sharp else "stays in place, but is broad or comes and goes"
-
-
-def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
-    """The ridge of a line that its best account leaves broad, if it moves."""
-    shape, course, span = verdict.account.shape, verdict.account.course, verdict.cut.band.span
-    broad = shape.width * span.duration > 16
-    if shape.coherent or (course.reference and not broad):
-        return None
-    if shape.excess[1:].sum() < JUMP:
-        return None
-    reach = float(np.clip(STRAYS * course.centre, *RIDGE_HZ))
-    band = span.wide(2.7 * reach + course.sweep - 6)
-    series = band.cut(white, course.centre, course.phase(band))
-    seconds = min(6 / shape.width, span.duration / 12)
-    path = ridge(band, series, seconds, 2 * shape.width + 2 / seconds, reach)
-    if path.gain < JUMP / 2:
-        return None
-    return path._replace(hz=path.hz + course.frequency(path.times))

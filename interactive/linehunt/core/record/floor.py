@@ -51,8 +51,9 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
     for part in slabs(cells, SLAB // bins):
         powers = power(spectrum[part.start * bins : part.stop * bins])
         # Lines that fill every part of a cell, as those of a repeated record do, are its noise.
-        parts = powers.reshape(-1, bins)[:, : bins // PARTS * PARTS].reshape(-1, bins // PARTS)
-        quietest = parts.mean(axis=1).reshape(-1, PARTS).min(axis=1)
+        parts = powers.reshape(-1, bins)[:, : bins // PARTS * PARTS]
+        sums = np.einsum("cpn->pc", parts.reshape(len(parts), PARTS, -1), order="C")
+        quietest = sums.min(axis=0) / (bins // PARTS)
         levels.append(np.maximum(noise_level(powers.reshape(-1, bins)), quietest))
         loudest = max(loudest, float(powers.max()))
     least = DYNAMIC_RANGE * loudest

@@ -1,5 +1,6 @@
 """One line's fit through the whole record: its window, its amplitude, and what they cost."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from ..record.window import windowed
 from ..supply.harmonics import DISTINCT, LINE_HZ
 from .amplitude import Estimator
 from .pedestal import HIGH, WIDEST_HZ, pedestal
-from .requirements import Measures, chosen, ladder, measured
+from .requirements import COARSE_RATE, Measures, chosen, ladder, measured
 from .retention import given_back, loss
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
@@ -89,19 +90,21 @@ class Fit:
         alone = self.estimator().without_spared(series) if self.spared else series
         return measured(self.band, alone, self.level, self.line.course.sweep, n_b, self.breaks)
 
-    def worst_retention(self, n_b: int, padding: int = 2) -> float:
+    def worst_retention(self, n_b: int) -> float:
         window = windowed(self.band, n_b, self.breaks)
-        lost = loss(window, self.carrier, self._counted, self._lent, padding)
-        return float(np.clip(1 - lost.max(), 0, 1))
+        lost = loss(window, self.carrier, self._counted, self._lent, 2)
+        return min(max(1 - float(lost.max()), 0), 1)
 
     def tuned(self, series: np.ndarray, keep: float) -> "Fit":
         """This fit with the window that "auto" chooses, given the line's own series."""
         rungs = ladder(self.band.span)
         measures = self.measures(series, rungs)
-        n_b = rungs[chosen(measures, lambda rung: self.worst_retention(rungs[rung]), keep)]
+        rate = COARSE_RATE * math.ceil((self.line.course.sweep + REACH_HZ) / COARSE_RATE)
+        coarse = replace(self, band=self.band.slow(rate))
+        n_b = rungs[chosen(measures, lambda rung: coarse.worst_retention(rungs[rung]), keep)]
         # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
-        if footed and self.worst_retention(n_b) < keep:
+        if footed and coarse.worst_retention(n_b) < keep:
             alone = self.estimator().without_spared(series)
             if (gain := pedestal(self.band, alone, self.level)) is not None:
                 # In a pedestal, a tone too faint to be listed is one of its speckles.
@@ -129,18 +132,18 @@ class Fit:
         near = np.abs(offsets) < reach + course.sweep / 2
         return course.centre + offsets[near], fft.fftshift(lost)[near]
 
-    @property
+    @cached_property
     def carrier(self) -> np.ndarray:
         """exp(iθ) about the centre of the line's band."""
         course = self.line.course
         return phasor(course.phase(self.band) - self.band.tone(course.centre))
 
-    @property
+    @cached_property
     def _counted(self) -> np.ndarray:
         usable = self.band.noise > 0.01
         return ((usable & self.on) / np.float32(usable.sum())).astype(np.float32)
 
-    @property
+    @cached_property
     def _lent(self) -> np.ndarray:
         """The share of a tone under the line that enters the reference, and is subtracted too.
 
@@ -156,5 +159,6 @@ class Fit:
 
 def over_floor(band: Baseband, series: np.ndarray, level: float) -> float:
     """The mean power of a series about its line, in decibels over the floor."""
-    near = band.periodogram(series)[np.abs(band.offsets) <= LINE_HZ]
-    return float(10 * np.log10(near.mean() / level + 1e-12))
+    near = int(LINE_HZ / band.span.bin_hz)
+    bins = fft.fft(series, norm="forward")[np.arange(-near, near + 1)]
+    return 10 * math.log10(np.vdot(bins, bins).real / (len(bins) * level) + 1e-12)

@@ -53,6 +53,7 @@ class Sweep:
         return self.retention >= self.keep
 
 
+@lru_cache(8)
 def ladder(span: Span) -> tuple[int, ...]:
     """The n_b worth trying, in steps of about √2; the last is a constant amplitude."""
     blocks = int(np.ceil(span.duration / BLOCK - 1e-9))

@@ -43,9 +43,7 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         settled = highest.rank == 3 or (highest.rank == 2 and off > 2 * NOMINAL_HZ)
         if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
             continue
-        reference = _followed(record, k, seed)
-        for _ in range(2):
-            (reference,) = refined([record], reference, SEED_HARMONICS)
+        (reference,) = _settled([record], _followed(record, k, seed), 2, SEED_HARMONICS)
         tried.append(reference)
         stands = standing(reference, nominals, hz[peaks], height[peaks], hz[-1])
         if best and min(stands.rank, highest.rank) > 1 and _together(best, reference):
@@ -59,9 +57,21 @@ def completed(
     records: list[Record], reference: Reference, protect: tuple[float, ...]
 ) -> list[Reference]:
     """A first reference refined on every harmonic of some simultaneous records."""
-    slow, highest = records[0].span.slow(SLOW_RATE), records[0].span.rate / 2 / reference.mains
-    for _ in range(6):  # a protected tone leaves the phase by halves
-        before, references = reference, refined(records, reference, protect=protect)
+    return _settled(records, reference, 6, None, protect)  # a protected tone leaves by halves
+
+
+def _settled(
+    records: list[Record],
+    reference: Reference,
+    steps: int,
+    most: int | None,
+    protect: tuple[float, ...] = (),
+) -> list[Reference]:
+    """Refine on the first `most` harmonics until the phase comes to rest, in so many `steps`."""
+    span = records[0].span
+    slow, highest = span.slow(SLOW_RATE), most or span.rate / 2 / reference.mains
+    for _ in range(steps):
+        before, references = reference, refined(records, reference, most, protect)
         reference = references[0]
         moved = np.std((reference.on(slow) - before.on(slow)) * slow.noise)
         if highest * moved < SETTLED and not protect:
@@ -117,7 +127,8 @@ def _seeds(
 
     def company(mains: float) -> float:
         spans = np.searchsorted(hz, [ks * mains - reach, ks * mains + reach]).T
-        return sum(loudness[a:b].max(initial=0) for a, b in spans)
+        spans = spans[spans[:, 0] < len(hz)].clip(max=len(hz) - 1)
+        return float(np.maximum.reduceat(loudness, spans.ravel())[::2].sum()) if len(spans) else 0
 
     seeds = []
     for nominal in nominals:
