@@ -117,7 +117,6 @@ class Cut:
         counts = [2, *(n for n in (5, 17, 65) if ridge and n < len(times) / 2)]
         width = 2 * best.shape.width + 4 / duration
         for locked in frames:
-            # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
             if locked and stretches == 1 and best.course.reference:
                 break
             frame = (

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..record.baseband import Baseband, Span, phasor
+from ..record.record import Record
 from ..record.ridge import Ridge
 from .accounts import Account, Cut
 from .course import Course
@@ -96,7 +97,7 @@ def judged(
         shape = Shape(band, cut.series - series)
     decided = best, "harmonic", "a harmonic that agrees with the others"
     if not sure:
-        decided = _decided(accounts, band, foretold=not reach)
+        decided = _decided(accounts, cut.record, foretold=not reach)
     return Verdict(cut, *decided, tuple(under), tuple(lines), faint)
 
 
@@ -116,7 +117,7 @@ def _accounts(
     return accounts
 
 
-def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[Account, str, str]:
+def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[Account, str, str]:
     """The account that stands, the kind of line, and the reason in words."""
     locked, free = ([a for a in accounts if bool(a.course.reference) == is_] for is_ in (1, 0))
     clock = min(free, key=lambda account: account.cost)
@@ -130,6 +131,7 @@ def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[A
         if not accounts[0].course.hz:
             return accounts[0], "harmonic", "a harmonic of the supply"
         odds -= FORETOLD  # round signals fall on folded harmonics too often
+    band = supply.shape.band
     between = band.weight * locked[0].turn * free[0].turn.conj()
     best = supply if (odds > 0 or foretold) and not supply.course.hz else clock
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
@@ -138,7 +140,10 @@ def _decided(accounts: list[Account], band: Baseband, foretold: bool) -> tuple[A
     # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
     still = free[0].shape
     gained = np.inf if still.diffuse else (supply.shape.peak - still.peak) / supply.shape.levels[3]
-    if min(odds, gained) > MARGIN:
+    over_noise = supply.shape.excess.sum() - supply.price
+    # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
+    strays = len(supply.course.times) and len(record.stretches) == 1
+    if min(odds, gained, over_noise) > MARGIN and not strays:
         return supply, "locked", f"follows the supply: {_scores(supply, free[0])}"
     return best, "unsure", f"neither frame wins clearly: {_scores(supply, clock)}"
 

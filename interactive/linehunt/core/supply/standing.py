@@ -14,7 +14,7 @@ NOMINAL_HZ = 0.1  # a grid spends nearly all its time this close to nominal
 CELL_HZ = 0.04  # about what a grid wanders in a minute
 SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
 LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
-WANDERS = 100.0  # SNR² that following a phase must gain on a steady tone; far beyond noise
+WANDERS = 50.0  # SNR² that following a phase must gain on a steady tone; far beyond noise
 ITSELF = 0.97  # of its power: what a lone harmonic holds along its own phase
 LUCK = 0.005  # the chance that one of a record's tones lies as near to nominal as a lone line
 
