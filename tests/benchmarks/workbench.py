@@ -117,6 +117,8 @@ def hour():
         def move(i, panel=panel, changes=changes):
             bench.update(**changes(i))
             getattr(bench, panel).plot.draw()
+            if "hz" in changes(i):
+                bench.hunt.card.plot.draw()
 
         yield report(f"An hour: {name}", processor(move))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import lab
 
 PANELS = ["hunt", "spectrogram", "tune", "spectra", "supply", "drift", "open", "save"]
-WINDOWS = {1366: 1000, 1920: 1200}
+WINDOWS = {1366: 1300, 1920: 1500}  # high enough for a whole panel
 SETTLING = 1500  # milliseconds
 
 
