@@ -93,8 +93,8 @@ def main():
             f"| {np.median(kept):.0%} ({min(kept):.0%}) |"
         )
     result = lh.clean(sim.recording)
-    start = time.perf_counter()
-    result.sweep(result.line(4.7555))
+    line, start = result.line(4.7555), time.perf_counter()
+    result.sweep(line)
     print(f"\nThe cascade took {cascade:.3f} s, one n_b sweep {time.perf_counter() - start:.3f} s.")
 
 

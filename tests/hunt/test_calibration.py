@@ -37,4 +37,4 @@ def test_the_noise_of_a_repeated_record_is_no_forest_of_lines(scene, times):
     s = scene(60)
     found = lh.hunt(np.tile(s.noise + s.tones(33.3, 40), times), s.rate)
     assert found.line(hz=33.3).frequency == pytest.approx(33.3, abs=1e-3)
-    assert len(found.lines) <= 4  # of its 7680 peaks; `chance` does not hold here
+    assert len(found.lines) == 1

@@ -7,6 +7,8 @@ from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from ..errors import LinehuntError, intervals, number
 
 LOWEST_THRESHOLD = 3.0  # below it, one template in a hundred passes on noise alone
@@ -161,8 +163,9 @@ class Settings:
             )
         if self.method not in METHODS:
             raise LinehuntError(f'method must be "exact" or "approximate", not {self.method!r}')
-        if not isinstance(self.track, bool):
+        if not isinstance(self.track, bool | np.bool_):
             raise LinehuntError(f"track must be True or False, not {self.track!r}")
+        object.__setattr__(self, "track", bool(self.track))
 
     def updated(self, **changes: Any) -> "Settings":
         """A copy with some settings changed. A misspelt name is refused."""

@@ -90,6 +90,12 @@ class Fit:
         alone = self.estimator().without_spared(series) if self.spared else series
         return measured(self.band, alone, self.level, self.line.course.sweep, n_b, self.breaks)
 
+    def coarse(self) -> "Fit":
+        """This fit on the coarsest grid that holds all that its window touches."""
+        hz = (self.line.course.sweep + 2 * REACH_HZ) / (1 - 2 * EDGE)
+        rate = COARSE_RATE * math.ceil(hz / COARSE_RATE)
+        return replace(self, band=self.band.slow(rate)) if rate * self.band.step < 0.8 else self
+
     def worst_retention(self, n_b: int) -> float:
         window = windowed(self.band, n_b, self.breaks)
         lost = loss(window, self.carrier, self._counted, self._lent, 2)
@@ -99,8 +105,7 @@ class Fit:
         """This fit with the window that "auto" chooses, given the line's own series."""
         rungs = ladder(self.band.span)
         measures = self.measures(series, rungs)
-        rate = COARSE_RATE * math.ceil((self.line.course.sweep + REACH_HZ) / COARSE_RATE)
-        coarse = replace(self, band=self.band.slow(rate))
+        coarse = self.coarse()
         n_b = rungs[chosen(measures, lambda rung: coarse.worst_retention(rungs[rung]), keep)]
         # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
@@ -121,6 +126,8 @@ class Fit:
     @cached_property
     def lost(self) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies, and the share of a faint tone that this line's removal takes at each."""
+        if self.pedestal is None and (coarse := self.coarse()) is not self:
+            return coarse.lost
         band, estimator, further = self.band, self.estimator(), self._lent
         if self.pedestal is not None:
             further = 1 - (1 - further) * (1 - self.pedestal)
@@ -131,6 +138,18 @@ class Fit:
         reach = REACH_HZ if self.pedestal is None else WIDEST_HZ
         near = np.abs(offsets) < reach + course.sweep / 2
         return course.centre + offsets[near], fft.fftshift(lost)[near]
+
+    @cached_property
+    def remarks(self) -> dict[str, object]:
+        """What was done with the line, as the fields of a `Line`."""
+        track = self.line.track
+        return {
+            "removed": True,
+            "n_b": self.n_b,
+            "left_db": self.left_db,
+            "worst_retention": float(np.clip(1 - self.lost[1].max(), 0, 1)),
+            "track": replace(track, removed=np.interp(track.time, self.band.times, self.on) > 0),
+        }
 
     @cached_property
     def carrier(self) -> np.ndarray:

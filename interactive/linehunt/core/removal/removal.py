@@ -61,17 +61,8 @@ class Removal:
                 said["reason"] = f"{line.reason}; {'removed' if fit else 'left in'} at your request"
             if fit:
                 hz, lost = fit.lost
-                lossy, track = hz[1 - lost < self.settings.keep], line.track
-                said |= {
-                    "removed": True,
-                    "n_b": fit.n_b,
-                    "left_db": fit.left_db,
-                    "worst_retention": float(np.clip(1 - lost.max(), 0, 1)),
-                    "lossy_band": (float(lossy[0]), float(lossy[-1])) if len(lossy) else None,
-                    "track": replace(
-                        track, removed=np.interp(track.time, fit.band.times, fit.on) > 0
-                    ),
-                }
+                lossy = hz[lost > 1 - self.settings.keep].tolist()
+                said |= fit.remarks | {"lossy_band": (lossy[0], lossy[-1]) if lossy else None}
             elif usual or abs(line.q - np.rint(line.q)) * line.frequency < LINE_HZ * line.q:
                 band = self.catalogue.record.span.wide(line.course.sweep)
                 left = Fit(self.catalogue.census, line, band, 1.0, (), 0)

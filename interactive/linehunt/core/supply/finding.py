@@ -43,7 +43,11 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         settled = highest.rank == 3 or (highest.rank == 2 and off > 2 * NOMINAL_HZ)
         if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
             continue
-        (reference,) = _settled([record], _followed(record, k, seed), 2, SEED_HARMONICS)
+        if best and (own := round(seed / best.mains)) > k and _explains(best, own, seed):
+            continue  # every sixth harmonic of 50 Hz is no grid of 60 Hz
+        reference = _followed(record, k, seed)
+        for _ in range(2):
+            (reference,) = refined([record], reference, SEED_HARMONICS)
         tried.append(reference)
         stands = standing(reference, nominals, hz[peaks], height[peaks], hz[-1])
         if best and min(stands.rank, highest.rank) > 1 and _together(best, reference):
@@ -57,21 +61,9 @@ def completed(
     records: list[Record], reference: Reference, protect: tuple[float, ...]
 ) -> list[Reference]:
     """A first reference refined on every harmonic of some simultaneous records."""
-    return _settled(records, reference, 6, None, protect)  # a protected tone leaves by halves
-
-
-def _settled(
-    records: list[Record],
-    reference: Reference,
-    steps: int,
-    most: int | None,
-    protect: tuple[float, ...] = (),
-) -> list[Reference]:
-    """Refine on the first `most` harmonics until the phase comes to rest, in so many `steps`."""
-    span = records[0].span
-    slow, highest = span.slow(SLOW_RATE), most or span.rate / 2 / reference.mains
-    for _ in range(steps):
-        before, references = reference, refined(records, reference, most, protect)
+    slow, highest = records[0].span.slow(SLOW_RATE), records[0].span.rate / 2 / reference.mains
+    for _ in range(6):  # a protected tone leaves the phase by halves
+        before, references = reference, refined(records, reference, protect=protect)
         reference = references[0]
         moved = np.std((reference.on(slow) - before.on(slow)) * slow.noise)
         if highest * moved < SETTLED and not protect:

@@ -16,7 +16,7 @@ SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
 LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
 WANDERS = 50.0  # SNR² that following a phase must gain on a steady tone; far beyond noise
 ITSELF = 0.97  # of its power: what a lone harmonic holds along its own phase
-LUCK = 0.005  # the chance that one of a record's tones lies as near to nominal as a lone line
+LUCK = (0.005, 0.05)  # that another line lies as near to nominal, if it holds still or wanders
 
 
 class Standing(NamedTuple):
@@ -57,17 +57,17 @@ def standing(
     # The more lines agree, the less likely is a chance meeting, and the farther off they may lie.
     several = len(used) > 1
     on_nominal = period * off < NOMINAL_HZ * min(len(used), 5) and (period <= LOW or several)
+    peers = peaks[heights > heights[np.abs(peaks - period * mains).argmin()] / 30]
+    places = 2 * max(off, CELL_HZ / 2) * period**2 * len(nominals)  # hertz that are as good
+    luck = (len(peers) - len(used)) / searched * places
     if _wanders(reference):
-        supply = on_nominal or period == 1 or (period <= LOW and several)
         rank = 2 + (on_nominal and several)
+        supply = on_nominal or period == 1 or (period <= LOW and several)
+        supply = supply and (rank == 3 or told or len(used) > 2 or luck < LUCK[1])
     elif told:
         supply, rank = on_nominal or period == 1, 1
     else:
-        own = heights[np.abs(peaks - period * mains).argmin()]
-        peers = peaks[heights > own / 30]
-        places = 2 * max(off, CELL_HZ / 2) * period**2 * len(NOMINAL)  # hertz that are as good
-        luck = (len(peers) - 1) / searched * places
-        supply, rank = on_nominal and (several or luck < LUCK), 1
+        supply, rank = on_nominal and (several or luck < LUCK[0]), 1
         supply = supply and not _in_comb(period * mains, peers)
     evidence = sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in used)
     return Standing(rank, evidence) if supply else Standing()
