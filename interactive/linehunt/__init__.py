@@ -13,14 +13,14 @@ from .api.signals import burst, chirp, tone
 from .api.tuning import compare_models
 from .core.hunt.chance import false_alarm, threshold_for
 from .core.hunt.line import Comb, KnownLine, Line
-from .core.hunt.search import Scan
 from .core.record.recording import Recording
-from .core.removal.requirements import Sweep
 from .core.settings import PAPER_TABLE, Settings, StepTable
 from .core.supply.reference import Harmonic, Reference
 from .errors import LinehuntError
 from .simulate import simulate
 from .study.models import TABLE_I, families, sidebands
+from .study.scanning import Scan
+from .study.tuning import Sweep
 
 if TYPE_CHECKING:
     from .files import (

@@ -2,13 +2,13 @@
 
 from ..core.hunt.catalogue import NAMED_HZ
 from ..core.hunt.line import Comb, KnownLine, Line
-from ..core.hunt.search import Scan
 from ..core.record.recording import BLOCK, Recording
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB
 from ..core.settings import PAPER_TABLE, Settings, StepTable, checked_n_b
 from ..core.supply.reference import Harmonic, Reference
 from ..study.recommending import Recommendation
-from ..study.tuning import Trial
+from ..study.scanning import Scan
+from ..study.tuning import Sweep, Trial
 from .campaigns import Campaign
 from .catalogue import Catalogue
 from .result import Result

@@ -11,7 +11,6 @@ import numpy as np
 from ..core.hunt import catalogue
 from ..core.hunt.chance import false_peaks
 from ..core.hunt.line import KnownLine, Line
-from ..core.hunt.search import Scan, scanned
 from ..core.record.baseband import power
 from ..core.record.gaps import Gap
 from ..core.record.recording import Recording
@@ -19,6 +18,7 @@ from ..core.record.spectrum import SLAB, slabs
 from ..errors import LinehuntError, intervals, number
 from ..progress import Progress
 from ..study import comparing, relations
+from ..study.scanning import Scan, scanned
 from ..views import summary, table
 from .tracing import trace
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.hunt.census import Census, census
+from ..core.hunt.census import Census
+from ..core.hunt.hunter import census
 from ..core.hunt.line import KnownLine
 from ..core.record.baseband import Span
 from ..core.record.gaps import SHORTEST, Gap

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ..core.hunt.search import Scan, scanned
 from ..core.record.recording import StoredRecording
 from ..core.settings import Settings
 from ..core.supply.reference import Reference
 from ..inputs import as_recording
 from ..progress import Progress, reporting
+from ..study.scanning import Scan, scanned
 from .catalogue import Catalogue
 from .hunting import as_witness, chosen, searched
 from .result import Result

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..core.hunt.census import Census, census
+from ..core.hunt.census import Census
+from ..core.hunt.hunter import census
 from ..core.record.record import prepared
 from ..core.record.recording import Recording
 from ..core.settings import Settings

@@ -9,16 +9,16 @@ import numpy as np
 
 from ..core.hunt.catalogue import named, order
 from ..core.hunt.line import KnownLine, Line
-from ..core.hunt.search import Scan
 from ..core.record.gaps import Gap
 from ..core.record.recording import Recording
 from ..core.removal.removal import Removal, removal
-from ..core.removal.requirements import Sweep
 from ..core.removal.subtraction import cleaned_chunks
 from ..core.settings import Settings
 from ..core.supply.reference import Reference
 from ..progress import Progress, reporting
 from ..study import recommending, tuning
+from ..study.scanning import Scan
+from ..study.tuning import Sweep
 from ..views import summary, table
 from .catalogue import Catalogue, frequencies
 from .hunting import SEARCHED, as_witness, check_frequencies, searched

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..core.hunt.catalogue import order
 from ..core.hunt.line import Line
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB
 from ..core.settings import StepTable
 from ..errors import LinehuntError
+from .tuning import Sweep
 
 MOST_STEPS = 6  # as many as the paper's table has
 STEP = 0.5  # what a step costs, where a line that it fails costs 1 or more

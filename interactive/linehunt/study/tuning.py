@@ -12,9 +12,41 @@ from ..core.hunt.line import Line
 from ..core.record.recording import BLOCK
 from ..core.removal.fit import Fit
 from ..core.removal.removal import Removal
-from ..core.removal.requirements import FLOOR_DB, LEFT_DB, Sweep, chosen, ladder
+from ..core.removal.requirements import FLOOR_DB, LEFT_DB, chosen, ladder
 from ..core.settings import checked_n_b
 from ..errors import LinehuntError, number
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The three requirements for one line, against `n_b`.
+
+    `left_db` is the highest periodogram bin left at the line, over the noise about it;
+    `floor_db` the noise that the fit leaves in the line's band; `retention` the share that the
+    worst-placed steady tone keeps. `error` is the expected error of the fit (Mallows' Cp), as
+    SNR² above the least. `why` says in a sentence how "auto" chooses.
+    """
+
+    n_b: np.ndarray
+    left_db: np.ndarray
+    floor_db: np.ndarray
+    retention: np.ndarray
+    keep: float
+    error: np.ndarray
+    auto: int
+    why: str
+
+    @property
+    def line_goes(self) -> np.ndarray:
+        return self.left_db <= LEFT_DB
+
+    @property
+    def floor_stays(self) -> np.ndarray:
+        return self.floor_db >= FLOOR_DB
+
+    @property
+    def tone_kept(self) -> np.ndarray:
+        return self.retention >= self.keep
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,41 +1,26 @@
-"""Every line of a record, once: the loudest is explained and taken out, and then the next."""
+"""What a hunt found, and the means to look again at what it left."""
 
-import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
-from math import remainder
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from ...progress import Progress
-from ..record.baseband import power
-from ..record.floor import Floor, noise_floor
+from ..record.floor import Floor
 from ..record.record import Record
-from ..record.spectrum import Spectrum, zeros
-from ..settings import Settings
-from ..supply.harmonics import PRESENT, harmonic_numbers
+from ..record.spectrum import Spectrum
 from ..supply.reference import Reference
 from .accounts import Cut
 from .combs import found_combs
 from .course import Course
-from .following import followed
 from .line import Comb, Line
 from .measure import measured
-from .remainder import listed, remnant, take_out
-from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
-from .sighting import Bar, Sighting, sightings, summits, tamed, vertex
-from .verdict import Skirts, Verdict, band_for, doubted, judged
+from .sighting import Bar, vertex
+from .verdict import band_for, judged
 
-FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
-ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
-WIDENINGS = 3  # of the band about a broad line, until it holds the skirts
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
-LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
-USUAL_HARMONICS = 40  # the number for which PRESENT is set
 
 
 class Peaks(NamedTuple):
@@ -71,7 +56,7 @@ class Census:
             course = Course(place) if frame == "clock" else Course(0, place, self.reference)
             cut, reach = self.cut(self.rest, course, 0, 0), self.record.span.bin_hz / 2
             self._faint[frame, place] = None
-            if _top(cut, 1)[1] > FAINTEST**2 / 2 * 0.8:
+            if summit(cut, 1)[1] > FAINTEST**2 / 2 * 0.8:
                 verdict = judged(cut, course, reach, np.inf)
                 # Another account of so faint a line may be that of a neighbour.
                 if verdict.account.course.reference is not course.reference:
@@ -116,183 +101,10 @@ class Census:
         ]
 
 
-def census(
-    record: Record, reference: Reference | None, settings: Settings, own: bool, report: Progress
-) -> Census:
-    """Search a record, setting aside the protected tones."""
-    span, rest = record.span, zeros(len(record.spectrum))
-    record.floor.whiten(record.spectrum, span, rest)
-    bar = Bar.at(span, settings.chance, 2 if reference else 1)
-    tones = tuple(map(Course, settings.protect))
-    hunter = _Hunter(Census(record, reference, bar, record.floor, rest, tones, own), report)
-    if not record.stretches:
-        return hunter.found
-    if reference:
-        hunter.harmonics({h.k for h in reference.voices if h.used and own})
-    peaks: dict[str, Peaks] = {}
-    for turn in range(ROUNDS):
-        known = len(hunter.lines)
-        if turn < 2 and hunter.lines:
-            hunter.whiten()
-        peaks["clock"] = hunter.search(steady_powers(rest, span), None)
-        hunter.work()
-        if reference and not turn:
-            peaks["supply"] = hunter.search(
-                locked_powers(rest, span, reference, settings.method), reference
-            )
-            hunter.work()
-        if len(hunter.lines) == known:
-            break
-    return replace(hunter.found, lines=tuple(hunter.lines), peaks=peaks)
-
-
-class _Hunter:
-    """The queue of sightings, and the lines so far. It changes `found.rest` in place."""
-
-    def __init__(self, found: Census, report: Progress) -> None:
-        self.found, self.report, self.span = found, report, found.record.span
-        self.lines: list[Line] = []
-        self.queue: list[tuple[float, int, Course, Sighting, Bar | None]] = []
-        self.order, self.tried = count(), set[tuple]()
-        self.staying: list[Skirts] = []
-        self.expected: list[Course] = []  # the harmonics that show
-
-    def whiten(self) -> None:
-        """Measure the floor again, now that the loudest lines are out of it."""
-        rest, floor = self.found.rest, self.found.floor
-        level = np.maximum(floor.level * noise_floor(rest, self.span).level, floor.least)
-        replace(floor, level=level / floor.level).whiten(rest, self.span, rest)
-        self.found = replace(self.found, floor=replace(floor, level=level))
-
-    def harmonics(self, sure: set[int]) -> None:
-        """Take out the `sure` harmonics, and queue the others that show."""
-        reference, bar = self.found.reference, self.found.bar
-        assert reference
-        ks = harmonic_numbers(self.span, reference.mains).tolist()
-        present = np.sqrt(PRESENT**2 + 2 * np.log(max(len(ks) / USUAL_HARMONICS, 1)))
-        snr = {h.k: h.snr * len(self.found.record.stretches) ** 0.5 for h in reference.voices}
-        shown: list[tuple[float, Course, Bar | None]] = []
-        unbroken = self.span.duration / (len(self.found.record.breaks) + 1)
-        for k in range(1, ks[-1] + FOLDED + 1):
-            course = Course.locked(k, reference, self.span.rate)
-            needed = replace(bar, snr=present if k in ks else bar.snr)
-            # A folded harmonic may keep so close to a plain one that no spell tells them apart.
-            apart = abs(remainder(course.centre, reference.mains)) + course.sweep / 4
-            if k in sure:
-                shown.append((snr[k] ** 2 / 2, course, None))
-            elif course.centre > LOWEST_HZ and (k in ks or apart * unbroken > 1):
-                height = float(power(self.found.cut(self.found.rest, course, 0, 0).series.mean()))
-                shown += [(height, course, needed)] * int(2 * height > needed.snr**2)
-        self.expected = [course for _, course, _ in shown]
-        for height, course, must in sorted(shown, key=lambda each: -each[0]):
-            if must:
-                self.push(course, Sighting(2 * height, course.q, -1), must)
-            else:
-                self.explain(course, Sighting(height, course.q, -1), None)
-
-    def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
-        """Queue the sightings in one frame, and return all the summits."""
-        peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
-        for band in bands:
-            powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
-            places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
-            peaks.append((powers.first + places * powers.step, np.sqrt(2 * heights)))
-            for each in sightings(powers, self.found.bar):
-                course = Course(0, each.place, frame) if frame else Course(each.place)
-                key = (bool(frame), round(each.place / powers.step), round(np.log(each.power)))
-                if lowest < course.centre < self.span.rate / 2 and key not in self.tried:
-                    self.tried.add(key)
-                    self.push(course, each, self.found.bar)
-            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
-        places, snr = map(np.concatenate, zip(*peaks, strict=True))
-        places, once = np.unique(places, return_index=True)
-        return Peaks(places, snr[once])
-
-    def push(self, course: Course, sighting: Sighting, bar: Bar | None) -> None:
-        heapq.heappush(self.queue, (-sighting.power, next(self.order), course, sighting, bar))
-
-    def work(self) -> None:
-        while self.queue:
-            self.explain(*heapq.heappop(self.queue)[2:])
-            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
-
-    def whole(self, verdict: Verdict) -> int:
-        """The harmonic that a line turns out to be, if a louder neighbour hid it at first."""
-        course, shape = verdict.account.course, verdict.account.shape
-        k = round(course.q)
-        if verdict.kind != "locked" or not course.reference or (k,) in self.tried:
-            return 0
-        return k * (abs(course.q - k) * course.reference.mains < shape.width / 2)
-
-    def explain(self, course: Course, sighting: Sighting, bar: Bar | None) -> None:
-        """Judge a sighting, if it still passes the `bar`, and take the line out.
-
-        A `half` of −1 marks a harmonic, whose course is not searched for.
-        """
-        found, half, harmonic = self.found, max(sighting.half, 0), sighting.half < 0
-        width, snr = half * self.span.bin_hz, np.sqrt(2 * sighting.power)
-        if bar and not course.reference:  # most sightings have gone with a louder line by now
-            at = round(course.hz / self.span.bin_hz)
-            if power(found.rest[max(at - half // 2 - 1, 0) : at + half // 2 + 2]).sum() < 6:
-                return
-        cut = found.cut(found.rest, course, width, snr)
-        if bar and not _stands(cut, bar, half, 0 if harmonic else 2):
-            # What fails as a narrow line may be the top of a broader one, which it had hidden.
-            half, reach = max(2 * half, 4), max(width, 2 * self.span.bin_hz)
-            near = cut.band.periodogram(cut.series)[np.abs(cut.band.offsets) <= reach]
-            if not harmonic and half in bar.halves() and near.mean() > bar.needs(half, 1e9):
-                self.push(course, sighting._replace(half=half), bar)
-            return
-        reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.snr**2 / 2
-        known = found.beside(course, self.expected if harmonic else ())
-        verdict = judged(cut, course, reach, odds, known, sure=not bar)
-        for _ in range(0 if harmonic else WIDENINGS):  # a broad line is sighted by a speckle
-            shape, middle = verdict.account.shape, verdict.account.course.fixed()
-            if not shape.diffuse:
-                break
-            width = shape.middle()[1]
-            snr = np.sqrt(2 * shape.excess.sum() * width / self.span.bin_hz)
-            if (cut := found.cut(found.rest, middle, width, snr)).band.size <= shape.band.size:
-                break
-            course, verdict = middle, judged(cut, middle, width, odds, known)
-        if verdict.kind != "harmonic" and (path := followed(verdict, found.rest)):
-            along = Course(times=path.times, own=path.hz)
-            cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
-            course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
-        if verdict.kind == "harmonic":
-            self.tried.add((course.q,))
-        elif (verdict := doubted(verdict, self.staying, odds)).kind != "locked":
-            account = verdict.account
-            self.staying.append((account.course, account.shape.rings.edges, account.shape.levels))
-        if harmonic and verdict.account.course is course and verdict.kind == "locked":
-            reason = "a harmonic beyond Nyquist, folded back by the sampling"
-            verdict = replace(verdict, kind="harmonic", reason=reason)
-        if found.reference and not harmonic and (k := self.whole(verdict)):
-            course = Course.locked(k, found.reference, self.span.rate)
-            self.tried.add((k,))
-            self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=1))
-            return
-        if verdict.kind == "harmonic" or not (
-            listed(verdict, self.lines) or remnant(verdict, course, found.floor, odds)
-        ):
-            self.lines.append(measured(verdict, found.floor))
-        take_out(found.rest, course, verdict)
-        if harmonic and verdict.account.course is not course and verdict.lines_under:
-            self.push(course, sighting._replace(power=sighting.power / 2), bar)
-        for other in verdict.lines_under:
-            if 0 < other.centre < self.span.rate / 2:
-                self.push(other, Sighting(sighting.power / 4, 0, 0), found.bar)
-
-
-def _top(cut: Cut, reach: int) -> tuple[np.ndarray, float]:
+def summit(cut: Cut, reach: int) -> tuple[np.ndarray, float]:
     """A cut's power at two points a bin, and its peak within `reach` points of the centre."""
     values = fft.fftshift(cut.band.periodogram(cut.series, 2))
     if not reach:
         return values, float(values[cut.band.size])
     at = cut.band.size - reach + int(values[cut.band.size - reach :][: 2 * reach + 1].argmax())
     return values, float(vertex(*values[at - 1 : at + 2])[1])
-
-
-def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:
-    (values, top), size = _top(cut, reach), cut.band.size
-    return bar.standing(values[size // 4 : -size // 4], size - size // 4, half, top) > 1

@@ -1,7 +1,6 @@
 """The paper's three requirements on n_b, and the choice that `n_b="auto"` makes from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,38 +18,6 @@ FLOOR_DB = -3.0  # the noise that stays about the line: half
 COARSE_RATE = 2.5  # samples a second that hold all that a window passes
 CAUTION = 2.5  # χ²/2 that a degree of freedom must gain; 2 is unbiased, but errs towards noise
 VARIES = 3.0  # χ²/2 that any window must gain on a constant, since noise has many to choose from
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """The three requirements for one line, against `n_b`.
-
-    `left_db` is the highest periodogram bin left at the line, over the noise about it;
-    `floor_db` the noise that the fit leaves in the line's band; `retention` the share that the
-    worst-placed steady tone keeps. `error` is the expected error of the fit (Mallows' Cp), as
-    SNR² above the least. `why` says in a sentence how "auto" chooses.
-    """
-
-    n_b: np.ndarray
-    left_db: np.ndarray
-    floor_db: np.ndarray
-    retention: np.ndarray
-    keep: float
-    error: np.ndarray
-    auto: int
-    why: str
-
-    @property
-    def line_goes(self) -> np.ndarray:
-        return self.left_db <= LEFT_DB
-
-    @property
-    def floor_stays(self) -> np.ndarray:
-        return self.floor_db >= FLOOR_DB
-
-    @property
-    def tone_kept(self) -> np.ndarray:
-        return self.retention >= self.keep
 
 
 @lru_cache(8)
