@@ -108,8 +108,17 @@ def test_a_signal_with_no_noise_comes_out_whole():
     assert np.abs(error(wanted, np.sin(2 * np.pi * 60 * t))).max() < 1e-3
 
 
-def test_a_constant_comes_back_with_the_reason():
-    result = lh.clean(np.ones(5000), 1000)
+@pytest.mark.parametrize("start", [0, 100])
+def test_a_plain_sine_with_no_noise_is_a_steady_supply(start):
+    t = np.arange(50000) / 250
+    result = lh.clean(np.cos(2 * np.pi * 60 * t) * (t >= start), 250)
+    assert result.reference.range == pytest.approx((60, 60), abs=0.01)
+    assert np.std(result.cleaned.samples) < 1e-3
+
+
+@pytest.mark.parametrize("choices", [{}, {"remove": [70]}, {"q": [2.5]}], ids=str)
+def test_a_constant_comes_back_with_the_reason(choices):
+    result = lh.clean(np.ones(5000), 1000, **choices)
     assert np.all(result.cleaned.samples == 1)
     assert "flat" in result.summary
 

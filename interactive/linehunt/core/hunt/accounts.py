@@ -112,7 +112,7 @@ class Cut:
             return
         times = ridge.times if ridge else np.linspace(0, duration, 33)
         hz = ridge.hz if ridge else best.course.frequency(times)
-        weights = np.interp(times, self.band.times, self.band.noise) + 1e-6
+        weights = np.interp(times, self.band.times, self.band.noise).clip(1e-6)
         weights *= np.minimum(ridge.power, 10) + 1e-3 if ridge else 1
         counts = [2, *(n for n in (5, 17, 65) if ridge and n < len(times) / 2)]
         width = 2 * best.shape.width + 4 / duration

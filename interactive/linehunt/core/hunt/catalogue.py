@@ -49,7 +49,7 @@ class Catalogue:
             line = named(lines, q, reference, 1e-9 if q in (settings.q or ()) else NAMED_HZ)
             asked["q", q] = line or _at_q(census, q, settings.track)
             lines += [asked["q", q]] * (line is None)
-        for hz in settings.remove:
+        for hz in settings.remove if census.record.stretches else ():
             line = nearest(lines, hz) if lines else None
             if not line or distance(line, hz) > max(2.5 * NAMED_HZ, line.width):
                 lines.append(line := census.named(0, hz))

@@ -20,7 +20,7 @@ def listed(verdict: Verdict, lines: Iterable[Line]) -> bool:
     """Whether this is more of one of `lines`, which a neighbour's skirts had hidden."""
     course, record = verdict.account.course, verdict.cut.record
     (low, high), near = course.band, RESOLVED * (len(record.joins) + 1) / record.span.duration
-    bands = (x.course.band for x in lines if x.course.reference is course.reference)
+    bands = (line.course.band for line in lines)
     return any(abs(a - low) < near and abs(b - high) < near for a, b in bands)
 
 

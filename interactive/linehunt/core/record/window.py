@@ -15,6 +15,7 @@ from .recording import BLOCK
 # widely as straight lines would, and unlike those lets no loud neighbour alias in.
 JOIN = BLOCK / np.sqrt(6)
 LEAST_WEIGHT = 1e-4  # where a window holds less data than this, the amplitude fades out
+SPLASH = 1e-6  # of a line's power: what its own tapers scatter, which is no loud moment
 LOUD = 4.0  # times the power of a band's quietest tenth, which steady noise seldom reaches
 
 
@@ -89,7 +90,7 @@ def evened(band: Baseband, series: np.ndarray) -> np.ndarray:
     good = np.add.reduceat(band.noise, starts) > size / 2
     rest = series - band.weight * band.mean(series)
     seconds = np.add.reduceat(power(rest[:, 1:] - rest[:, :-1]), starts, axis=-1)
-    ranked = np.sort(seconds[:, good], axis=-1) + 1e-30
+    ranked = np.sort(seconds[:, good], axis=-1) + SPLASH * size * power(band.mean(series)) + 1e-30
     usual, near = LOUD * ranked[:, good.sum() // 10 :][:, :1], np.abs(band.offsets) < 1 / BLOCK
     for i in np.flatnonzero(ranked[:, -1:] > 2 * usual):
         loudness = np.interp(np.arange(band.size), starts + size / 2, seconds[i] / usual[i])

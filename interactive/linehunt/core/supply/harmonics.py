@@ -102,7 +102,7 @@ def _votes(
     size, offsets = np.abs(amplitude), np.abs(slow.offsets)
     turned = series * (amplitude.conj() / size) - weight * size
     places, near = span.folded(ks * reference.mains), offsets < SLOW_RATE / 3
-    around = noise_level(slow.periodogram(turned)[:, near])
+    around = noise_level(slow.periodogram(turned)[:, near]) + record.floor.least
     level = np.maximum(around, record.floor(places) * (even.min(axis=1) == 1))
     strength = np.mean((weight * size) ** 2, axis=1)
     total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)

@@ -55,7 +55,9 @@ class Reference:
     @cached_property
     def sampled(self) -> tuple[np.ndarray, np.ndarray]:
         """Times twice a second while the supply was heard, and its frequency at each."""
-        times = np.concatenate([np.arange(a + 0.25, b, 0.5) for a, b in self.heard])
+        times = np.concatenate(
+            [np.arange(min(a + 0.25, (a + b) / 2), b, 0.5) for a, b in self.heard]
+        )
         return times, self.carried(times, 1) / (2 * np.pi)
 
     @cached_property
