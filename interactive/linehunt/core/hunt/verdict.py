@@ -149,7 +149,7 @@ def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[A
 
 
 def _scores(one: Account, other: Account) -> str:
-    """Two accounts side by side: by their peaks, or by their widths if the first has no peak."""
+    """Two accounts side by side: by their peaks, or by their odds if the first has no peak."""
     frames = [
         "in the supply's frame"
         if each.course.reference
@@ -157,9 +157,7 @@ def _scores(one: Account, other: Account) -> str:
         for each in (one, other)
     ]
     if one.shape.diffuse:
-        return (
-            f"{one.shape.width:.2g} Hz wide {frames[0]} against {other.shape.width:.2g} {frames[1]}"
-        )
+        return f"log odds of {other.cost - one.cost:.1f} {frames[0]} against 0 {frames[1]}"
     snr = [f"{np.sqrt(2 * each.shape.peak):.1f}" for each in (one, other)]
     return f"SNR {snr[0]} {frames[0]} against {snr[1]} {frames[1]}"
 

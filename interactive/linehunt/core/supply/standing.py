@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
+from ..record.baseband import phasor, power
 from .harmonics import LINE_HZ
-from .reference import Reference
+from .reference import Harmonic, Reference
 
 NOMINAL = (50.0, 60.0)
 RANGE_HZ = 1.5  # how far from nominal a supply is looked for
@@ -84,8 +85,25 @@ def _wanders(reference: Reference) -> bool:
         slow = slow if len(slow) > 8 else phase
         bends.append(slow - np.linspace(slow[0], slow[-1], len(slow)))
     spread = np.mean([np.var(bend) for bend in bends])
-    gained = (h.snr**2 * -np.expm1(-(h.k**2) * spread) for h in reference.voices if h.used)
+    gained = (
+        h.snr**2 * min(-np.expm1(-(h.k**2) * spread), _lost_as_a_tone(reference, h))
+        for h in reference.voices
+        if h.used
+    )
     return bool(sum(gained) > WANDERS)
+
+
+def _lost_as_a_tone(reference: Reference, harmonic: Harmonic) -> float:
+    """The share of a harmonic's power that the best steady tone misses.
+
+    It is negative where the reference bends only because it slipped a cycle in the noise.
+    """
+    own = phasor(harmonic.k * harmonic.phase)
+    whole = own * phasor(harmonic.k * reference.carried(harmonic.times))
+    parts = np.split(np.array([own, whole]), harmonic.times.searchsorted(reference.breaks), axis=1)
+    along = sum(power(part[0].sum()) for part in parts)
+    still = sum(power(fft.fft(part[1], 4 * part.size)).max() for part in parts if part.size)
+    return float(1 - still / (along + 1e-30))
 
 
 def _in_comb(hz: float, peers: np.ndarray) -> bool:
