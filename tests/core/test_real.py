@@ -54,6 +54,13 @@ def test_the_papers_injection_is_recovered(glasgow, amplitude):
     assert lh.recovered(glasgow, lh.tone(glasgow.recording, 238.9, amplitude)) > 0.75
 
 
+def test_a_line_still_goes_beside_a_tone_as_loud_as_itself(glasgow):
+    data = glasgow.recording
+    tone = lh.tone(data, 239.12, glasgow.line(4.7559).amplitude)
+    both = lh.hunt(data.with_samples(data.samples + tone))
+    assert [x.kind for x in both.lines if abs(x.frequency - 239) < 0.5] == ["locked", "steady"]
+
+
 @pytest.mark.parametrize(
     ("name", "seconds", "qs", "most"),
     [

@@ -62,6 +62,13 @@ def test_the_sidebands_of_a_swelling_harmonic_follow_the_supply_and_go(period):
     assert result.line(1).left_db < 3
 
 
+def test_a_line_that_swells_slowly_is_one_row_and_goes_whole(hum):
+    data = hum(100, RATE)
+    line = np.cos(2 * np.pi * 131.9 * data.t) * (1 + 0.3 * np.sin(data.t / 5))
+    (removed,) = lh.clean(data.noise + line, RATE, remove=[131.9]).lines
+    assert removed.left_db < 3
+
+
 def test_a_result_owns_up_to_what_it_leaves(hum):
     data = hum(120, RATE, lines=(1, 3))
     swelling = data.t / 120 * np.cos(data.phase)
