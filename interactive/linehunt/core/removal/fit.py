@@ -17,7 +17,7 @@ from ..supply.harmonics import DISTINCT, LINE_HZ
 from .amplitude import Estimator
 from .pedestal import HIGH, WIDEST_HZ, pedestal
 from .requirements import COARSE_RATE, Measures, chosen, ladder, measured
-from .retention import given_back, loss
+from .retention import given_back, loss, pulled
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
 FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
@@ -132,6 +132,8 @@ class Fit:
         if self.pedestal is not None:
             further = 1 - (1 - further) * (1 - self.pedestal)
         lost = loss(estimator.window, self.carrier, self._counted, further, FINE)
+        if self.line.kind != "harmonic" and self.line in self.census.lines and not self.breaks:
+            lost += pulled(estimator.window, self.carrier, self._counted, FINE)
         if self.spared:
             lost -= given_back(estimator, self.carrier, self._counted, FINE)
         offsets, course = fft.fftshift(fft.fftfreq(len(lost), band.step)), self.line.course

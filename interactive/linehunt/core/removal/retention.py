@@ -38,6 +38,18 @@ def loss(
     return fft.fft(lags).real
 
 
+def pulled(window: Window, carrier: np.ndarray, counted: np.ndarray, padding: int) -> np.ndarray:
+    """The further loss if a tone pulls the line's measured frequency, and the window lets it.
+
+    This is the mean over the tone's phase; the loss itself lies between none and twice as much.
+    """
+    band, size = window.band, padding * window.band.size
+    lapse = (band.times - np.average(band.times, weights=band.weight**2)).astype(np.float32)
+    slope = band.weight * lapse
+    seen = fft.fft(band.weight * slope * carrier, size) / (2 * slope @ slope)
+    return (fft.fft(counted * carrier * (lapse - window(slope)), size) * seen.conj()).real
+
+
 def given_back(
     estimator: Estimator, carrier: np.ndarray, counted: np.ndarray, padding: int
 ) -> np.ndarray:
