@@ -135,7 +135,9 @@ def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[A
     between = band.weight * locked[0].turn * free[0].turn.conj()
     best = supply if (odds > 0 or foretold) and not supply.course.hz else clock
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
-    if alike or locked[0].course.sweep < 2 * (supply.shape.width - 1 / band.span.duration):
+    sweep, seconds = locked[0].course.sweep, band.span.duration
+    alike |= np.pi * sweep * seconds / (len(record.joins) + 1) < 1  # a radian in each epoch
+    if alike or sweep < 2 * (supply.shape.width - 1 / seconds):
         return best, "unsure", f"the supply wandered too little to tell: {_scores(supply, clock)}"
     # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
     still = free[0].shape

@@ -88,7 +88,9 @@ def witnessed(record: Record, witness: Recording, mains: float | None, stretch: 
         volts = prepared(witness, tuple(pairwise(joins)), stretch)
     except LinehuntError as error:
         raise LinehuntError(f"in the witness, {error}") from None
-    if (found := find_supply(volts, mains)) is None:
+    # The user vouches for a witness, so its line need not wander or lie on nominal.
+    tried = (find_supply(volts, hz) for hz in ([mains] if mains else [None, *NOMINAL]))
+    if (found := next(filter(None, tried), None)) is None:
         raise LinehuntError("no supply shows in the witness; is it the right channel?")
     return completed([volts], found, ())[0].moved(witness.start - data.start, record.stretches)
 
