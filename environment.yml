@@ -12,11 +12,11 @@ dependencies:
   - ipykernel>=6.17.1
   - jupyterlab>=4.2
   - anywidget>=0.9.18
-  - itables>=2.9
   - h5py>=3.11
   - pysoundfile>=0.12.1
   - pooch>=1.8
   - tqdm>=4.67
   - pip
   - pip:
+      - itables>=2.9
       - --editable .
