@@ -51,14 +51,17 @@ class Cut:
     phase: np.ndarray
     series: np.ndarray
 
+    def turn(self, course: Course) -> np.ndarray:
+        """The factor that takes the series into the frame of a course."""
+        return phasor(self.phase - course.phase(self.band))
+
     def account(self, course: Course, reach: float, drifts: float = 0, price: float = 0) -> Account:
         """The best account within `reach` hertz of a course, and `drifts` hertz of drift."""
         band, breaks = self.band, course.breaks(self.record)
-        turn, share = phasor(self.phase - course.phase(band)), 0.0
+        turn, share = self.turn(course), 0.0
         if reach:
             hz, drift, share = _peak(band, self.series * turn, reach, drifts)
-            course = course.shifted(hz, drift)
-            turn = phasor(self.phase - course.phase(band))
+            turn = self.turn(course := course.shifted(hz, drift))
         piece, levers = _levers(band, breaks)
         levers, squared = levers[: 1 + bool(drifts)], band.weight**2
 
@@ -73,8 +76,7 @@ class Cut:
             matrix = (levers * (squared * power(mean))) @ levers.T
             step = np.linalg.solve(matrix + 1e-20 * np.eye(len(matrix)), levers @ errors)
             step /= max(np.sqrt(squared @ (step @ levers) ** 2 / squared.sum()), 1)
-            course = course.shifted(*step.tolist())
-            turn = phasor(self.phase - course.phase(band))
+            turn = self.turn(course := course.shifted(*step.tolist()))
         if breaks:  # each piece has a phase of its own
             turn = turn * phasor(-np.angle(means()))
         shape = Shape(band, self.series * turn)
@@ -98,7 +100,7 @@ class Cut:
         assert self.reference
         if course.reference:
             return Course(course.centre)
-        return Course(0, course.centre / np.mean(self.reference.range), self.reference)
+        return Course(0, course.centre / (sum(self.reference.range) / 2), self.reference)
 
     def straying(self, best: Account, ridge: Ridge | None) -> Iterator[Account]:
         """Accounts with a course of their own, fitted to a ridge or else to the `best` so far.
@@ -197,7 +199,7 @@ def _peak(band: Baseband, series: np.ndarray, reach: float, drifts: float) -> tu
             slow * _chirps(half, steep, span.duration * span.bin_hz, span.lead / span.length)
         )
     powers = power(np.concatenate([rows[:, -near - 1 :], rows[:, : near + 2]], axis=1))
-    row, at = np.unravel_index(powers[:, 1:-1].argmax(), (len(rows), 2 * near + 1))
+    row, at = divmod(int(powers[:, 1:-1].argmax()), 2 * near + 1)
     shift = float(vertex(*powers[row, at : at + 3])[0])
     share = powers[row, at + 1] / (band.size * span.duty * np.vdot(series, series).real + 1e-30)
     return (at - near + shift) * span.bin_hz / 2, (row - steep) / span.duration**2, share

@@ -82,20 +82,18 @@ class Census:
         return found_combs(self.lines, self.peaks, self.reference, self.bar, self.faint)
 
     def cut(self, spectrum: Spectrum, course: Course, width: float, snr: float) -> Cut:
-        supply, sweep = self.reference, course.sweep
-        if supply and not course.reference:
-            sweep += course.centre / supply.mains * np.ptp(supply.range)
-        band = band_for(self.record.span, sweep, width, snr)
-        phase = course.phase(band)
-        return Cut(self.record, supply, band, phase, band.cut(spectrum, course.centre, phase))
+        band = band_for(self.record.span, course.sweep_in(self.reference), width, snr)
+        series = band.cut(spectrum, course.centre, phase := course.phase(band))
+        return Cut(self.record, self.reference, band, phase, series)
 
     def beside(self, course: Course, others: Iterable[Course] = ()) -> list[Course]:
         """What is known to lie near a course: protected tones, its mirror image, and `others`."""
-        image = replace(course, hz=self.record.span.rate - course.hz, q=-course.q, own=-course.own)
-        known = (*self.protected, image, *others)
+        known, rate = [*self.protected], self.record.span.rate
+        if course.band[1] > rate / 2 - 1:
+            known.append(replace(course, hz=rate - course.hz, q=-course.q, own=-course.own))
         return [
             each
-            for each in known
+            for each in (*known, *others)
             if each is not course
             and abs(each.centre - course.centre) < (each.sweep + course.sweep) / 2 + 0.5
         ]

@@ -1,6 +1,6 @@
 """The phase θ(t) of a line: that of the supply, of the clock, or with a course of its own."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,7 @@ class Course:
         return Course(-sign * zone, sign * q, reference)
 
     def frequency(self, t: np.ndarray | float) -> np.ndarray:
-        hz = np.full(np.shape(t), self.hz) + self._own(t)
+        hz = self.hz + self._own(t)
         return hz + self.q * self.reference.carried(t, 1) / (2 * np.pi) if self.reference else hz
 
     def phase(self, band: Baseband, at: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -71,12 +71,15 @@ class Course:
         low, high = self.band
         return high - low
 
+    def sweep_in(self, supply: Reference | None) -> float:
+        """Its sweep in the clock's frame or in that of a supply, whichever is wider."""
+        return self.sweep + (self.centre * supply.swing if supply and not self.reference else 0)
+
     def shifted(self, hz: float, drift: float = 0.0) -> "Course":
         """This course so many hertz higher midway through `times`, and `drift` Hz/s steeper."""
         own = self.own + drift * (self.times - np.mean(self.times[[0, -1]])) if drift else self.own
-        if self.reference:
-            return replace(self, q=self.q + hz / self.reference.mains, own=own)
-        return replace(self, hz=self.hz + hz, own=own)
+        hz, q = (0, hz / self.reference.mains) if self.reference else (hz, 0)
+        return Course(self.hz + hz, self.q + q, self.reference, self.times, own)
 
     def fixed(self) -> "Course":
         """The course through the middle of this one that does not stray from its frame."""

@@ -1,6 +1,9 @@
 """From a verdict to a line: when it is on, how loud, how wide, and where."""
 
+import math
 import statistics
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -9,7 +12,8 @@ from ..record.baseband import Baseband, power
 from ..record.floor import Floor
 from ..record.record import Record
 from ..record.ridge import best_path
-from ..record.runs import runs
+from ..record.runs import Run, runs
+from ..supply.reference import Spans
 from .line import Line, Track
 from .shape import Shape
 from .sighting import vertex
@@ -25,75 +29,92 @@ RESIDUE = 1 / 300  # of its power, which a loud line's neighbours and skirts lea
 def measured(verdict: Verdict, floor: Floor) -> Line:
     """The line that a verdict describes. `floor` is what the spectrum was whitened by."""
     record, band, reference = verdict.cut.record, verdict.cut.band, verdict.cut.reference
-    shape, course, span = verdict.account.shape, verdict.account.course, band.span
+    shape, course = verdict.account.shape, verdict.account.course
     excess, width = float(shape.excess.sum()), shape.width
 
-    on = _on(shape, excess, width) & band.usable
-    spans = runs(on) or [(0, band.size)]
-    at = np.concatenate([np.arange(a, b) for a, b in spans])
-    seconds = (band.times[0] + (np.array(spans) - 0.5) * band.step).clip(0, span.duration)
-    times = band.times[at[:: len(at) // 128 + 1]]
-    hz, lapse = np.abs(course.frequency(times)), times - times.sum() / len(times)
+    on = _presence(band, record.stretches, _on(shape, excess, width))
+    hz, snr = np.abs(course.frequency(on.times)), _stretch_snr(record, shape, width)
     frequency = float(hz.sum() / len(hz))
-
-    starts, ends = np.array(record.stretches).T
-    middles, snr = (starts + ends) / 2, _stretch_snr(record, shape, width)
-    shown = band.times[at].searchsorted(ends) - band.times[at].searchsorted(starts)
-    shown = shown >= min(shown.max(), (ends - starts).min() / (2 * band.step))
     if course.reference:
-        q = course.q_at(middles)
+        q = course.q_at(on.middles)
     else:
-        q = course.frequency(middles) / (reference.mains if reference else np.nan)
-    exposure = band.weight[at] @ band.weight[at] * span.duty / band.size
+        q = course.frequency(on.middles) / (reference.mains if reference else np.nan)
     return Line(
-        q=float(q[shown.argmax()]),
+        q=float(q[on.shown.argmax()]),
         frequency=frequency,
-        snr=statistics.median(snr[shown].tolist()),
+        snr=statistics.median(snr[on.shown].tolist()),
         kind=verdict.kind,
         reason=verdict.reason,
         band=(float(hz.min()), float(hz.max())),
-        track=Track(middles, q, snr, np.zeros(len(q), bool)),
-        total_snr=float(np.sqrt(2 * excess)),
-        amplitude=float(np.sqrt(excess * floor(frequency) / exposure)) * record.quality.unit,
+        track=Track(on.middles.copy(), q, snr, np.zeros(len(q), bool)),
+        total_snr=math.sqrt(2 * excess),
+        amplitude=math.sqrt(excess * floor(frequency) / on.exposure) * record.quality.unit,
         width=width,
-        drift=float((hz - hz[0]) @ lapse / max(lapse @ lapse, 1e-30)),
-        persistence=round(min(float(band.noise[at].sum() / band.noise.sum()), 1), 3),
-        first_seen=record.recording.start + float(seconds[0, 0]),
-        last_seen=record.recording.start + float(seconds[-1, 1]),
+        drift=float((hz - hz[0]) @ on.slope),
+        persistence=on.share,
+        first_seen=record.recording.start + on.spans[0][0],
+        last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
-        on=tuple(map(tuple, seconds.tolist())),
+        on=on.spans,
         steps=steps(shape),
         course=course,
         under=verdict.under,
     )
 
 
-def _on(shape: Shape, excess: float, width: float) -> np.ndarray:
-    """Whether the line is on at each point: the likeliest history of two states."""
-    band = shape.band
-    always = np.ones(band.size, bool)
+class _Presence(NamedTuple):
+    spans: Spans  # in which a line is on
+    share: float  # of the usable record
+    exposure: float  # the power in a bin for an amplitude of 1
+    times: np.ndarray  # that sample the spans
+    slope: np.ndarray  # weights that give the slope of values at those times
+    middles: np.ndarray  # of the stretches
+    shown: np.ndarray  # whether the line is on through half of each
+
+
+@lru_cache(16)  # most lines are always on
+def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> _Presence:
+    at = np.concatenate([np.arange(a, b) for a, b in on or [(0, band.size)]])
+    seconds = band.times[0] + (np.array(on or [(0, band.size)]) - 0.5) * band.step
+    times, (starts, ends) = band.times[at[:: len(at) // 128 + 1]], np.transpose(stretches)
+    lapse = times - times.mean()
+    shown = band.times[at].searchsorted(ends) - band.times[at].searchsorted(starts)
+    return _Presence(
+        tuple(map(tuple, seconds.clip(0, band.span.duration).tolist())),
+        round(min(float(band.noise[at].sum() / band.noise.sum()), 1), 3),
+        float(band.weight[at] @ band.weight[at]) * band.span.duty / band.size,
+        times,
+        lapse / max(lapse @ lapse, 1e-30),
+        (starts + ends) / 2,
+        shown >= min(shown.max(), (ends - starts).min() / (2 * band.step)),
+    )
+
+
+def _on(shape: Shape, excess: float, width: float) -> tuple[Run, ...]:
+    """The runs of points in which the line is on: the likeliest history of two states."""
+    band, always = shape.band, tuple(runs(shape.band.usable))
     cells = int(min(excess / CELL_POWER, CELLS, band.span.duration))
     if cells < 2 or shape.excess[0] > 0.98 * excess:
         return always
     # A broad line stays coherent only for a part of a cell, so the parts' powers are added.
     parts = max(min(round(2 * width * band.span.duration / cells), band.size // cells), 1)
-    starts = np.unique(np.linspace(0, band.size, cells * parts, endpoint=False).astype(int))
-    heard = np.add.reduceat(band.noise, starts).clip(1e-6)
+    starts = np.arange(cells * parts) * band.size // (cells * parts)
+    heard = np.maximum(np.add.reduceat(band.noise, starts), 1e-6)
     powers = power(np.add.reduceat(shape.series, starts)) / (heard * band.size / band.span.duty)
-    heard = np.minimum(heard / np.median(heard[heard > heard.max() / 10]), 1)
-    counts, sums = (np.add.reduceat(x, range(0, len(x), parts)) for x in (heard, powers * heard))
+    heard = np.minimum(heard / statistics.median(heard[heard > heard.max() / 10].tolist()), 1)
+    counts, sums = (x.reshape(-1, parts).sum(axis=1) for x in (heard, powers * heard))
     on = np.ones(len(counts), bool)
     for _ in range(2):
         loud = sums[on].sum() / counts[on].sum()
         quiet = shape.levels[-2] + RESIDUE * loud
         odds = sums * (1 / quiet - 1 / loud) - counts * np.log(loud / quiet)
-        running = np.cumsum(np.append(0, odds))
-        if loud <= quiet or np.max(np.maximum.accumulate(running) - running) < SWITCH:
+        running = odds.cumsum()
+        if loud <= quiet or (np.maximum.accumulate(running.clip(0)) - running).max() < SWITCH:
             return always
         on = best_path(np.transpose([np.zeros(len(odds)), odds]), SWITCH, SWITCH)[0] == 1
         if not on.any():
             return always
-    return np.repeat(on, np.diff(starts[::parts], append=band.size))
+    return tuple(runs(on.repeat(np.diff(starts[::parts], append=band.size)) & band.usable))
 
 
 def _stretch_snr(record: Record, shape: Shape, width: float) -> np.ndarray:

@@ -31,12 +31,13 @@ class Powers(NamedTuple):
 def steady_powers(white: Spectrum, span: Span) -> Iterator[Powers]:
     """The filter for tones. Between two bins, their difference is a filter nearly as good."""
     alike = _alike(span)
+    turn = alike / abs(alike) if abs(alike) > 0.5 else -1
+    gain = 1 / (2 + 2 * (turn * alike.conjugate()).real)
     for part in slabs(len(white) - 1, max(SLAB, int(BAND_HZ / span.bin_hz))):
         bins = white[max(part.start - 2, 0) : part.stop + 2]
         values = np.empty(2 * len(bins) - 1, np.float32)
         values[::2] = power(bins)
-        turn = np.complex64(alike / abs(alike)) if abs(alike) > 0.5 else np.complex64(-1)
-        values[1::2] = power(bins[:-1] + turn * bins[1:]) / (2 + 2 * (turn * np.conj(alike)).real)
+        np.multiply(power(bins[:-1] + turn * bins[1:]), gain, out=values[1::2])
         yield Powers(max(part.start - 2, 0) * span.bin_hz, span.bin_hz / 2, values)
 
 
@@ -52,7 +53,7 @@ def locked_powers(
     """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist."""
     step = 1 / (2 * span.duration * reference.mains)
     first = int(LOWEST_HZ / reference.mains / step) + 1
-    margin = RATE / 2 + np.ptp(reference.range) * span.rate / 2 / reference.mains
+    margin = RATE / 2 + reference.swing * span.rate / 2
     filtered = _exact if method == "exact" else _approximate
     return filtered(white, span, reference, range(first, span.size), step, margin)
 
@@ -69,13 +70,14 @@ def _exact(
     real, kind = (np.float32, np.complex64) if count < SINGLE else (np.float64, np.complex128)
     plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, nthreads=1, upsampfac=1.25)
     plan.setpts((step * phase).astype(real))
-    middle = sum(reference.range) / 2
+    middle, onward = sum(reference.range) / 2, phasor(-step * count * phase)
     for part in slabs(len(places), count * max(2 * SLAB // count, 1)):
-        centres = (step * (first + count // 2) for first in places[part][::count])
-        cuts = (band.cut(white, q * middle, q * phase).astype(kind, copy=False) for q in centres)
-        values = np.concatenate([power(plan.execute(series)) for series in cuts], dtype=np.float32)
-        values *= np.float32(band.size**-2)
-        yield Powers(step * places[part.start], step, values[: len(places[part])])
+        q = step * (np.array(places[part][::count]) + count // 2)
+        values, carrier = np.empty((len(q), count), np.float32), phasor(-q[0] * phase) / band.size
+        for row, series in zip(values, band.sampled(white, q * middle), strict=True):
+            row[:] = power(plan.execute(np.asarray(series * carrier, kind)))
+            carrier *= onward
+        yield Powers(step * places[part.start], step, values.ravel()[: len(places[part])])
 
 
 def _approximate(

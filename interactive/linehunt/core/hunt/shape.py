@@ -4,11 +4,12 @@ In its own frame a line is narrow. Its power falls away from the centre, and not
 assumed about it. The better frame is the one in which the data take fewer numbers to describe.
 """
 
+import math
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage, optimize
+from scipy import fft, ndimage
 
 from ..record.baseband import Baseband, power
 
@@ -29,7 +30,7 @@ class Rings(NamedTuple):
     """
 
     basis: np.ndarray
-    variance: np.ndarray  # of noise in each polynomial
+    variance: list[float]  # of noise in each polynomial
     ring: np.ndarray  # of each bin
     side: np.ndarray  # the same, with the rings below the centre counted apart
     bins: np.ndarray  # in each of `side`
@@ -53,7 +54,7 @@ def rings(band: Baseband) -> Rings:
     count[:3], count[3] = 1, max(count[3] - 3, 2)
     edges = np.concatenate([np.array([1, 2, 4]) * first / 7, edges, [0.5 / band.step]])
     bins = np.maximum(np.bincount(side, minlength=2 * len(count)), 1)
-    variance = np.maximum(basis**2 @ band.noise, 0.1)
+    variance = (np.maximum(basis**2 @ band.noise, 0.1) * band.size / span.duty).tolist()
     return Rings(
         np.ascontiguousarray(basis, np.complex64),
         variance,
@@ -76,15 +77,12 @@ class Shape:
         self.band, self.series, self.rings = band, series, rings(band)
         self.terms, self.bins = self._split(series)
         count, self.powers = self.rings.numbers, power(self.bins)
-        terms = power(self.terms) * (band.span.duty / band.size) / self.rings.variance
         sums = np.bincount(self.rings.ring, self.powers, len(count)) * band.span.duty
-        sums[:3], sums[3] = terms[:3], sums[3] + terms[3:].sum()
+        terms = zip(self.terms.tolist(), self.rings.variance, strict=True)
+        for i, (term, variance) in enumerate(terms):
+            sums[min(i, 3)] += abs(term) ** 2 / variance
         self.means = sums / count
-        fit = optimize.isotonic_regression(self.means, weights=count, increasing=False)
-        level = np.maximum(fit.x[fit.blocks[:-1]], 1)
-        gains = np.maximum(fit.weights * (level - 1 - np.log(level)) - LEVEL, 0)
-        self.levels = np.where(gains > 0, level, 1).repeat(fit.blocks[1:] - fit.blocks[:-1])
-        self.cost = float(sums.sum() - gains.sum())
+        self.levels, self.cost = _falling(sums.tolist(), count.tolist())
 
     @property
     def peak(self) -> float:
@@ -189,3 +187,25 @@ class Shape:
         terms = self.rings.basis @ series
         rest = series - terms @ self.rings.basis
         return terms, fft.fft(rest, norm="forward", overwrite_x=True)
+
+
+def _falling(sums: list[float], numbers: list[float]) -> tuple[np.ndarray, float]:
+    """The likeliest falling levels for the power in some rings, and their cost.
+
+    A ring that rises is pooled with those before it, and a pool must pay for its level. For so
+    few rings, SciPy's isotonic regression takes several times as long.
+    """
+    pools: list[tuple[float, float, int]] = []
+    for total, number in zip(sums, numbers, strict=True):
+        size = 1
+        while pools and pools[-1][0] * number <= total * pools[-1][1]:
+            inner = pools.pop()
+            total, number, size = total + inner[0], number + inner[1], size + inner[2]
+        pools.append((total, number, size))
+    levels, cost = [], sum(sums)
+    for total, number, size in pools:
+        level = max(total / number, 1)
+        gain = max(number * (level - 1 - math.log(level)) - LEVEL, 0)
+        levels += [level if gain else 1.0] * size
+        cost -= gain
+    return np.array(levels), cost

@@ -4,6 +4,7 @@ Summing the power over n bins is the same as summing the evidence of n stretches
 the record. So one transform serves a tone, a resonance and a line that drifts.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -55,7 +56,7 @@ class Bar:
     def needs(self, half: int, measured: float) -> float:
         """The mean power over 2·`half` points, if the noise is known from `measured` bins."""
         if not half:
-            return measured * np.expm1(self.snr**2 / 2 / measured)
+            return measured * math.expm1(self.snr**2 / 2 / measured)
         bins = half * self.span.duty + 0.5
         ratio = special.betaincinv(measured, bins, self.wide * half / 4)
         return max((1 / ratio - 1) * measured / bins, 1 + CONTRAST * half * self.span.bin_hz)
@@ -63,16 +64,16 @@ class Bar:
     def standing(self, values: np.ndarray, at: int, half: int, top: float = 0.0) -> float:
         """The power about a point, or its `top` between points, over what a line needs there."""
         gap, flank = half + half // 2 + 6, max(FLANK, 3 * half)
-        below, above = values[: max(at - gap, 0)][::-1], values[at + gap :]
-        sides = [below[:flank], above[:flank]]
+        below, above = values[: max(at - gap, 0)], values[at + gap :]
+        sides = [below[-flank:], above[:flank]]
         if (far := min(int(2 * SWELL_HZ / self.span.bin_hz), 8 * FLANK)) > flank:
-            sides.append(np.concatenate([below[:far], above[:far]]))
+            sides.append(np.concatenate([below[-far:], above[:far]]))
         noise, measured = 1.0, EFFICIENCY * self.span.duty * SPAN_HZ / self.span.bin_hz
         for side in sides:
             # The floor is known better than the flanks, which count only if clearly above it.
             if (bins := EFFICIENCY * self.span.duty * len(side) / 2) > 4:
-                level = float(np.exp(np.log(side + 1e-30).sum() / len(side) + np.euler_gamma))
-                if level > max(noise, np.exp(3 / np.sqrt(bins))):
+                level = math.exp(np.log(side + 1e-30).sum() / len(side) + np.euler_gamma)
+                if level > max(noise, math.exp(3 / bins**0.5)):
                     noise, measured = level, bins
         mean = values[max(at - half, 0) : at + half].mean() if half else max(top, values[at])
         return float(mean / noise / self.needs(half, measured))

@@ -50,7 +50,7 @@ def beneath(
         return None
 
     def sought(frame: Course, reach: float, least: float, twin: bool = False) -> Hidden | None:
-        template = cut.band.weight * phasor(frame.phase(cut.band) - cut.phase) * best.turn
+        template = cut.band.weight * cut.turn(frame).conj() * best.turn
         return _hidden(shape, template, reach, least, twin)
 
     # In its own frame, a line's slow changes are a twin too near to resolve, or a close pair.

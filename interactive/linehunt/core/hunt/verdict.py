@@ -1,12 +1,13 @@
 """Does a line follow the supply? Removing one that does not is the worst mistake."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, Span, phasor
+from ..record.baseband import Baseband, Span
 from ..record.record import Record
 from ..record.ridge import Ridge
 from .accounts import Account, Cut
@@ -41,7 +42,7 @@ class Verdict:
 def band_for(span: Span, sweep: float, width: float, snr: float) -> Baseband:
     """The narrowest band that holds a line in either frame, its skirts and its surroundings."""
     hz = max(2.5 * sweep + 8 * width, min(8 * snr * span.bin_hz, 6.0))
-    return span.band(1 << max(int(np.ceil(np.log2(hz / span.bin_hz + 192))), 8))
+    return span.band(1 << max(math.ceil(math.log2(hz / span.bin_hz + 192)), 8))
 
 
 def judged(
@@ -58,16 +59,13 @@ def judged(
     What lies under it needs these `odds` to be a line of its own. `known` signals are set aside
     first. A `sure` line is not tried in the other frame.
     """
-    band, reference = cut.band, cut.reference
-    sweep = course.sweep
-    if reference:
-        sweep += course.centre / reference.mains * np.ptp(reference.range) * (not course.reference)
-    near = sweep + reach + 4 / band.span.duration
+    band = cut.band
+    near = course.sweep_in(cut.reference) + reach + 4 / band.span.duration
     shape = Shape(band, cut.series)
     if (others := shape.neighbours(near)) is not None:
         shape = Shape(band, cut.series - others)
     for signal in known:
-        template = band.weight * phasor(signal.phase(band) - cut.phase)
+        template = band.weight * cut.turn(signal).conj()
         rest = shape
         for _ in range(2):
             rest = Shape(band, shape.series - fitted(rest, shape.series, template))

@@ -25,7 +25,8 @@ def phasor(phase: np.ndarray) -> np.ndarray:
     angle = turns.astype(np.float32)
     angle *= np.float32(2 * np.pi)
     result = np.empty(angle.shape, np.complex64)
-    result.real, result.imag = np.cos(angle), np.sin(angle)
+    np.cos(angle, out=result.real)
+    np.sin(angle, out=result.imag)
     return result
 
 
@@ -142,52 +143,60 @@ class Baseband:
 
     def cut(self, spectrum: Spectrum, hz: float, phase: np.ndarray) -> np.ndarray:
         """The band about `hz`, demodulated by `phase`."""
-        lowest, carrier = self._carrier(hz, phase)
-        bins = np.empty(self.size, np.complex64)
-        for part, place, mirrored in self._places(lowest):
-            bins[part] = spectrum[place][::-1].conj() if mirrored else spectrum[place]
-        bins *= _fade(self.size)
-        return fft.ifft(bins, norm="forward", overwrite_x=True) * np.conj(carrier, out=carrier)
+        return self.sampled(spectrum, [hz])[0] * phasor(-phase)
+
+    def sampled(self, spectrum: Spectrum, centres: Sequence[float]) -> np.ndarray:
+        """The analytic signal of the band about each of some frequencies, a row each."""
+        rows, fade = np.empty((len(centres), self.size), np.complex64), _fade(self.size)
+        for row, hz in zip(rows, centres, strict=True):
+            for alias, part, place, mirrored in self._places(hz):
+                bins = spectrum[place]
+                np.multiply(bins[::-1].conj() if mirrored else bins, fade[part], out=row[alias])
+        return fft.ifft(rows, norm="forward", overwrite_x=True)
 
     def paste(self, spectrum: Spectrum, hz: float, phase: np.ndarray, series: np.ndarray) -> None:
         """Add the line Re(series·exp(i·phase)) to `spectrum`, in place."""
-        lowest, carrier = self._carrier(hz, phase)
-        bins = fft.fft(carrier * series, norm="forward")
-        for own_image in range(-lowest % (self.span.length // 2), self.size, self.span.length // 2):
-            bins[own_image] = 2 * bins[own_image].real
-        for part, place, mirrored in self._places(lowest):
-            spectrum[place] += bins[part][::-1].conj() if mirrored else bins[part]
+        row = fft.fft(phasor(phase) * series, norm="forward", overwrite_x=True)
+        for alias, _, place, mirrored in self._places(hz):
+            bins = row[alias]
+            if place.start == 0 or place.stop > self.span.length // 2:
+                bins[0] = 2 * bins[0].real  # 0 Hz and Nyquist are their own images
+            spectrum[place] += bins[::-1].conj() if mirrored else bins
 
     def slowed(self, series: np.ndarray, slow: "Baseband") -> np.ndarray:
         """Demodulated series on a slower grid."""
         bins, half = fft.fft(series, norm="forward"), slow.size // 2
         bins = np.concatenate([bins[..., :half], bins[..., -half:]], axis=-1)
-        return fft.ifft(bins * np.roll(_fade(slow.size), half), norm="forward")
+        return fft.ifft(bins * _fade(slow.size, half), norm="forward")
 
     def periodogram(self, series: np.ndarray, padding: int = 1) -> np.ndarray:
         """The power in each bin about a line, as in the spectrum that it was cut from."""
-        return power(fft.fft(series, padding * self.size)) * np.float32(self.size**-2)
+        return power(fft.fft(series, padding * self.size)) * self.size**-2
 
     def mean(self, series: np.ndarray) -> np.ndarray:
         """The constant amplitude that best fits each series, keeping the last axis."""
         return series.sum(axis=-1, keepdims=True) / self.weight.sum()
 
-    def _carrier(self, hz: float, phase: np.ndarray) -> tuple[int, np.ndarray]:
-        lowest = round(hz / self.span.bin_hz) - self.size // 2
-        return lowest, phasor(phase - 2 * np.pi / self.size * lowest * np.arange(self.size))
+    def _places(self, hz: float) -> Iterator[tuple[slice, slice, slice, bool]]:
+        """The parts of the band about `hz`, and whether each is mirrored.
 
-    def _places(self, lowest: int) -> Iterator[tuple[slice, slice, bool]]:
-        """Where each part of a band lies in a one-sided spectrum, and whether it is mirrored."""
-        half, done = self.span.length // 2, 0
+        Each has a place among this grid's aliases, in the band, and in a one-sided spectrum.
+        """
+        lowest, half, done = round(hz / self.span.bin_hz) - self.size // 2, self.span.length // 2, 0
         while done < self.size:
-            zone, at = divmod(lowest + done, half)
-            count = min(half - at, self.size - done)
-            first = half - at - count + 1 if zone % 2 else at
-            yield slice(done, done + count), slice(first, first + count), bool(zone % 2)
-            done += count
+            (zone, at), alias = divmod(lowest + done, half), (lowest + done) % self.size
+            n = min(half - at, self.size - done, self.size - alias)
+            first = half - at - n + 1 if zone % 2 else at
+            yield (
+                slice(alias, alias + n),
+                slice(done, done + n),
+                slice(first, first + n),
+                zone % 2 > 0,
+            )
+            done += n
 
 
 @lru_cache(32)
-def _fade(size: int) -> np.ndarray:
+def _fade(size: int, shift: int = 0) -> np.ndarray:
     inward = np.minimum(np.arange(size), size - np.arange(size)) / (EDGE * size)
-    return (np.sin(np.pi / 2 * np.minimum(inward, 1)) ** 2).astype(np.float32)
+    return np.roll(np.sin(np.pi / 2 * np.minimum(inward, 1)) ** 2, shift).astype(np.float32)

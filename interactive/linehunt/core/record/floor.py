@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from .baseband import Span, power
@@ -33,15 +34,20 @@ class Floor:
 
     def whiten(self, spectrum: Spectrum, span: Span, out: Spectrum) -> None:
         """Divide a spectrum by √S, so that noise has a power of 1 in each bin of `out`."""
-        bins, gain = self.hz / span.bin_hz, self.level**-0.5
-        for part in slabs(len(spectrum)):
-            here = np.interp(np.arange(part.start, part.stop, dtype=float), bins, gain)
-            out[part] = spectrum[part] * here.astype(np.float32)
+        bins = round(2 * self.hz[0] / span.bin_hz) + 1  # in a cell
+        gains = sliding_window_view(np.pad(self.level**-0.5, (1, 2), "edge").astype("f4"), 3)
+        # Straight lines between the cells, as the weights of each cell and its two neighbours.
+        lags = (np.arange(bins) - (bins - 1) / 2) / bins - [[-1], [0], [1]]
+        hats = np.maximum(1 - np.abs(lags), 0).astype(np.float32)
+        for part in slabs(len(spectrum), bins * max(SLAB // bins, 1)):
+            here = np.array(gains[part.start // bins : part.stop // bins + 1]) @ hats
+            out[part] = spectrum[part] * here.ravel()[: part.stop - part.start]
 
 
 def noise_level(powers: np.ndarray) -> np.ndarray:
     """The mean of exponentially distributed powers along the last axis, if a few hold lines."""
-    return np.exp(np.log(powers + np.float32(1e-36)).mean(axis=-1) + np.euler_gamma)
+    logs = np.einsum("...i->...", np.log(powers + np.float32(1e-36)))
+    return np.exp(logs / powers.shape[-1] + np.euler_gamma)
 
 
 def noise_floor(spectrum: Spectrum, span: Span) -> Floor:

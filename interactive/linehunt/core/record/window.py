@@ -36,6 +36,7 @@ class Window:
         self, band: Baseband, n_b: int | tuple[int, ...], breaks: Sequence[float] = ()
     ) -> None:
         self.band, self.n_b, self.pieces = band, n_b, pieces(band, breaks)
+        self.reach = int(((np.max(n_b) + 0.5) * BLOCK + 8 * JOIN) / band.step)  # in points
         self.scale = 1 / np.maximum(self.summed(band.weight).real, LEAST_WEIGHT)
 
     def __call__(self, series: np.ndarray) -> np.ndarray:
@@ -49,8 +50,8 @@ class Window:
         sums = []
         for piece in self.pieces:
             size = piece.stop - piece.start
-            kernel, gain = self.kernel(fast_length(2 * size))
-            if kernel.ndim == 1 and kernel[size - 1] == kernel[0]:  # level all through the piece
+            kernel, gain = self.kernel(fast_length(size + min(self.reach, size)))
+            if kernel.ndim == 1 and kernel[size - 1] == kernel[0] and size < self.reach:  # level
                 sums.append(np.repeat(kernel[0] * series[..., piece].sum(-1)[..., None], size, -1))
             else:
                 sums.append(convolved(series[..., piece], gain))
@@ -65,7 +66,7 @@ windowed = lru_cache(32)(Window)
 
 
 def convolved(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
-    """A series filtered by a gain that has twice as many bins, so that its ends do not meet."""
+    """A series filtered by a gain that has enough bins more for its ends not to meet."""
     bins = fft.fft(series, gain.shape[-1]) * gain
     return fft.ifft(bins, overwrite_x=True)[..., : series.shape[-1]]
 
@@ -88,18 +89,20 @@ def evened(band: Baseband, series: np.ndarray) -> np.ndarray:
     weights, size = np.ones(series.shape, np.float32), round(1 / band.step)
     starts = np.arange(0, band.size - 1, size)
     good = np.add.reduceat(band.noise, starts) > size / 2
-    rest = series - band.weight * band.mean(series)
+    rest = series - band.weight * (mean := band.mean(series))
     seconds = np.add.reduceat(power(rest[:, 1:] - rest[:, :-1]), starts, axis=-1)
-    ranked = np.sort(seconds[:, good], axis=-1) + SPLASH * size * power(band.mean(series)) + 1e-30
-    usual, near = LOUD * ranked[:, good.sum() // 10 :][:, :1], np.abs(band.offsets) < 1 / BLOCK
-    for i in np.flatnonzero(ranked[:, -1:] > 2 * usual):
+    ranked = np.sort(seconds[:, good], axis=-1) + (SPLASH * size * power(mean) + 1e-30)
+    usual = LOUD * ranked[:, ranked.shape[1] // 10 :][:, :1]
+    for i in (ranked[:, -1:] > 2 * usual).nonzero()[0]:
         loudness = np.interp(np.arange(band.size), starts + size / 2, seconds[i] / usual[i])
         weight = (np.maximum(loudness, 1) ** -0.5).astype(np.float32)
         noise: list[np.ndarray] = []
         for each in (band, band.weighted(weight)):
             values = series[i] * (weight if noise else 1)
             bins = each.periodogram(values - each.weight * each.mean(values))
-            noise.append(noise_level(bins[near]) / each.weight.sum() ** 2)
+            noise.append(
+                noise_level(bins[np.abs(band.offsets) < 1 / BLOCK]) / each.weight.sum() ** 2
+            )
         if noise[1] < noise[0] / 2:
             weights[i] = weight
     return weights

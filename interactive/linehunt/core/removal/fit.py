@@ -171,7 +171,7 @@ class Fit:
         Half of a tone looks like a ripple in a harmonic's phase, and half like one in its modulus.
         """
         reference, q = self.line.course.reference, self.line.course.q
-        weight = sum(h.weight for h in reference.voices if h.k == q) if reference else 0
+        weight = reference.weights.get(q, 0) if reference else 0
         if not reference or not self.census.own or weight < LENDS:
             return np.zeros(1, np.float32)
         hz = fft.fftfreq(2 * self.band.size, self.band.step).astype(np.float32)

@@ -78,8 +78,9 @@ def _votes(
 ) -> Votes:
     span, slow = record.span, record.span.slow(SLOW_RATE)
     band = span.wide(min(ks[-1] * np.ptp(reference.range), reference.mains))
-    middle, supply = np.mean(reference.range), reference.on(band)
-    series = np.array([band.cut(record.spectrum, k * middle, k * supply) for k in ks])
+    supply = reference.on(band)
+    series = band.sampled(record.spectrum, ks * np.mean(reference.range))
+    series *= phasor(np.outer(-ks, supply))
     even = evened(band, series)
     for hz in protect:
         row = int(np.abs(ks * reference.mains - hz).argmin())

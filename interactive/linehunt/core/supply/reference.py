@@ -65,6 +65,16 @@ class Reference:
         """The supply's lowest and highest frequency."""
         return float(self.sampled[1].min()), float(self.sampled[1].max())
 
+    @cached_property
+    def swing(self) -> float:
+        """The width of that range, as a share of the supply's frequency."""
+        return (self.range[1] - self.range[0]) / self.mains
+
+    @cached_property
+    def weights(self) -> dict[float, float]:
+        """Each harmonic's share in M(t), by its k."""
+        return {h.k: h.weight for h in self.voices}
+
     def phase(self, t: np.ndarray | float) -> np.ndarray:
         """The supply's phase in radians, up to a constant."""
         return np.where(self.is_heard(t), self.carried(t), np.nan)[()]
