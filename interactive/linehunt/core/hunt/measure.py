@@ -11,7 +11,6 @@ from scipy import fft
 from ..record.baseband import Baseband, power
 from ..record.floor import Floor
 from ..record.record import Record
-from ..record.ridge import best_path
 from ..record.runs import Run, runs
 from ..supply.reference import Spans
 from .line import Line, Track
@@ -74,8 +73,9 @@ class _Presence(NamedTuple):
 
 @lru_cache(16)  # most lines are always on
 def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> _Presence:
-    at = np.concatenate([np.arange(a, b) for a, b in on or [(0, band.size)]])
-    seconds = band.times[0] + (np.array(on or [(0, band.size)]) - 0.5) * band.step
+    spans = on or runs(band.usable) or [(0, band.size)]
+    at = np.concatenate([np.arange(a, b) for a, b in spans])
+    seconds = band.times[0] + (np.array(spans) - 0.5) * band.step
     times, (starts, ends) = band.times[at[:: len(at) // 128 + 1]], np.transpose(stretches)
     lapse = times - times.mean()
     shown = band.times[at].searchsorted(ends) - band.times[at].searchsorted(starts)
@@ -91,11 +91,11 @@ def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> _Presenc
 
 
 def _on(shape: Shape, excess: float, width: float) -> tuple[Run, ...]:
-    """The runs of points in which the line is on: the likeliest history of two states."""
-    band, always = shape.band, tuple(runs(shape.band.usable))
+    """The runs of points in which the line is on; none if it is never off."""
+    band = shape.band
     cells = int(min(excess / CELL_POWER, CELLS, band.span.duration))
     if cells < 2 or shape.excess[0] > 0.98 * excess:
-        return always
+        return ()
     # A broad line stays coherent only for a part of a cell, so the parts' powers are added.
     parts = max(min(round(2 * width * band.span.duration / cells), band.size // cells), 1)
     starts = np.arange(cells * parts) * band.size // (cells * parts)
@@ -108,19 +108,26 @@ def _on(shape: Shape, excess: float, width: float) -> tuple[Run, ...]:
         loud = sums[on].sum() / counts[on].sum()
         quiet = shape.levels[-2] + RESIDUE * loud
         odds = sums * (1 / quiet - 1 / loud) - counts * np.log(loud / quiet)
-        running = odds.cumsum()
-        if loud <= quiet or (np.maximum.accumulate(running.clip(0)) - running).max() < SWITCH:
-            return always
-        on = best_path(np.transpose([np.zeros(len(odds)), odds]), SWITCH, SWITCH)[0] == 1
-        if not on.any():
-            return always
+        on = _likeliest(odds.tolist())
+        if loud <= quiet or on.all() or not on.any():
+            return ()
     return tuple(runs(on.repeat(np.diff(starts[::parts], append=band.size)) & band.usable))
+
+
+def _likeliest(odds: list[float]) -> np.ndarray:
+    """The states with the greatest sum of `odds` while on, less the cost of switching (Viterbi)."""
+    lead, leads = 0.0, []
+    for each in odds:
+        leads.append(lead := each + (lead if abs(lead) < SWITCH else math.copysign(SWITCH, lead)))
+    # A lead that is less than a switch goes the way of the next one.
+    states = [lead := each if abs(each) > SWITCH else lead for each in reversed(leads)]
+    return np.array(states[::-1]) > 0
 
 
 def _stretch_snr(record: Record, shape: Shape, width: float) -> np.ndarray:
     """The matched filter's SNR in each stretch, at the best frequency within the line's width."""
     if len(record.stretches) == 1 and not shape.diffuse:
-        return np.sqrt([2 * shape.peak])
+        return np.array([math.sqrt(2 * shape.peak)])
     band: Baseband = shape.band
     first, last = np.searchsorted(band.times, np.transpose(record.stretches))
     places = first[:, None] + np.arange(max((last - first).max(), 1))

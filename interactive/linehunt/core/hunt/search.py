@@ -68,7 +68,8 @@ def _exact(
     phase -= phase[band.size // 2]
     kind: type[np.complexfloating]
     real, kind = (np.float32, np.complex64) if count < SINGLE else (np.float64, np.complex128)
-    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, nthreads=1, upsampfac=1.25)
+    options = {"nthreads": 1, "upsampfac": 1.25, "spread_sort": 0}  # the points are in order
+    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, **options)
     plan.setpts((step * phase).astype(real))
     middle, onward = sum(reference.range) / 2, phasor(-step * count * phase)
     for part in slabs(len(places), count * max(2 * SLAB // count, 1)):

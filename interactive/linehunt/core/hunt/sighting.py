@@ -89,7 +89,7 @@ def tamed(powers: Powers, span: Span) -> Powers:
     cells = cells[:: len(cells) // 256 + 1]
     if len(cells) < 64:
         return powers
-    low, middle, high = np.quantile(cells.max(axis=1), [0.25, 0.5, 0.75])
+    low, middle, high = np.sort(cells.max(axis=1))[np.arange(1, 4) * len(cells) // 4]
     excess = middle / -np.log(1 - 0.5 ** (1 / size))
     # However few peaks a cell has, the quartiles of its highest lie 1.4 times their mean apart.
     scale = float(max(excess, (high - low) / 1.4))

@@ -22,8 +22,7 @@ def phasor(phase: np.ndarray) -> np.ndarray:
     """exp(i·phase) in single precision, however large the phase."""
     turns = phase * (0.5 / np.pi)
     turns -= np.rint(turns)
-    angle = turns.astype(np.float32)
-    angle *= np.float32(2 * np.pi)
+    angle = np.multiply(turns, 2 * np.pi, dtype=np.float32)
     result = np.empty(angle.shape, np.complex64)
     np.cos(angle, out=result.real)
     np.sin(angle, out=result.imag)
@@ -32,7 +31,7 @@ def phasor(phase: np.ndarray) -> np.ndarray:
 
 def power(values: np.ndarray) -> np.ndarray:
     """The squared modulus."""
-    return values.real**2 + values.imag**2
+    return (values * values.conjugate()).real
 
 
 def fast_length(least: float) -> int:

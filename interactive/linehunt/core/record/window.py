@@ -36,7 +36,7 @@ class Window:
         self, band: Baseband, n_b: int | tuple[int, ...], breaks: Sequence[float] = ()
     ) -> None:
         self.band, self.n_b, self.pieces = band, n_b, pieces(band, breaks)
-        self.reach = int(((np.max(n_b) + 0.5) * BLOCK + 8 * JOIN) / band.step)  # in points
+        self._half = ((max(n_b) if isinstance(n_b, tuple) else n_b) + 0.5) * BLOCK
         self.scale = 1 / np.maximum(self.summed(band.weight).real, LEAST_WEIGHT)
 
     def __call__(self, series: np.ndarray) -> np.ndarray:
@@ -47,11 +47,12 @@ class Window:
         return self.summed(series * self.scale)
 
     def summed(self, series: np.ndarray) -> np.ndarray:
-        sums = []
+        sums, band = [], self.band
         for piece in self.pieces:
             size = piece.stop - piece.start
-            kernel, gain = self.kernel(fast_length(size + min(self.reach, size)))
-            if kernel.ndim == 1 and kernel[size - 1] == kernel[0] and size < self.reach:  # level
+            reach = min((self._half + 8 * JOIN) / band.step, size)
+            kernel, gain = self.kernel(fast_length(size + reach))
+            if kernel.ndim == 1 and self._half > min(size * band.step, band.span.duration):
                 sums.append(np.repeat(kernel[0] * series[..., piece].sum(-1)[..., None], size, -1))
             else:
                 sums.append(convolved(series[..., piece], gain))
@@ -71,7 +72,7 @@ def convolved(series: np.ndarray, gain: np.ndarray) -> np.ndarray:
     return fft.ifft(bins, overwrite_x=True)[..., : series.shape[-1]]
 
 
-@lru_cache(32)
+@lru_cache(64)
 def _kernel(n_b: int | tuple[int, ...], step: float, size: int) -> tuple[np.ndarray, np.ndarray]:
     lags = np.minimum(np.arange(size), size - np.arange(size)) * step
     half = (np.array(n_b, float)[..., None] + 0.5) * BLOCK

@@ -90,9 +90,9 @@ class Fit:
         alone = self.estimator().without_spared(series) if self.spared else series
         return measured(self.band, alone, self.level, self.line.course.sweep, n_b, self.breaks)
 
-    def coarse(self) -> "Fit":
-        """This fit on the coarsest grid that holds all that its window touches."""
-        hz = (self.line.course.sweep + 2 * REACH_HZ) / (1 - 2 * EDGE)
+    def coarse(self, reach: float = REACH_HZ) -> "Fit":
+        """This fit on the coarsest grid that holds its line and `reach` hertz on either side."""
+        hz = (self.line.course.sweep + 2 * reach) / (1 - 2 * EDGE)
         rate = COARSE_RATE * math.ceil(hz / COARSE_RATE)
         return replace(self, band=self.band.slow(rate)) if rate * self.band.step < 0.8 else self
 
@@ -105,7 +105,7 @@ class Fit:
         """This fit with the window that "auto" chooses, given the line's own series."""
         rungs = ladder(self.band.span)
         measures = self.measures(series, rungs)
-        coarse = self.coarse()
+        coarse = self.coarse(LINE_HZ)  # the worst place lies under the line
         n_b = rungs[chosen(measures, lambda rung: coarse.worst_retention(rungs[rung]), keep)]
         # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2

@@ -124,11 +124,11 @@ def _votes(
     loud = weight * swell * (swell**2 > OFF * strength[:, None])
     precision, pull = (each * ks**2) @ loud**2, (each * ks) @ (loud * turned.imag)
 
-    good = slow.noise > 0.25
-    own = np.angle(_low_passed(slow, series) * amplitude.conj())[:, good] / ks[:, None]
+    times = slow.times[good := slow.noise > 0.25]
+    own = np.angle(_low_passed(slow, series) * amplitude.conj())[:, good] / np.float32(ks[:, None])
     columns = (ks, snr, each * ks**2 * strength, agreement, used, clear)
     harmonics = [
-        Harmonic(k, s, w, a, u, _reason(s, a, c), slow.times[good], phase.astype(np.float32))
+        Harmonic(k, s, w, a, u, _reason(s, a, c), times, phase)
         for k, s, w, a, u, c, phase in zip(*(c.tolist() for c in columns), own, strict=True)
     ]
     return Votes(harmonics, precision, pull)
