@@ -128,12 +128,13 @@ def _read(recording: Recording) -> tuple[list[Run], list[Run], np.ndarray, np.nd
     missing, flat, power, some = [], [], [], []
     for first in range(0, size, step):
         chunk = np.asarray(recording.samples[first : first + step + still + frame])
-        finite = np.isfinite(chunk)
-        missing += [(first + a, first + b) for a, b in runs(~finite)]
+        good = whole = chunk
+        if not (finite := np.isfinite(chunk)).all():
+            missing += [(first + a, first + b) for a, b in runs(~finite)]
+            good, whole = chunk[finite], filled(chunk[: step + frame])
         same = chunk[1:] == chunk[:-1]
         if np.count_nonzero(same) >= still - 1:
             flat += [(first + a, first + b + 1) for a, b in runs(same) if b + 1 - a >= still]
-        power.append(log_power(filled(chunk[: step + frame]), frame)[: step // frame])
-        good = chunk if finite.all() else chunk[finite]
+        power.append(log_power(np.asarray(whole[: step + frame], float), frame)[: step // frame])
         some.append(good[:: len(good) // 101 + 1].astype(float))
     return merged(missing), merged(flat), np.concatenate(power), np.concatenate(some)

@@ -1,5 +1,6 @@
 """Glitches, noisy spells and lost lock: times far louder than a record's quiet ones."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,16 @@ def log_power(samples: np.ndarray, hop: int) -> np.ndarray:
     scale = max(slope.max(initial=0), -slope.min(initial=0)) or 1.0
     padded = np.zeros(max(-(-len(samples) // hop), 2) * hop, np.float32)
     np.divide(slope, scale, out=padded[1 : len(samples)], casting="same_kind")
-    frames = sliding_window_view(padded, 2 * hop)[::hop] * np.blackman(2 * hop).astype(np.float32)
-    edges = np.unique(np.linspace(3, hop, BANDS, endpoint=False).astype(int))
-    bands = np.add.reduceat(fft.rfft(frames).view(np.float32) ** 2, 2 * edges, axis=1)
+    taper, edges = _framing(hop)
+    bins = fft.rfft(sliding_window_view(padded, 2 * hop)[::hop] * taper).view(np.float32)
+    bands = np.add.reduceat(np.square(bins, out=bins), 2 * edges, axis=1)
     return np.log(bands + 1e-30) + np.float32(2 * np.log(scale))
+
+
+@lru_cache(4)
+def _framing(hop: int) -> tuple[np.ndarray, np.ndarray]:
+    edges = np.unique(np.linspace(3, hop, BANDS, endpoint=False).astype(int))
+    return np.blackman(2 * hop).astype(np.float32), edges
 
 
 def loudness(power: np.ndarray, known: list[Run], size: int, rate: float) -> Loudness:

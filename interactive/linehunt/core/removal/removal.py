@@ -1,18 +1,22 @@
 """Which lines of a catalogue go, and the fit of each with its neighbours."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby, islice
 
 import numpy as np
 
 from ...errors import LinehuntError
 from ...progress import Progress
 from ..hunt.catalogue import Catalogue, named
+from ..hunt.census import Census
 from ..hunt.course import Course
 from ..hunt.line import Line
+from ..record.baseband import Baseband, phasor
 from ..record.recording import BLOCK
+from ..record.spectrum import SLAB
 from ..record.window import evened
 from ..settings import PAPER_TABLE, Settings, StepTable, checked_n_b
 from ..supply.harmonics import LINE_HZ
@@ -26,6 +30,7 @@ FIRST_N_B = 7  # the window with which neighbours are taken out before "auto" ha
 
 # Lines within reach of one another, the n_b asked for each (None: "auto"), and what they spare.
 Group = tuple[tuple[Line, ...], tuple[int | None, ...], tuple[Course, ...]]
+Cuts = tuple[Baseband, np.ndarray, np.ndarray]  # their grid, their series, and weights to even each
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,9 +69,12 @@ class Removal:
                 lossy = hz[lost > 1 - self.settings.keep].tolist()
                 said |= fit.remarks | {"lossy_band": (lossy[0], lossy[-1]) if lossy else None}
             elif usual or abs(line.q - np.rint(line.q)) * line.frequency < LINE_HZ * line.q:
-                band = self.catalogue.record.span.wide(line.course.sweep)
-                left = Fit(self.catalogue.census, line, band, 1.0, (), 0)
-                said["left_db"] = over_floor(band, _cut([left])[0], left.level)
+                census = self.catalogue.census
+                band, level = (
+                    census.record.span.wide(line.course.sweep),
+                    census.floor(line.frequency),
+                )
+                said["left_db"] = over_floor(band, _cut(census, band, [line])[0], float(level))
         return remarks
 
     def isolated(self, line: Line) -> tuple[Fit, np.ndarray]:
@@ -79,7 +87,9 @@ class Removal:
             return more.isolated(line)
         fit = self.fits[line.course]
         fits = next(fits for fits in self.groups.values() if fit in fits)
-        return fit, _in_turns(fits, _cut(fits))[1][fits.index(fit)]
+        rows = _cut(fit.census, fit.band, [each.line for each in fits])
+        series = np.array([row * each.evening for row, each in zip(rows, fits, strict=True)])
+        return fit, _in_turns(fits, series)[1][fits.index(fit)]
 
 
 def removal(
@@ -123,10 +133,11 @@ def _fitted(
 ) -> Removal:
     alike = earlier and earlier.settings.keep == settings.keep
     known = earlier.groups if earlier and alike else {}
-    groups, keys = {}, _grouped(catalogue, going)
-    for group in keys:
-        groups[group] = known.get(group) or _group_fits(catalogue, group, settings.keep)
-        report(len(groups) / len(keys))
+    groups = {group: known.get(group, ()) for group in _grouped(catalogue, going)}
+    new = [group for group, fits in groups.items() if not fits]
+    for done, (group, cut) in enumerate(_cuts(catalogue.census, new), 1):
+        groups[group] = _group_fits(catalogue.census, group, cut, settings.keep)
+        report(done / len(new))
     fits = {fit.line.course: fit for fits in groups.values() for fit in fits}
     return Removal(catalogue, settings, groups, fits)
 
@@ -169,9 +180,8 @@ def _same(one: Course, other: Course, within: float) -> bool:
     return same_frame and abs(one.centre - other.centre) < within
 
 
-def _group_fits(catalogue: Catalogue, group: Group, keep: float) -> tuple[Fit, ...]:
-    (lines, windows, spared), census = group, catalogue.census
-    band = census.record.span.wide(max(line.course.sweep for line in lines))
+def _group_fits(census: Census, group: Group, cuts: Cuts, keep: float) -> tuple[Fit, ...]:
+    (lines, windows, spared), (band, series, weights) = group, cuts
     constant = ladder(band.span)[-1]
     windows = tuple(
         constant if n_b is None and not line.varies else n_b
@@ -181,10 +191,9 @@ def _group_fits(catalogue: Catalogue, group: Group, keep: float) -> tuple[Fit, .
         Fit(census, line, band, 1.0, spared, FIRST_N_B if n_b is None else n_b)
         for line, n_b in zip(lines, windows, strict=True)
     ]
-    series = _cut(fits)
-    for i, weight in enumerate(evened(band, series)):
+    for i, weight in enumerate(weights):
         if weight.min() < 1:
-            fits[i] = replace(fits[i], band=band.weighted(weight), evening=weight)
+            fits[i] = replace(fits[i], band=band.weighted(weight), evening=weight.copy())
             series[i] *= weight
     if None in windows:
         crowded = len(fits) > 1 or at_nyquist(band, lines[0].course)
@@ -197,12 +206,21 @@ def _group_fits(catalogue: Catalogue, group: Group, keep: float) -> tuple[Fit, .
     return tuple(map(Fit.finished, fits, own, amplitudes))
 
 
-def _cut(fits: Sequence[Fit]) -> np.ndarray:
-    def series(fit: Fit) -> np.ndarray:
-        course, spectrum = fit.line.course, fit.census.record.spectrum
-        return fit.band.cut(spectrum, course.centre, course.phase(fit.band)) * fit.evening
+def _cuts(census: Census, groups: list[Group]) -> Iterator[tuple[Group, Cuts]]:
+    """The series of each group. Many are cut at once, which is quicker."""
+    span = census.record.span
+    for band, alike in groupby(groups, lambda g: span.wide(max(x.course.sweep for x in g[0]))):
+        while some := list(islice(alike, SLAB // (4 * band.size) + 1)):
+            series = _cut(census, band, [line for group in some for line in group[0]])
+            weights, last = evened(band, series), 0
+            for group in some:
+                own = slice(last, last := last + len(group[0]))
+                yield group, (band, series[own], weights[own])
 
-    return np.array([series(fit) for fit in fits])
+
+def _cut(census: Census, band: Baseband, lines: Sequence[Line]) -> np.ndarray:
+    series = band.sampled(census.record.spectrum, [line.course.centre for line in lines])
+    return series * phasor(-np.array([line.course.phase(band) for line in lines]))
 
 
 def _in_turns(fits: Sequence[Fit], series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
