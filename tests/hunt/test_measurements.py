@@ -4,6 +4,7 @@ import linehunt as lh
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import signal
 
 
 @pytest.mark.parametrize("snr", [12, 100, 10_000])
@@ -53,6 +54,22 @@ def test_a_line_that_wanders_or_jumps_is_followed(s, course):
     t = np.array([20, 80, 140, 200, 280])
     assert line.frequency_at(t) == approx(90 + course(t), abs=0.06)
     assert line.amplitude == approx(s.amplitude(100), rel=0.15)
+
+
+@pytest.mark.parametrize(("sweep", "snr"), [(5, 70), (12, 150), (25, 3000)])
+@pytest.mark.parametrize("course", [lambda t: t / 300 - 0.5, lambda t: np.sin(t / 50) / 2])
+def test_a_line_that_sweeps_so_far_that_it_looks_like_the_floor(s, course, sweep, snr):
+    (line,) = s.hunt(s.along(90 + sweep * course(s.t), snr)).lines
+    t = np.array([20, 80, 140, 200, 280])
+    assert line.frequency_at(t) == approx(90 + sweep * course(t), abs=0.1)
+    assert (line.amplitude, line.total_snr) == approx((s.amplitude(snr), snr), rel=0.15)
+
+
+@pytest.mark.parametrize("band", [(84, 90), (75, 100)])
+def test_a_band_of_noise_is_no_sweeping_line(s, band):
+    passed = signal.butter(6, band, "bandpass", fs=s.rate, output="sos")
+    found = s.hunt(3 * signal.sosfilt(passed, s.rng.standard_normal(len(s.t))))
+    assert not [line for line in found.lines if np.ptp(line.band) > 1]
 
 
 def test_a_line_that_stops_does_not_hop_onto_its_neighbour(s):

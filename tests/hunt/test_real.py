@@ -25,3 +25,9 @@ def test_an_ecg_shows_its_digitisers_comb_and_one_line_at_nyquist(data_dir):
     found = lh.hunt(np.load(data_dir / "ecg_8_channels.npz")["samples"][:, 0], 500)
     assert [comb.spacing for comb in found.combs] == pytest.approx([500 / 32], abs=1e-4)
     assert sum(line.frequency > 249 for line in found.lines) == 1
+
+
+def test_a_broad_wandering_machine_is_one_row(data_dir):
+    found = lh.hunt(lh.read(data_dir / "Train_Grid_C_A1.wav"))
+    for hz in (249.5, 377.7):
+        assert sum(abs(line.frequency - hz) < 3 for line in found.lines) == 1

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, phasor, power
+from ..record.baseband import Baseband, Span, phasor, power
 from ..record.ridge import JUMP, Ridge, ridge
 from ..record.spectrum import Spectrum
 from .accounts import KNOT
@@ -39,6 +39,17 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
         if reach >= RIDGE_HZ[1] or not (walked and abs(path.hz[far]) > 0.9 * reach):
             return path._replace(hz=path.hz + course.frequency(path.times))
         reach = min(2 * reach, RIDGE_HZ[1])
+
+
+def swept(white: Spectrum, span: Span, hz: float, sweep: float, excess: float) -> Ridge | None:
+    """The ridge of a line that spreads its `excess` power over `sweep` hertz about `hz`."""
+    band, seconds = (
+        span.wide(2 * sweep),
+        min(2 * (span.duration / sweep) ** 0.5, span.duration / 12),
+    )
+    series, shortest = band.cut(white, hz, band.tone(hz)), FRAME_POWER * span.duration / excess
+    path = _narrowest(band, series, seconds, max(shortest, 4 / sweep), sweep / 4, 0.5 * sweep + 1)
+    return path and path._replace(hz=path.hz + hz)
 
 
 def _narrowest(

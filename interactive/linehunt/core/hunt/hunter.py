@@ -10,13 +10,14 @@ import numpy as np
 
 from ...progress import Progress
 from ..record.baseband import power
-from ..record.floor import noise_floor
+from ..record.floor import SPAN_HZ, noise_floor
 from ..record.record import Record
 from ..record.spectrum import zeros
 from ..settings import Settings
 from ..supply.harmonics import PRESENT, harmonic_numbers
 from ..supply.reference import Reference
 from .accounts import Cut
+from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
 from .following import followed
@@ -47,6 +48,7 @@ def census(
         return hunter.found
     if reference:
         hunter.harmonics({h.k for h in reference.voices if h.used and own})
+    hunter.sweeping(SPAN_HZ / 2)  # or their ends, which stick out of the floor, would be sighted
     peaks: dict[str, Peaks] = {}
     for turn in range(ROUNDS):
         known = len(hunter.lines)
@@ -61,6 +63,10 @@ def census(
             hunter.work()
         if len(hunter.lines) == known:
             break
+    if hunter.sweeping(0):
+        hunter.whiten()
+        peaks["clock"] = hunter.search(steady_powers(rest, span), None)
+        hunter.work()
     return replace(hunter.found, lines=tuple(hunter.lines), peaks=peaks)
 
 
@@ -78,9 +84,21 @@ class _Hunter:
     def whiten(self) -> None:
         """Measure the floor again, now that the loudest lines are out of it."""
         rest, floor = self.found.rest, self.found.floor
-        level = np.maximum(floor.level * noise_floor(rest, self.span).level, floor.least)
+        left = noise_floor(rest, self.span)
+        level = np.maximum(floor.level * left.level, floor.least)
         replace(floor, level=level / floor.level).whiten(rest, self.span, rest)
-        self.found = replace(self.found, floor=replace(floor, level=level))
+        floor = replace(floor, level=level, cells=floor.level * left.cells)
+        self.found = replace(self.found, floor=floor)
+
+    def sweeping(self, least_hz: float) -> bool:
+        """Take out the lines that make bumps at least so wide. Were there any?"""
+        known = len(self.lines)
+        for cells, base in bumps(self.found.floor, least_hz):
+            if line := line_in(self.found, cells, base):
+                floor, course, verdict = line
+                self.found = replace(self.found, floor=floor)
+                self.settle(course, verdict)
+        return len(self.lines) > known
 
     def harmonics(self, sure: set[int]) -> None:
         """Take out the `sure` harmonics, and queue the others that show."""
@@ -190,16 +208,22 @@ class _Hunter:
             self.tried.add((k,))
             self.explain(course, sighting._replace(half=-1), replace(found.bar, snr=1))
             return
-        if verdict.kind == "harmonic" or not (
-            listed(verdict, self.lines) or remnant(verdict, course, found.floor, odds)
-        ):
-            self.lines.append(measured(verdict, found.floor))
-        take_out(found.rest, course, verdict)
+        self.settle(course, verdict)
         if harmonic and verdict.account.course is not course and verdict.lines_under:
             self.push(course, sighting._replace(power=sighting.power / 2), bar)
         for other in verdict.lines_under:
             if 0 < other.centre < self.span.rate / 2:
                 self.push(other, Sighting(sighting.power / 4, 0, 0), found.bar)
+
+    def settle(self, course: Course, verdict: Verdict) -> None:
+        """List a line that was cut along a course, if it is a new one, and take it out."""
+        found, line = self.found, measured(verdict, self.found.floor)
+        if verdict.kind == "harmonic" or not (
+            listed(line, self.lines, found.record)
+            or remnant(verdict, course, found.floor, found.bar.snr**2 / 2)
+        ):
+            self.lines.append(line)
+        take_out(found.rest, course, verdict)
 
 
 def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:

@@ -6,22 +6,36 @@ import numpy as np
 
 from ..record.baseband import power
 from ..record.floor import Floor
+from ..record.record import Record
 from ..record.spectrum import Spectrum
 from .course import Course
 from .line import Line
 from .verdict import Verdict
 
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
+BROAD = 8.0  # times that: a line so wide has a width of its own
+ALIKE = 0.4  # of their mean width, which the narrower of two has if they are within a factor of 4
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 
 
-def listed(verdict: Verdict, lines: Iterable[Line]) -> bool:
-    """Whether this is more of one of `lines`, which a neighbour's skirts had hidden."""
-    course, record = verdict.account.course, verdict.cut.record
-    (low, high), near = course.band, RESOLVED * (len(record.joins) + 1) / record.span.duration
-    bands = (line.course.band for line in lines)
-    return any(abs(a - low) < near and abs(b - high) < near for a, b in bands)
+def listed(line: Line, lines: Iterable[Line], record: Record) -> bool:
+    """Whether this is more of one of `lines`: their courses are too near to be told apart."""
+    (low, high), seconds = line.course.band, record.span.duration
+    near = RESOLVED * (len(record.joins) + 1) / seconds
+    for other in lines:
+        (a, b), blur = other.course.band, (line.width + other.width) / 2
+        if abs(a - low) < near and abs(b - high) < near:
+            return True
+        # Two broad lines merge within their widths, but a far narrower one stands out.
+        broad = min(line.width, other.width) > max(ALIKE * blur, BROAD * near)
+        if broad and a - blur < high and low < b + blur:
+            times = np.concatenate([np.arange(*span, seconds / 128) for span in line.on])
+            apart = np.abs(line.course.frequency(times) - other.course.frequency(times))
+            both_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
+            if np.sum(both_on & (apart < blur)) > len(times) / 2:
+                return True
+    return False
 
 
 def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool:

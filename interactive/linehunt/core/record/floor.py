@@ -22,15 +22,20 @@ DYNAMIC_RANGE = 1e-13  # of the loudest bin; below it lies the rounding of singl
 class Floor:
     """The mean power of noise in a bin of a spectrum, to be called with frequencies in hertz.
 
-    Below the level `least` there is only rounding.
+    `cells` are the levels before smoothing. Below the level `least` there is only rounding.
     """
 
     hz: np.ndarray
     level: np.ndarray
-    least: float = 0.0
+    cells: np.ndarray
+    least: float
 
     def __call__(self, hz: np.ndarray | float) -> np.ndarray:
         return np.interp(hz, self.hz, self.level)
+
+    @property
+    def cell_hz(self) -> float:
+        return float(self.hz[-1] + self.hz[0]) / len(self.hz)
 
     def whiten(self, spectrum: Spectrum, span: Span, out: Spectrum) -> None:
         """Divide a spectrum by √S, so that noise has a power of 1 in each bin of `out`."""
@@ -74,4 +79,5 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
     level = ndimage.uniform_filter1d(
         level, min(width // 4, STEADY_BINS // bins) | 1, mode="nearest"
     )
-    return Floor((np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz, np.exp(level), least)
+    hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
+    return Floor(hz, np.exp(level), np.exp(each), least)

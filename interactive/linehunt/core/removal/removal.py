@@ -14,7 +14,7 @@ from ..hunt.catalogue import Catalogue, named
 from ..hunt.census import Census
 from ..hunt.course import Course
 from ..hunt.line import Line
-from ..record.baseband import Baseband, phasor
+from ..record.baseband import Baseband
 from ..record.recording import BLOCK
 from ..record.spectrum import SLAB
 from ..record.window import evened
@@ -207,7 +207,7 @@ def _group_fits(census: Census, group: Group, cuts: Cuts, keep: float) -> tuple[
 
 
 def _cuts(census: Census, groups: list[Group]) -> Iterator[tuple[Group, Cuts]]:
-    """The series of each group. Many are cut at once, which is quicker."""
+    """The series of each group. Many are evened at once, which is quicker."""
     span = census.record.span
     for band, alike in groupby(groups, lambda g: span.wide(max(x.course.sweep for x in g[0]))):
         while some := list(islice(alike, SLAB // (4 * band.size) + 1)):
@@ -219,8 +219,8 @@ def _cuts(census: Census, groups: list[Group]) -> Iterator[tuple[Group, Cuts]]:
 
 
 def _cut(census: Census, band: Baseband, lines: Sequence[Line]) -> np.ndarray:
-    series = band.sampled(census.record.spectrum, [line.course.centre for line in lines])
-    return series * phasor(-np.array([line.course.phase(band) for line in lines]))
+    spectrum, courses = census.record.spectrum, [line.course for line in lines]
+    return np.array([band.cut(spectrum, each.centre, each.phase(band)) for each in courses])
 
 
 def _in_turns(fits: Sequence[Fit], series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

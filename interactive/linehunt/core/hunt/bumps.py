@@ -1,0 +1,57 @@
+"""A bump of the floor may be a line that sweeps across it, and is narrow along its ridge."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..record.baseband import power
+from ..record.floor import Floor
+from ..record.runs import runs
+from .census import Census
+from .course import Course
+from .following import swept
+from .shape import Shape
+from .verdict import Verdict, judged
+
+BUMP_HZ = (2.5, 40.0)  # anything narrower is sighted as a line, and anything wider is the floor
+HIGH = 2.0  # times the floor on both sides
+NARROW = 1 / 8  # of the band with half a bump's power: a line's width along its ridge, at most
+HELD = 0.75  # of a bump's power; the loudest path through noise or a forest of lines holds less
+
+
+def bumps(floor: Floor, least_hz: float) -> Iterator[tuple[slice, np.ndarray]]:
+    """The cells of each bump that is at least so wide, and the levels without the bumps."""
+    narrow, wide = (round(hz / floor.cell_hz) | 1 for hz in BUMP_HZ)
+    levels = ndimage.median_filter(floor.cells, narrow, mode="mirror")
+    base = ndimage.grey_opening(levels, wide, mode="nearest")
+    least = max(least_hz / floor.cell_hz, narrow - 1)
+    return ((slice(a, b), base) for a, b in runs(levels > HIGH * base) if b - a >= least)
+
+
+def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Course, Verdict] | None:
+    """The line that makes a bump, if one does. `found.rest` is then whitened by the floor given."""
+    floor, span = found.floor, found.record.span
+    near, lowered = slice(max(cells.start - 2, 0), cells.stop + 2), floor.level.copy()
+    lowered[near] = np.minimum(lowered[near], base[near])
+    (low, high), margin = floor.hz[cells][[0, -1]], 3 * floor.cell_hz
+    bins = slice(int(max(low - margin, 0) / span.bin_hz), int((high + margin) / span.bin_hz) + 1)
+    before, floor = np.array(found.rest[bins]), replace(floor, level=lowered)
+    hz = (bins.start + np.arange(len(before))) * span.bin_hz
+    old, new = (np.interp(hz, floor.hz, each.level**-0.5) for each in (found.floor, floor))
+    white = before * (new / old).astype(np.float32)
+    held = np.maximum.accumulate(np.cumsum(power(white) - 1, dtype=float)) * span.duty
+    excess, still = held[-1], np.ptp(np.interp([held[-1] / 4, held[-1] * 3 / 4], held, hz))
+    sweep, odds = high - low + floor.cell_hz, found.bar.snr**2 / 2
+    if excess < odds or still < sweep / 5:  # a sweep spreads its power; this is a peak with a foot
+        return None
+    found.rest[bins] = white
+    if path := swept(found.rest, span, (low + high) / 2, sweep, excess):
+        course = Course(times=path.times, own=path.hz)
+        cut = found.cut(found.rest, course, 0, np.sqrt(2 * excess))
+        shape = Shape(cut.band, cut.series)
+        if shape.width < NARROW * still and shape.excess.sum() > HELD * excess:
+            return floor, course, judged(cut, course, span.bin_hz, odds, (), path)
+    found.rest[bins] = before
+    return None
