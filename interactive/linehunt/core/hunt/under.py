@@ -4,6 +4,7 @@ A tone explains with three numbers what a flickering amplitude explains with thi
 accepted if the line's shape without it is likelier by more than it costs to name.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .shape import Shape
 from .sighting import vertex
 
 DOUBT = 5.5  # log odds, beyond the number of places tried: noise passes under one line in 100
+SUSPECT = 3.5  # the same within the band that the line sweeps, where a tone that is missed suffers
 STEP = 12.0  # the same for a step, which also has to pay for its size
 MOST_STEPS = 32
 
@@ -83,7 +85,6 @@ def _hidden(
     near = min(int(2 * reach / band.span.bin_hz) + 1, band.size // 2)
     places = np.arange(-near - 1, near + 2)
     spread = fft.rfft(power(fft.fft(template))).conj() / (band.size * power(template).sum())
-    needed = max(DOUBT + np.log(near), least)
     for turn in range(6):
         # The matched filter, for noise that includes what is left of the line.
         gains = 1 / np.maximum(rest.levels, rest.levels[3] if twin and not turn else 1)
@@ -97,6 +98,7 @@ def _hidden(
         found = fitted(rest, series, template * phasor(band.tone(hz)))
         before, rest = rest.cost, Shape(band, series - found)
         odds = rest.odds_over(shape, 2 * reach)
+        needed = max((SUSPECT if abs(hz) < reach / 2 else DOUBT) + math.log(near), least)
         if odds < needed - DOUBT / 2 or before - rest.cost < 0.5:
             break
     return Hidden(hz, found, odds) if odds > needed else None
