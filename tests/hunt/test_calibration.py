@@ -38,3 +38,19 @@ def test_the_noise_of_a_repeated_record_is_no_forest_of_lines(scene, times):
     found = lh.hunt(np.tile(s.noise + s.tones(33.3, 40), times), s.rate)
     assert found.line(hz=33.3).frequency == pytest.approx(33.3, abs=1e-3)
     assert len(found.lines) == 1
+
+
+def test_the_teeth_beside_a_candidate_do_not_make_it_wander(scene):
+    """They ripple its phase, most of all at the record's ends."""
+    for s in (scene(64, seed, 512) for seed in (4, 37, 43)):
+        assert s.hunt(s.tones(np.arange(10, 200), 18)).reference is None
+
+
+def test_a_faint_tone_under_a_flickering_harmonic_is_spared_more_often_than_noise(scene):
+    def spared(snr):
+        for s in (scene(128, seed) for seed in range(20)):
+            hum = s.wave(s.supply, 600) + s.wave(2 * s.supply, 300) * (1 + 0.03 * np.sin(s.t / 9))
+            yield bool(s.hunt(hum + s.tones(100.05, snr)).line(2).under)
+
+    assert sum(spared(5)) >= 7
+    assert sum(spared(0)) <= 2

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, signal
 
 from ..record.baseband import phasor, power
 from .harmonics import LINE_HZ
@@ -83,7 +83,7 @@ def _wanders(reference: Reference) -> bool:
         phase -= np.linspace(phase[0], phase[-1], len(phase))
         slow = ndimage.uniform_filter1d(phase, 4)[2:-2]  # neighbours add a ripple
         slow = slow if len(slow) > 8 else phase
-        bends.append(slow - np.linspace(slow[0], slow[-1], len(slow)))
+        bends.append(signal.detrend(slow))
     spread = np.mean([np.var(bend) for bend in bends])
     gained = (
         h.snr**2 * min(-np.expm1(-(h.k**2) * spread), _lost_as_a_tone(reference, h))
