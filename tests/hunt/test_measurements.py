@@ -65,6 +65,14 @@ def test_a_line_that_sweeps_so_far_that_it_looks_like_the_floor(s, course, sweep
     assert (line.amplitude, line.total_snr) == approx((s.amplitude(snr), snr), rel=0.15)
 
 
+def test_a_harmonic_that_sweeps_so_far_is_still_a_harmonic(scene):
+    s = scene(120, rate=4000)
+    phase = 2 * np.pi * np.cumsum(50 + 0.3 * np.sin(s.t / 13)) / s.rate
+    witness = lh.Recording(np.cos(phase) + 1e-3 * s.noise[::-1], s.rate)
+    (line,) = s.hunt(np.cos(21 * phase), witness=witness).lines
+    assert (line.q, line.kind) == (21, "harmonic")
+
+
 @pytest.mark.parametrize("band", [(84, 90), (75, 100)])
 def test_a_band_of_noise_is_no_sweeping_line(s, band):
     passed = signal.butter(6, band, "bandpass", fs=s.rate, output="sos")

@@ -52,6 +52,8 @@ def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Cours
         cut = found.cut(found.rest, course, 0, np.sqrt(2 * excess))
         shape = Shape(cut.band, cut.series)
         if shape.width < NARROW * still and shape.excess.sum() > HELD * excess:
-            return floor, course, judged(cut, course, span.bin_hz, odds, (), path)
+            verdict = judged(cut, course, span.bin_hz, odds, (), path)
+            if not verdict.account.course.reference:  # the supply's lines have their own search
+                return floor, course, verdict
     found.rest[bins] = before
     return None
