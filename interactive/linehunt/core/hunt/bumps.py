@@ -43,7 +43,7 @@ def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Cours
     white = before * (new / old).astype(np.float32)
     held = np.maximum.accumulate(np.cumsum(power(white) - 1, dtype=float)) * span.duty
     excess, still = held[-1], np.ptp(np.interp([held[-1] / 4, held[-1] * 3 / 4], held, hz))
-    sweep, odds = high - low + floor.cell_hz, found.bar.snr**2 / 2
+    sweep, odds = high - low + floor.cell_hz, found.bar.odds
     if excess < odds or still < sweep / 5:  # a sweep spreads its power; this is a peak with a foot
         return None
     found.rest[bins] = white

@@ -30,8 +30,7 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
     while True:
         band = span.wide(2.7 * reach + course.sweep - 6)
         series = band.cut(white, course.centre, course.phase(band))
-        seconds = min(6 / shape.width, span.duration / 12)
-        if not (path := _narrowest(band, series, seconds, shortest, shape.width, reach)):
+        if not (path := _narrowest(band, series, 6 / shape.width, shortest, shape.width, reach)):
             return None
         # A ridge that walks to the edge, and still shows there, is followed farther.
         far = np.argmax(np.abs(path.hz) * (path.power > FRAME_POWER))
@@ -43,10 +42,7 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
 
 def swept(white: Spectrum, span: Span, hz: float, sweep: float, excess: float) -> Ridge | None:
     """The ridge of a line that spreads its `excess` power over `sweep` hertz about `hz`."""
-    band, seconds = (
-        span.wide(2 * sweep),
-        min(2 * (span.duration / sweep) ** 0.5, span.duration / 12),
-    )
+    band, seconds = span.wide(2 * sweep), 2 * (span.duration / sweep) ** 0.5
     series, shortest = band.cut(white, hz, band.tone(hz)), FRAME_POWER * span.duration / excess
     path = _narrowest(band, series, seconds, max(shortest, 4 / sweep), sweep / 4, 0.5 * sweep + 1)
     return path and path._replace(hz=path.hz + hz)
@@ -59,6 +55,7 @@ def _narrowest(
 
     The `width` may be that of one turning point, and a fast line is smeared in long frames.
     """
+    seconds = min(seconds, band.span.duration / 12)
     best, least = None, np.inf
     for length in (seconds, *(x for n in (1, 2, 3) if (x := seconds / SHORTER**n) > shortest)):
         blur = 2 * width + 2 / length

@@ -179,7 +179,7 @@ class _Hunter:
             if not harmonic and half in bar.halves() and near.mean() > bar.needs(half, 1e9):
                 self.push(course, sighting._replace(half=half), bar)
             return
-        reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.snr**2 / 2
+        reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.odds
         known = found.beside(course, self.expected if harmonic else ())
         verdict = judged(cut, course, reach, odds, known, sure=not bar)
         for _ in range(0 if harmonic else WIDENINGS):  # a broad line is sighted by a speckle
@@ -220,7 +220,7 @@ class _Hunter:
         found, line = self.found, measured(verdict, self.found.floor)
         if verdict.kind == "harmonic" or not (
             listed(line, self.lines, found.record)
-            or remnant(verdict, course, found.floor, found.bar.snr**2 / 2)
+            or remnant(verdict, course, found.floor, found.bar.odds)
         ):
             self.lines.append(line)
         take_out(found.rest, course, verdict)

@@ -50,13 +50,18 @@ class Bar:
         snr = peak_threshold(SHARP * expected, bins)
         return Bar(span, snr, (1 - SHARP) * expected / (widths * bins))
 
+    @property
+    def odds(self) -> float:
+        """The log odds of a tone that just passes, which is also its power in a bin."""
+        return self.snr**2 / 2
+
     def halves(self) -> list[int]:
         return [0, *(4 << n for n in range(int(np.log2(WIDEST_HZ * self.span.duration / 2))))]
 
     def needs(self, half: int, measured: float) -> float:
         """The mean power over 2·`half` points, if the noise is known from `measured` bins."""
         if not half:
-            return measured * math.expm1(self.snr**2 / 2 / measured)
+            return measured * math.expm1(self.odds / measured)
         bins = half * self.span.duty + 0.5
         ratio = special.betaincinv(measured, bins, self.wide * half / 4)
         return max((1 / ratio - 1) * measured / bins, 1 + CONTRAST * half * self.span.bin_hz)
@@ -114,7 +119,7 @@ def sightings(powers: Powers, bar: Bar) -> Iterator[Sighting]:
             new = inside[0] == inside[1]
         else:
             # Between its points the curve may be a quarter higher.
-            places, heights = summits(values, 0.75 * bar.snr**2 / 2)
+            places, heights = summits(values, 0.75 * bar.odds)
             new = np.ones(len(places), bool)
         found = []
         for place, height in zip(places[new].tolist(), heights[new].tolist(), strict=True):

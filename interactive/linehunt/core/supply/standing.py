@@ -80,7 +80,6 @@ def _wanders(reference: Reference) -> bool:
     piece, bends = np.searchsorted(reference.breaks, times), []
     for i in np.unique(piece):
         phase = reference.splines[i](times[piece == i])
-        phase -= np.linspace(phase[0], phase[-1], len(phase))
         slow = ndimage.uniform_filter1d(phase, 4)[2:-2]  # neighbours add a ripple
         slow = slow if len(slow) > 8 else phase
         bends.append(signal.detrend(slow))
