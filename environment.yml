@@ -16,6 +16,7 @@ dependencies:
   - pysoundfile>=0.12.1
   - pooch>=1.8
   - tqdm>=4.67
+  - threadpoolctl>=3.5
   - pip
   - pip:
       - itables>=2.9

@@ -12,6 +12,7 @@ from ..core.removal.requirements import ladder
 from ..errors import LinehuntError, listed
 from ..progress import Progress, reporting
 from ..study.recommending import SPARE
+from ..threads import one_thread
 from ..views import table
 from .injection import injections, windowed
 from .result import Result
@@ -139,7 +140,7 @@ def campaign(
     plain = [windowed(result, rule, line) for rule in rules]
     going = [x for x in result.lines if x.removed]
     names, rows, notes = tuple(injected), [], []
-    with reporting(progress, "Injecting") as report:
+    with one_thread(), reporting(progress, "Injecting") as report:
 
         def done(cells: int, share: float) -> None:
             report((cells + share) / (len(names) * len(plain)))

@@ -23,6 +23,7 @@ from ..inputs import as_channels, like
 from ..progress import Progress, reporting
 from ..study.lending import with_lent_lines
 from ..study.sharing import Share, shared_supplies
+from ..threads import one_thread
 from ..views import channels as views
 from ..views import table
 from .catalogue import Catalogue
@@ -123,7 +124,7 @@ def clean_channels(
     """
     channels, settings = as_channels(data, sample_rate), chosen(settings, choices)
     witness, results = as_witness(witness), dict[str, Result]()
-    with reporting(progress) as report:
+    with one_thread(), reporting(progress) as report:
         records, broken = _prepared(channels, settings, report)
         found, notes = _searched(records, settings, witness, report)
         for names, why in views.grouped(broken):

@@ -8,6 +8,7 @@ from ..core.supply.reference import Reference
 from ..inputs import as_recording
 from ..progress import Progress, reporting
 from ..study.scanning import Scan, scanned
+from ..threads import one_thread
 from .catalogue import Catalogue
 from .hunting import as_witness, chosen, searched
 from .result import Result
@@ -27,7 +28,7 @@ def hunt(
     It takes what `clean` takes. The settings that concern removal alone have no effect.
     """
     recording, settings = as_recording(data, sample_rate), chosen(settings, choices)
-    with reporting(progress, "Hunting") as report:
+    with one_thread(), reporting(progress, "Hunting") as report:
         return Catalogue.of(searched(recording, settings, as_witness(witness), report), settings)
 
 

@@ -19,6 +19,7 @@ from ..progress import Progress, reporting
 from ..study import recommending, tuning
 from ..study.scanning import Scan
 from ..study.tuning import Sweep
+from ..threads import one_thread
 from ..views import summary, table
 from .catalogue import Catalogue, frequencies
 from .hunting import SEARCHED, as_witness, check_frequencies, searched
@@ -59,7 +60,7 @@ class Result:
         check_frequencies(settings, recording)
         if earlier and not (same(SEARCHED) and witness is earlier.witness):
             earlier = None
-        with reporting(progress) as report:
+        with one_thread(), reporting(progress) as report:
             done = 0 if earlier else HUNT_SHARE
             if not earlier:
                 census = searched(recording, settings, witness, lambda share: report(done * share))

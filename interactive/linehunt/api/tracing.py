@@ -10,6 +10,7 @@ from ..errors import LinehuntError
 from ..inputs import as_channels
 from ..progress import Progress, reporting
 from ..study.tracing import traced
+from ..threads import one_thread
 from ..views.channels import grouped
 from ..views.summary import count
 
@@ -25,7 +26,7 @@ def trace(
 ) -> tuple[dict[Course, dict[str, object]], tuple[str, ...]]:
     """Each line's channels, as remarks on it, and the notes."""
     chance = found.settings.updated(chance=chance).chance
-    with reporting(progress, "Tracing") as report:
+    with one_thread(), reporting(progress, "Tracing") as report:
         pairs = _one_at_a_time(channels, sample_rate, report)
         matches, tried, skipped = traced(found.record, found.lines, pairs, chance)
         report(1)
