@@ -1,7 +1,7 @@
 """Keep linear algebra on the calling thread.
 
 Our products are small and many. BLAS would hand each to threads that spin between calls, which
-gains nothing on an idle machine, and makes two hunts at once several times slower than one.
+gains little on an idle machine, and makes two hunts at once several times slower than one.
 """
 
 from collections.abc import Iterator

@@ -118,7 +118,7 @@ class _Hunter:
                 shown.append((snr[k] ** 2 / 2, course, None))
             elif course.centre > LOWEST_HZ and (k in ks or apart * unbroken > 1):
                 height = float(power(self.found.cut(self.found.rest, course, 0, 0).series.mean()))
-                shown += [(height, course, needed)] * int(2 * height > needed.snr**2)
+                shown += [(height, course, needed)] * int(height > needed.odds)
         self.expected = [course for _, course, _ in shown]
         for height, course, must in sorted(shown, key=lambda each: -each[0]):
             if must:
