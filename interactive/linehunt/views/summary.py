@@ -81,6 +81,12 @@ def _on_gaps(found: Catalogue, done: str) -> list[str]:
         silent = usable - sum(end - start for start, end in found.reference.heard)
         if silent > 1:
             said.append(f"No supply shows for {silent:.0f} s of the {usable:.0f} s.")
+        if jumps := found.reference.jumps:
+            said.append(
+                f"The supply's phase jumps at least {count(len(jumps), 'time')}, first "
+                f"{jumps[0]:.1f} s in, as where epochs were joined or samples lost. Its skirts "
+                "stay, and hide faint lines; give the unbroken parts as touching segments."
+            )
     return said
 
 

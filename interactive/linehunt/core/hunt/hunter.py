@@ -21,6 +21,7 @@ from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
 from .following import followed
+from .jumps import splash, with_jumps
 from .line import Line
 from .measure import measured
 from .remainder import listed, remnant, take_out
@@ -40,6 +41,7 @@ def census(
 ) -> Census:
     """Search a record, setting aside the protected tones."""
     span, rest = record.span, zeros(len(record.spectrum))
+    reference = reference and with_jumps(reference, record)
     record.floor.whiten(record.spectrum, span, rest)
     bar = Bar.at(span, settings.chance, 2 if reference else 1)
     tones = tuple(map(Course, settings.protect))
@@ -132,7 +134,9 @@ class _Hunter:
         for band in bands:
             powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
             places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
-            peaks.append((powers.first + places * powers.step, np.sqrt(2 * heights)))
+            places = powers.first + places * powers.step
+            own = heights > splash(self.found, self.lines, places * (frame.mains if frame else 1))
+            peaks.append((places[own], np.sqrt(2 * heights[own])))
             for each in sightings(powers, self.found.bar):
                 course = Course(0, each.place, frame) if frame else Course(each.place)
                 key = (bool(frame), round(each.place / powers.step), round(np.log(each.power)))
@@ -221,6 +225,7 @@ class _Hunter:
         if verdict.kind == "harmonic" or not (
             listed(line, self.lines, found.record)
             or remnant(verdict, course, found.floor, found.bar.odds)
+            or line.total_snr**2 / 2 < splash(found, self.lines, line.frequency, line.width)
         ):
             self.lines.append(line)
         take_out(found.rest, course, verdict)

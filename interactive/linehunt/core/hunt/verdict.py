@@ -8,7 +8,6 @@ import numpy as np
 from scipy import fft
 
 from ..record.baseband import Baseband, Span
-from ..record.record import Record
 from ..record.ridge import Ridge
 from .accounts import Account, Cut
 from .course import Course
@@ -95,7 +94,7 @@ def judged(
         shape = Shape(band, cut.series - series)
     decided = best, "harmonic", "a harmonic that agrees with the others"
     if not sure:
-        decided = _decided(accounts, cut.record, foretold=not reach)
+        decided = _decided(accounts, cut, foretold=not reach)
     return Verdict(cut, *decided, tuple(under), tuple(lines), faint)
 
 
@@ -115,11 +114,11 @@ def _accounts(
     return accounts
 
 
-def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[Account, str, str]:
+def _decided(accounts: list[Account], cut: Cut, foretold: bool) -> tuple[Account, str, str]:
     """The account that stands, the kind of line, and the reason in words."""
     locked, free = ([a for a in accounts if bool(a.course.reference) == is_] for is_ in (1, 0))
     clock = min(free, key=lambda account: account.cost)
-    if not locked:
+    if not cut.reference:
         return clock, "steady", f"{_manner(clock)}; there is no supply to compare it with"
     supply = min(locked, key=lambda account: account.cost)
     odds = clock.cost - supply.cost
@@ -134,7 +133,8 @@ def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[A
     best = supply if (odds > 0 or foretold) and not supply.course.hz else clock
     alike = np.abs(fft.fft(between, 2 * band.size)).max() > ALIKE * band.weight.sum()
     sweep, seconds = locked[0].course.sweep, band.span.duration
-    alike |= np.pi * sweep * seconds / (len(record.joins) + 1) < 1  # a radian in each epoch
+    epochs = len(cut.record.joins) + len(cut.reference.jumps) + 1
+    alike |= np.pi * sweep * seconds / epochs < 1  # a radian in each
     if alike or sweep < 2 * (supply.shape.width - 1 / seconds):
         return best, "unsure", f"the supply wandered too little to tell: {_scores(supply, clock)}"
     # Tones that beat can mimic a wander, but they leave much of their power beside the peak.
@@ -142,7 +142,7 @@ def _decided(accounts: list[Account], record: Record, foretold: bool) -> tuple[A
     gained = np.inf if still.diffuse else (supply.shape.peak - still.peak) / supply.shape.levels[3]
     over_noise = supply.shape.excess.sum() - supply.price
     # Within one stretch, a drift in q can do no more than make the clock's case doubtful.
-    strays = len(supply.course.times) and len(record.stretches) == 1
+    strays = len(supply.course.times) and len(cut.record.stretches) == 1
     if min(odds, gained, over_noise) > MARGIN and not strays:
         return supply, "locked", f"follows the supply: {_scores(supply, free[0])}"
     return best, "unsure", f"neither frame wins clearly: {_scores(supply, clock)}"

@@ -38,6 +38,7 @@ class Reference:
     `mains` is the supply's mean frequency. The phase runs on through each of the spans in which
     the supply was `heard`, and is NaN outside them. At the `breaks` it may have lost count of
     the cycles. It follows ripples up to `cutoff` hertz. `voices` are the record's own harmonics.
+    At about the times `jumps`, their phase jumps in data that seem unbroken, and this one swerves.
     """
 
     splines: tuple[PPoly, ...]
@@ -46,6 +47,7 @@ class Reference:
     stretches: Spans
     cutoff: float
     voices: tuple[Harmonic, ...] = ()
+    jumps: tuple[float, ...] = ()
     _grids: dict[tuple, np.ndarray] = field(default_factory=dict, init=False)
 
     @cached_property
