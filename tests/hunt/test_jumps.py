@@ -37,8 +37,8 @@ def test_beats_bursts_and_switching_are_no_jumps(s):
         assert s.hunt(signals).reference.jumps == ()
 
 
-def test_real_eeg_of_joined_epochs_has_one_row_at_the_mains(data_dir):
+def test_real_eeg_of_joined_epochs_has_one_row_at_the_mains_and_none_for_its_drift(data_dir):
     for channel in lh.read_channels(data_dir / "eeg_16_channels.npz").values():
         lines = lh.hunt(channel).lines
         assert [line.kind for line in lines if line.frequency > 50] == ["harmonic"]
-        assert all(line.kind != "locked" for line in lines)
+        assert all(line.kind != "locked" and line.frequency > 0.3 for line in lines)

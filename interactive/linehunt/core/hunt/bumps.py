@@ -27,7 +27,8 @@ def bumps(floor: Floor, least_hz: float) -> Iterator[tuple[slice, np.ndarray]]:
     levels = ndimage.median_filter(floor.cells, narrow, mode="mirror")
     base = ndimage.grey_opening(levels, wide, mode="nearest")
     least = max(least_hz / floor.cell_hz, narrow - 1)
-    return ((slice(a, b), base) for a, b in runs(levels > HIGH * base) if b - a >= least)
+    # What rises all the way to 0 Hz is the data's slow drift.
+    return ((slice(a, b), base) for a, b in runs(levels > HIGH * base) if a and b - a >= least)
 
 
 def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Course, Verdict] | None:
