@@ -21,7 +21,7 @@ import linehunt as lh
 import numpy as np
 from scipy import fft
 
-RATE, SECONDS, RECORDS = 1024, 1200, 4
+RATE, SECONDS, RECORDS = 1024, 1200, 20
 START = 1266969618  # GPS time of 2020-02-29, by which Fscan names its folders
 LOW, HIGH = 10, 509  # hertz searched by Fscan, and scored for both
 SNRS, EACH = (6, 7, 8, 10, 15), 15  # of the lone tones, and how many a record has of each
