@@ -17,6 +17,7 @@ LEFT_DB = 10.0  # the highest bin left, over its surroundings: SNR 4.5, which no
 FLOOR_DB = -3.0  # the noise that stays about the line: half
 COARSE_RATE = 2.5  # samples a second that hold all that a window passes
 CAUTION = 2.5  # χ²/2 that a degree of freedom must gain; 2 is unbiased, but errs towards noise
+SCATTER = 5.0  # χ²/2 by which noise, or a tone too faint to be seen, moves one window's error
 VARIES = 3.0  # χ²/2 that any window must gain on a constant, since noise has many to choose from
 
 
@@ -83,13 +84,17 @@ def _properties(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def chosen(measures: Measures, retention: Callable[[int], float], keep: float) -> int:
     """The rung of least error among those that meet most: floor, then line, then tone.
 
+    Many rungs may be about as good, and a faint tone could tip the least from one end of them to
+    the other, at its own cost. So the middle of the good ones is taken.
     `retention` is costly and grows with n_b, so it is asked only where it can change the choice.
     """
     allowed = np.ones(len(measures.risk), bool)
     for met in (measures.floor_db >= FLOOR_DB, goes := measures.left_db <= LEFT_DB):
         allowed &= met | ~(allowed & met).any()
     rungs = np.flatnonzero(allowed)
-    best = int(rungs[np.argmin(measures.risk[rungs] + VARIES * (rungs < len(allowed) - 1))])
+    risk = measures.risk[rungs] + VARIES * (rungs < len(allowed) - 1)
+    middle = np.average(rungs, weights=np.exp((risk.min() - risk) / SCATTER))
+    best = int(rungs[np.abs(rungs - middle).argmin()])
     longer = [rung for rung in rungs.tolist() if rung >= best and goes[rung]]
     if len(longer) > 1 and retention(best) < keep <= retention(longer[-1]):
         return next(rung for rung in longer[1:] if retention(rung) >= keep)
