@@ -54,3 +54,8 @@ def test_a_faint_tone_under_a_flickering_harmonic_is_spared_more_often_than_nois
 
     assert sum(spared(5)) >= 7
     assert sum(spared(0)) <= 2
+
+
+def test_a_faint_tone_whose_phase_slips_in_the_noise_does_not_wander(scene):
+    scenes = [scene(64, seed) for seed in range(100)]
+    assert not any(s.hunt(s.tones(50.6, 7)).reference for s in scenes)

@@ -81,3 +81,11 @@ def test_to_pandas(s):
     assert frame[frame.comb.isna()].label.tolist() == ["pump"]
     empty = s.hunt().to_pandas()
     assert (len(empty), list(empty)) == (0, list(frame))
+
+
+@pytest.mark.parametrize("seed", [0, 2, 5])
+@pytest.mark.parametrize("snr", [5, 15])
+def test_a_long_comb_is_not_split_into_combs_of_a_wider_spacing(scene, seed, snr):
+    s = scene(seed=seed)
+    (comb,) = s.hunt(s.tones(0.47 * np.arange(20, 220), snr)).combs
+    assert comb.spacing == approx(0.47, abs=1e-4)

@@ -131,3 +131,9 @@ def test_tones_without_noise_bring_no_others(hz):
 def test_a_line_at_nyquist_is_one_row(s):
     (line,) = s.hunt(0.1 * (-1) ** np.arange(len(s.t))).lines
     assert line.frequency == approx(s.rate / 2, abs=1 / s.seconds)
+
+
+def test_a_harmonic_that_a_loud_tone_had_hidden_is_still_a_harmonic(scene):
+    s = scene(rate=512)
+    found = s.hunt(s.hum() + s.wave(3 * s.supply, 20) + s.tones(150.03, 300))
+    assert [line.q for line in found.lines if line.kind == "harmonic"] == [1, 2, 3]

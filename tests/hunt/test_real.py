@@ -31,3 +31,18 @@ def test_a_broad_wandering_machine_is_one_row(data_dir):
     found = lh.hunt(lh.read(data_dir / "Train_Grid_C_A1.wav"))
     for hz in (249.5, 377.7):
         assert sum(abs(line.frequency - hz) < 3 for line in found.lines) == 1
+
+
+def test_a_line_at_nyquist_is_not_listed_again_as_its_image(data_dir):
+    found = lh.hunt(np.load(data_dir / "ecg_8_channels.npz")["samples"][:, 3], 500)
+    assert [line.kind for line in found.lines if line.frequency > 249] == ["harmonic"]
+
+
+def test_a_grid_that_wanders_by_over_half_a_hertz_is_followed_throughout(data_dir):
+    found = lh.hunt(lh.read(data_dir / "Train_Grid_B_P6.wav"))
+    assert found.reference.range == pytest.approx((50.09, 50.75), abs=0.03)
+
+
+def test_a_peak_on_a_harmonics_place_among_violin_modes_is_left_in(data_dir):
+    line = lh.hunt(lh.read(data_dir / "GW190521_V1_data_32s.hdf5")).line(hz=450.04)
+    assert line.kind == "unsure" and "skirts of a louder line" in line.reason

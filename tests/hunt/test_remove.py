@@ -40,3 +40,21 @@ def test_a_tone_beside_a_named_line_keeps_what_retention_says(s):
 def test_a_frequency_beyond_nyquist_is_refused(scene):
     with pytest.raises(lh.LinehuntError, match="remove=200 Hz lies beyond Nyquist"):
         lh.clean(scene(10).noise, 256, remove=[200])
+
+
+def test_the_window_ends_at_a_step_and_so_stays_long(s):
+    stepping = s.wave(1.5 * s.supply, 300) * (1 + (s.t > 130))
+    line = lh.clean(s.noise + s.hum() + stepping, s.rate).line(1.5)
+    assert line.steps == approx([130], abs=0.3)
+    assert line.worst_retention > 0.6 and line.left_db < 1
+
+
+def test_retention_counts_a_tones_mean_pull_on_q(scene):
+    s = scene(60, 1)
+    x = s.noise + s.hum() + s.wave(1.5 * s.supply, 30)
+    result = lh.clean(x, s.rate)
+    for hz in (74.975, 75.025):
+        tones = [s.amplitude(0.02) * wave(2 * np.pi * hz * s.t) for wave in (np.cos, np.sin)]
+        changes = [lh.clean(x + t, s.rate).cleaned.samples - result.cleaned.samples for t in tones]
+        kept = np.vdot(changes, tones) / np.vdot(tones, tones)
+        assert kept == approx(result.retention(hz), abs=0.02)
