@@ -57,18 +57,14 @@ def census(
         if turn < 2 and hunter.lines:
             hunter.whiten()
         peaks["clock"] = hunter.search(steady_powers(rest, span), None)
-        hunter.work()
         if reference and not turn:
-            peaks["supply"] = hunter.search(
-                locked_powers(rest, span, reference, settings.method), reference
-            )
-            hunter.work()
+            powers = locked_powers(rest, span, reference, settings.method)
+            peaks["supply"] = hunter.search(powers, reference)
         if len(hunter.lines) == known:
             break
     if hunter.sweeping(0):
         hunter.whiten()
         peaks["clock"] = hunter.search(steady_powers(rest, span), None)
-        hunter.work()
     return replace(hunter.found, lines=tuple(hunter.lines), peaks=peaks)
 
 
@@ -129,7 +125,7 @@ class _Hunter:
                 self.explain(course, Sighting(height, course.q, -1), None)
 
     def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
-        """Queue the sightings in one frame, and return all the summits."""
+        """Explain the sightings in one frame, and return all the summits."""
         peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
         for band in bands:
             powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
@@ -144,17 +140,15 @@ class _Hunter:
                     self.tried.add(key)
                     self.push(course, each, self.found.bar)
             self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
+        while self.queue:
+            self.explain(*heapq.heappop(self.queue)[2:])
+            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
         places, snr = map(np.concatenate, zip(*peaks, strict=True))
         places, once = np.unique(places, return_index=True)
         return Peaks(places, snr[once])
 
     def push(self, course: Course, sighting: Sighting, bar: Bar | None) -> None:
         heapq.heappush(self.queue, (-sighting.power, next(self.order), course, sighting, bar))
-
-    def work(self) -> None:
-        while self.queue:
-            self.explain(*heapq.heappop(self.queue)[2:])
-            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
 
     def whole(self, verdict: Verdict) -> int:
         """The harmonic that a line turns out to be, if a louder neighbour hid it at first."""

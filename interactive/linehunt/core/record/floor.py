@@ -11,7 +11,6 @@ from .spectrum import SLAB, Spectrum, slabs
 
 CELL_HZ = 0.5  # narrow enough that even a seismic wall is flat across a cell
 CELL_BINS = 15  # the fewest bins that give a cell a usable level
-PARTS = 7  # of a cell; noise leaves the quietest of so many under its level
 SPAN_HZ = 16.0  # over twice the width of a line or of a forest of violin modes
 SPAN_CELLS = 7  # the fewest cells that outvote a line's own
 STEADY_BINS = 100  # that give a level to a tenth
@@ -61,11 +60,7 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
     cells, levels, loudest = len(spectrum) // bins, [], 1e-20
     for part in slabs(cells, SLAB // bins):
         powers = power(spectrum[part.start * bins : part.stop * bins])
-        # Lines that fill every part of a cell, as those of a repeated record do, are its noise.
-        parts = powers.reshape(-1, bins)[:, : bins // PARTS * PARTS]
-        sums = np.einsum("cpn->pc", parts.reshape(len(parts), PARTS, -1), order="C")
-        quietest = sums.min(axis=0) / (bins // PARTS)
-        levels.append(np.maximum(noise_level(powers.reshape(-1, bins)), quietest))
+        levels.append(noise_level(powers.reshape(-1, bins)))
         loudest = max(loudest, float(powers.max()))
     least = DYNAMIC_RANGE * loudest
     level = np.log(np.maximum(np.concatenate(levels), least), dtype=float)
