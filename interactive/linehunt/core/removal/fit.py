@@ -88,7 +88,11 @@ class Fit:
     def measures(self, series: np.ndarray, n_b: tuple[int, ...]) -> Measures:
         """The first two requirements and the error for each n_b, given the line's own series."""
         alone = self.estimator().without_spared(series) if self.spared else series
-        return measured(self.band, alone, self.level, self.line.course.sweep, n_b, self.breaks)
+        coarse, course = self.coarse(LINE_HZ), self.line.course
+        dwell = coarse.band.periodogram(coarse.band.weight * coarse.carrier, 4)
+        hz = course.centre + fft.fftfreq(len(dwell), coarse.band.step)[dwell.argmax()]
+        tone = self.seen(Course(hz))
+        return measured(self.band, alone, tone, self.level, course.sweep, n_b, self.breaks)
 
     def coarse(self, reach: float = REACH_HZ) -> "Fit":
         """This fit on the coarsest grid that holds its line and `reach` hertz on either side."""

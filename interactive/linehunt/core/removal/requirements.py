@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, Span
+from ..record.baseband import Baseband, Span, power
 from ..record.floor import noise_level
 from ..record.recording import BLOCK
 from ..record.window import Window, windowed
-from ..supply.harmonics import LINE_HZ
+from ..supply.harmonics import DISTINCT, LINE_HZ
 
 LEFT_DB = 10.0  # the highest bin left, over its surroundings: SNR 4.5, which noise seldom reaches
 FLOOR_DB = -3.0  # the noise that stays about the line: half
 COARSE_RATE = 2.5  # samples a second that hold all that a window passes
 CAUTION = 2.5  # χ²/2 that a degree of freedom must gain; 2 is unbiased, but errs towards noise
 SCATTER = 5.0  # χ²/2 by which noise, or a tone too faint to be seen, moves one window's error
+UNSEEN = 25.0  # SNR²/2 that a tone may have under a line, and not be found
 VARIES = 3.0  # χ²/2 that any window must gain on a constant, since noise has many to choose from
 
 
@@ -41,18 +42,27 @@ class Measures(NamedTuple):
 def measured(
     band: Baseband,
     series: np.ndarray,
+    tone: np.ndarray,
     level: float,
     sweep_hz: float,
     n_b: tuple[int, ...],
     breaks: tuple[float, ...],
 ) -> Measures:
-    """Try every n_b on a line. `level` is the floor there, `sweep_hz` its wander's width."""
+    """Try every n_b on a line. `level` is the floor there, `sweep_hz` its wander's width.
+
+    An unseen tone must not talk the window into taking it. So each window is judged with as much
+    of the worst-placed `tone` set aside as it leaves room for.
+    """
     slow, duty = band.slow(COARSE_RATE), band.span.duty
-    series, window = band.slowed(series, slow), windowed(slow, n_b, breaks)
-    bins, offsets = slow.periodogram(series - slow.weight * window(series)), np.abs(slow.offsets)
-    around = slow.periodogram(series - slow.weight * slow.mean(series))
+    both, window = band.slowed(np.array([[series], [tone]]), slow), windowed(slow, n_b, breaks)
+    (rest, tone), offsets = both - slow.weight * window(both), np.abs(slow.offsets)
+    around = slow.periodogram(both[0, 0] - slow.weight * slow.mean(both[0, 0]))
     noise = float(noise_level(around[offsets <= 3 * LINE_HZ]))
     noise = max(noise, level * (band is band.span.band(band.size)), 1e-30)
+    energy = np.mean(power(tone), axis=1, keepdims=True) + DISTINCT * duty
+    size = np.mean(tone.conj() * rest, axis=1, keepdims=True) / energy
+    size /= np.maximum(power(size) * energy * duty / (UNSEEN * noise), 1) ** 0.5
+    bins = slow.periodogram(rest - size * tone)
     # Among the many bins of a long record, noise alone reaches a little higher.
     luck = np.log(max(band.span.duration / (128 * BLOCK), 1))
     left = np.maximum(bins[:, offsets <= LINE_HZ].max(axis=-1) / noise - luck, 1e-3)
@@ -84,8 +94,8 @@ def _properties(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def chosen(measures: Measures, retention: Callable[[int], float], keep: float) -> int:
     """The rung of least error among those that meet most: floor, then line, then tone.
 
-    Many rungs may be about as good, and a faint tone could tip the least from one end of them to
-    the other, at its own cost. So the middle of the good ones is taken.
+    Many rungs may be about as good, and any faint signal could tip the least from one end of them
+    to the other, at its own cost. So the middle of the good ones is taken.
     `retention` is costly and grows with n_b, so it is asked only where it can change the choice.
     """
     allowed = np.ones(len(measures.risk), bool)
