@@ -7,6 +7,7 @@ the record. So one transform serves a tone, a resonance and a line that drifts.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ FLANK = 128  # points on either side, at least, from which the surroundings are 
 DENSE_HZ = 0.1  # peaks as close as this, all through a band, are its noise
 SWELL_HZ = 1.0  # on both sides together, in which a slighter rise of the surroundings shows
 EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
+
+_quantile = lru_cache(64)(special.betaincinv)  # every band asks for the same few
 
 
 class Sighting(NamedTuple):
@@ -63,7 +66,7 @@ class Bar:
         if not half:
             return measured * math.expm1(self.odds / measured)
         bins = half * self.span.duty + 0.5
-        ratio = special.betaincinv(measured, bins, self.wide * half / 4)
+        ratio = _quantile(measured, bins, self.wide * half / 4)
         return max((1 / ratio - 1) * measured / bins, 1 + CONTRAST * half * self.span.bin_hz)
 
     def standing(self, values: np.ndarray, at: int, half: int, top: float = 0.0) -> float:

@@ -88,11 +88,9 @@ class Fit:
     def measures(self, series: np.ndarray, n_b: tuple[int, ...]) -> Measures:
         """The first two requirements and the error for each n_b, given the line's own series."""
         alone = self.estimator().without_spared(series) if self.spared else series
-        coarse, course = self.coarse(LINE_HZ), self.line.course
-        dwell = coarse.band.periodogram(coarse.band.weight * coarse.carrier, 4)
-        hz = course.centre + fft.fftfreq(len(dwell), coarse.band.step)[dwell.argmax()]
-        tone = self.seen(Course(hz))
-        return measured(self.band, alone, tone, self.level, course.sweep, n_b, self.breaks)
+        return measured(
+            self.band, alone, self._worst_tone, self.level, self.line.course.sweep, n_b, self.breaks
+        )
 
     def coarse(self, reach: float = REACH_HZ) -> "Fit":
         """This fit on the coarsest grid that holds its line and `reach` hertz on either side."""
@@ -101,19 +99,18 @@ class Fit:
         return replace(self, band=self.band.slow(rate)) if rate * self.band.step < 0.8 else self
 
     def worst_retention(self, n_b: int) -> float:
-        window = windowed(self.band, n_b, self.breaks)
-        lost = loss(window, self.carrier, self._counted, self._lent, 2)
+        fit = self._under
+        lost = loss(windowed(fit.band, n_b, self.breaks), fit.carrier, fit._counted, fit._lent, 2)
         return min(max(1 - float(lost.max()), 0), 1)
 
     def tuned(self, series: np.ndarray, keep: float) -> "Fit":
         """This fit with the window that "auto" chooses, given the line's own series."""
         rungs = ladder(self.band.span)
         measures = self.measures(series, rungs)
-        coarse = self.coarse(LINE_HZ)  # the worst place lies under the line
-        n_b = rungs[chosen(measures, lambda rung: coarse.worst_retention(rungs[rung]), keep)]
+        n_b = rungs[chosen(measures, lambda rung: self.worst_retention(rungs[rung]), keep)]
         # Taking a pedestal widens the loss, so it is done only where the tone is lost anyway.
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
-        if footed and coarse.worst_retention(n_b) < keep:
+        if footed and self.worst_retention(n_b) < keep:
             alone = self.estimator().without_spared(series)
             if (gain := pedestal(self.band, alone, self.level)) is not None:
                 # In a pedestal, a tone too faint to be listed is one of its speckles.
@@ -162,6 +159,20 @@ class Fit:
         """exp(iθ) about the centre of the line's band."""
         course = self.line.course
         return phasor(course.phase(self.band) - self.band.tone(course.centre))
+
+    @cached_property
+    def _under(self) -> "Fit":
+        """This fit on a grid that just holds the line, under which a tone fares worst."""
+        return replace(self.coarse(LINE_HZ))  # a copy, or it might hold itself and a record alive
+
+    @cached_property
+    def _worst_tone(self) -> np.ndarray:
+        """A tone where the line dwells longest, as the requirements' coarse grid shows it."""
+        band, carrier = self._under.band, self._under.carrier
+        dwell = band.periodogram(band.weight * carrier, 4)
+        hz = fft.fftfreq(len(dwell), band.step)[dwell.argmax()]
+        tone = band.weight * phasor(band.tone(hz)) * carrier.conj()
+        return band.slowed(tone, band.span.slow(COARSE_RATE))
 
     @cached_property
     def _counted(self) -> np.ndarray:

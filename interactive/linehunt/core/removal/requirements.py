@@ -51,12 +51,13 @@ def measured(
     """Try every n_b on a line. `level` is the floor there, `sweep_hz` its wander's width.
 
     An unseen tone must not talk the window into taking it. So each window is judged with as much
-    of the worst-placed `tone` set aside as it leaves room for.
+    of the worst-placed `tone` set aside as explains what it leaves.
     """
     slow, duty = band.slow(COARSE_RATE), band.span.duty
-    both, window = band.slowed(np.array([[series], [tone]]), slow), windowed(slow, n_b, breaks)
+    series, window = band.slowed(series, slow), windowed(slow, n_b, breaks)
+    both = np.array([[series], [tone]])
     (rest, tone), offsets = both - slow.weight * window(both), np.abs(slow.offsets)
-    around = slow.periodogram(both[0, 0] - slow.weight * slow.mean(both[0, 0]))
+    around = slow.periodogram(series - slow.weight * slow.mean(series))
     noise = float(noise_level(around[offsets <= 3 * LINE_HZ]))
     noise = max(noise, level * (band is band.span.band(band.size)), 1e-30)
     energy = np.mean(power(tone), axis=1, keepdims=True) + DISTINCT * duty
