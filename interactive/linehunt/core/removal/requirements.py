@@ -96,15 +96,15 @@ def chosen(measures: Measures, retention: Callable[[int], float], keep: float) -
     """The rung of least error among those that meet most: floor, then line, then tone.
 
     Many rungs may be about as good, and any faint signal could tip the least from one end of them
-    to the other, at its own cost. So the middle of the good ones is taken.
+    to the other, at its own cost. So the choice is the one nearest to their middle.
     `retention` is costly and grows with n_b, so it is asked only where it can change the choice.
     """
     allowed = np.ones(len(measures.risk), bool)
     for met in (measures.floor_db >= FLOOR_DB, goes := measures.left_db <= LEFT_DB):
         allowed &= met | ~(allowed & met).any()
-    rungs = np.flatnonzero(allowed)
-    risk = measures.risk[rungs] + VARIES * (rungs < len(allowed) - 1)
-    middle = np.average(rungs, weights=np.exp((risk.min() - risk) / SCATTER))
+    every, rungs = np.arange(len(allowed)), np.flatnonzero(allowed)
+    risk = measures.risk + VARIES * (every < every[-1])
+    middle = np.average(every, weights=np.exp((risk.min() - risk) / SCATTER))
     best = int(rungs[np.abs(rungs - middle).argmin()])
     longer = [rung for rung in rungs.tolist() if rung >= best and goes[rung]]
     if len(longer) > 1 and retention(best) < keep <= retention(longer[-1]):
