@@ -168,11 +168,10 @@ class Fit:
     @cached_property
     def _worst_tone(self) -> np.ndarray:
         """A tone where the line dwells longest, as the requirements' coarse grid shows it."""
-        band, carrier = self._under.band, self._under.carrier
-        dwell = band.periodogram(band.weight * carrier, 4)
-        hz = fft.fftfreq(len(dwell), band.step)[dwell.argmax()]
-        tone = band.weight * phasor(band.tone(hz)) * carrier.conj()
-        return band.slowed(tone, band.span.slow(COARSE_RATE))
+        fit, band = self._under, self._under.band
+        dwell = band.periodogram(band.weight * fit.carrier, 4)
+        hz = self.line.course.centre + fft.fftfreq(len(dwell), band.step)[dwell.argmax()]
+        return band.slowed(fit.seen(Course(hz)), band.span.slow(COARSE_RATE))
 
     @cached_property
     def _counted(self) -> np.ndarray:
