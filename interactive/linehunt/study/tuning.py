@@ -123,7 +123,7 @@ def _why(
 ) -> str:
     """The choice of "auto" in words.
 
-    With the `passing` n_b the line goes and the floor stays. The `closest` has the least error.
+    With the `passing` n_b the line goes and the floor stays. The `closest` is best by its error.
     """
     n_b = auto.n_b
     if n_b not in passing:
