@@ -21,7 +21,7 @@ from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
 from .following import followed
-from .jumps import splash, with_jumps
+from .jumps import in_pieces, splash, with_jumps
 from .line import Line
 from .measure import measured
 from .remainder import listed, remnant, take_out
@@ -193,6 +193,8 @@ class _Hunter:
             along = Course(times=path.times, own=path.hz)
             cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
             course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
+        if not (harmonic and verdict.account.course is course):
+            course, verdict = in_pieces(found, verdict, known) or (course, verdict)
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
         elif (verdict := doubted(verdict, self.staying, odds)).kind != "locked":
@@ -216,10 +218,11 @@ class _Hunter:
     def settle(self, course: Course, verdict: Verdict) -> None:
         """List a line that was cut along a course, if it is a new one, and take it out."""
         found, line = self.found, measured(verdict, self.found.floor)
+        spread = 2 * line.width + line.course.sweep
         if verdict.kind == "harmonic" or not (
             listed(line, self.lines, found.record)
             or remnant(verdict, course, found.floor, found.bar.odds)
-            or line.total_snr**2 / 2 < splash(found, self.lines, line.frequency, line.width)
+            or line.total_snr**2 / 2 < splash(found, self.lines, line.frequency, spread)
         ):
             self.lines.append(line)
         take_out(found.rest, course, verdict)

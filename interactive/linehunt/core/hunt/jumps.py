@@ -1,30 +1,67 @@
-"""A grid's phase cannot jump. Where it does, epochs were joined or samples were lost."""
+"""A line's phase jumps where epochs were joined or samples were lost, in data that seem whole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
-from ..record.baseband import power
+from ..record.baseband import Span, power
 from ..record.record import Record
+from ..record.spectrum import Spectrum
 from ..supply.reference import Reference
 from .census import Census
+from .course import Course
 from .line import Line
+from .measure import CELL_POWER
+from .verdict import Verdict, judged
 
 SIDES = (0.25, 0.75)  # seconds compared before and after a moment: a jump is sudden, and it lasts
-WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
+WANDER = 21  # half seconds, whose median frequency is the line's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, in power; a steady turning gives about 1
 LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
 FLAT_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
 
 
 def with_jumps(reference: Reference, record: Record) -> Reference:
-    """The reference, with the times at which the loudest harmonic turns but keeps its size."""
+    """The reference, with the jumps of its loudest harmonic."""
     k = max(reference.voices, key=lambda harmonic: harmonic.snr * harmonic.used).k
-    band, (times, hz) = record.span.wide(k * np.ptp(reference.range)), reference.sampled
-    hz = k * np.interp(band.times, times, ndimage.median_filter(hz, WANDER))
-    series = band.cut(record.spectrum, k * reference.mains, 2 * np.pi * band.step * np.cumsum(hz))
+    times = _turns(record.spectrum, record.span, Course(0, k, reference), plain=True)
+    return replace(reference, jumps=tuple(times)) if times else reference
+
+
+def in_pieces(
+    found: Census, verdict: Verdict, known: Sequence[Course]
+) -> tuple[Course, Verdict] | None:
+    """A line cut and judged anew, if it is likelier as a tone whose phase jumps.
+
+    A resonance turns as suddenly here and there, but does not hold still in between.
+    """
+    record, span, best, odds = found.record, found.record.span, verdict.account, found.bar.odds
+    excess, middle = best.shape.excess.sum(), best.course.fixed()
+    if not best.shape.varies or excess < CELL_POWER * span.duration or middle.centre < 1 / SIDES[1]:
+        return None
+    # The splash of a loud line's jump may have been gated as a glitch.
+    gates = [(a + b) / (2 * span.rate) for a, b in record.quality.masked if a and b < span.size]
+    if not (times := sorted(gates + _turns(found.rest, span, best.course, plain=False))):
+        return None
+    reach = best.course.sweep / 2 + best.shape.width
+    cut = found.cut(found.rest, middle, reach, np.sqrt(2 * excess))
+    joins, breaks = (tuple(sorted({*each, *times})) for each in (record.joins, record.breaks))
+    joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
+    tone = joined.account(middle, reach)
+    if not tone.shape.coherent or tone.cost + odds > cut.account(best.course, 0).cost + best.price:
+        return None
+    turn, at = tone.turn * cut.turn(tone.course).conj(), cut.band.times.searchsorted(times)
+    jumps = tuple(np.compress(np.abs(turn[at] - turn[at - 1]) > LEAST, times).tolist())
+    return middle, replace(judged(joined, tone.course, span.bin_hz, odds, known), jumps=jumps)
+
+
+def _turns(spectrum: Spectrum, span: Span, course: Course, plain: bool) -> list[float]:
+    """The times at which a line turns but keeps its size; only the `plain` ones, or all."""
+    band, times = span.wide(course.sweep), np.arange(0.25, span.duration, 0.5)
+    hz = np.interp(band.times, times, ndimage.median_filter(course.frequency(times), WANDER))
+    series = band.cut(spectrum, course.centre, 2 * np.pi * band.step * np.cumsum(hz))
 
     def sides(values: np.ndarray, seconds: float) -> np.ndarray:
         """The means before and after each point."""
@@ -34,26 +71,27 @@ def with_jumps(reference: Reference, record: Record) -> Reference:
 
     near, (before, after) = (sides(series, seconds) for seconds in SIDES)
     scatter = sides(power(series), SIDES[1]).sum(axis=0) - power(before) - power(after)
-    scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2).clip(np.median(scatter))
+    scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
+    if plain:
+        scatter = SUDDEN * scatter.clip(np.median(scatter))
     step = np.minimum(power(near[1] - near[0]), power(after - before))
-    turned = step > np.maximum(SUDDEN * scatter, LEAST**2 * power(after))
+    turned = step > np.maximum(scatter, LEAST**2 * power(after))
     reach = 2 * round(SIDES[1] / band.step) + 1
     turned &= step == ndimage.maximum_filter1d(step, reach)
-    times = band.times[turned & (ndimage.minimum_filter1d(band.noise, reach) > 0.99)]
-    return replace(reference, jumps=tuple(times.tolist())) if len(times) else reference
+    return list(band.times[turned & (ndimage.minimum_filter1d(band.noise, reach) > 0.99)].tolist())
 
 
 def splash(
     found: Census, lines: Iterable[Line], hz: np.ndarray | float, width: float = 0.0
 ) -> np.ndarray | float:
-    """The most power that the harmonics' jumps may put within `width` about some frequencies.
+    """The most power that the jumps of some lines may put within `width` about some frequencies.
 
     The skirts of one jump fall as 1/Δν. Jumps at even intervals add up to ripples and teeth.
     """
-    if not found.reference or not (count := len(found.reference.jumps)):
-        return 0.0
-    seconds, one = found.record.span.duration, 0.0
-    for line in (line for line in lines if line.kind == "harmonic"):
+    seconds, most = found.record.span.duration, 0.0
+    for line in (line for line in lines if line.jumps):
         apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, FLAT_HZ)
-        one += line.total_snr**2 * found.floor(line.frequency) / (2 * np.pi * apart * seconds) ** 2
-    return one / found.floor(hz) * count * (count + 2 * (found.bar.odds + width * seconds))
+        one = line.total_snr**2 * found.floor(line.frequency) / (2 * np.pi * apart * seconds) ** 2
+        count = len(line.jumps)
+        most += one / found.floor(hz) * count * (count + 2 * (found.bar.odds + width * seconds))
+    return most

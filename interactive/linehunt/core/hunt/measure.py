@@ -55,9 +55,10 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
         on=on.spans,
-        steps=steps(shape),
+        steps=tuple(sorted({*steps(shape), *verdict.jumps})),
         course=course,
         under=verdict.under,
+        jumps=reference.jumps if reference and verdict.kind == "harmonic" else verdict.jumps,
     )
 
 

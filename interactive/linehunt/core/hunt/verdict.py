@@ -27,6 +27,7 @@ class Verdict:
     """The best account of a cut, what kind of line that makes it, and what lies `under` it.
 
     Some of that are lines in their own right. `faint_under` is the series of the rest.
+    At the `jumps` the account lets the line's phase begin anew, in data that seem unbroken.
     """
 
     cut: Cut
@@ -36,11 +37,12 @@ class Verdict:
     under: tuple[Course, ...]
     lines_under: tuple[Course, ...]
     faint_under: np.ndarray
+    jumps: tuple[float, ...] = ()
 
 
 def band_for(span: Span, sweep: float, width: float, snr: float) -> Baseband:
     """The narrowest band that holds a line in either frame, its skirts and its surroundings."""
-    hz = max(2.5 * sweep + 8 * width, min(8 * snr * span.bin_hz, 6.0))
+    hz = max(2.5 * sweep + 8 * width, min(8 * snr * span.bin_hz, 3 / span.ramp))
     return span.band(1 << max(math.ceil(math.log2(hz / span.bin_hz + 192)), 8))
 
 
@@ -61,7 +63,8 @@ def judged(
     band = cut.band
     near = course.sweep_in(cut.reference) + reach + 4 / band.span.duration
     shape = Shape(band, cut.series)
-    if (others := shape.neighbours(near)) is not None:
+    lobes = 4 * len(cut.record.joins) / band.span.duration  # of a line in pieces, no neighbours
+    if (others := shape.neighbours(near + lobes)) is not None:
         shape = Shape(band, cut.series - others)
     for signal in known:
         template = band.weight * cut.turn(signal).conj()

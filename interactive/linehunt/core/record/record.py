@@ -77,7 +77,8 @@ def spectrum_of(samples: np.ndarray, span: Span, offset: float, unit: float) -> 
             data /= unit
         return padded
 
-    spectrum, weight = transformed(read, span.length), fft.rfft(span.band(span.cells).weight)
+    spectrum = transformed(read, span.length)
+    weight = fft.rfft(span.band(span.cells * round(TAPER / span.ramp)).weight)
     low = slice(0, min(len(weight), len(spectrum)))  # what is left of the offset shows in these
     spectrum[low] -= weight[low] * (spectrum[:1] / (weight[0] + 1e-30))
     return spectrum
