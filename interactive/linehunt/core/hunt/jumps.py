@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..record.baseband import Span, power
+from ..record.baseband import power
 from ..record.record import Record
 from ..record.spectrum import Spectrum
 from ..supply.reference import Reference
@@ -26,7 +26,7 @@ FLAT_HZ = 0.15  # the reference takes a second over a jump, and that misfit is f
 def with_jumps(reference: Reference, record: Record) -> Reference:
     """The reference, with the jumps of its loudest harmonic."""
     k = max(reference.voices, key=lambda harmonic: harmonic.snr * harmonic.used).k
-    times = _turns(record.spectrum, record.span, Course(0, k, reference), plain=True)
+    times = _turns(record.spectrum, record, Course(0, k, reference), plain=True)
     return replace(reference, jumps=tuple(times)) if times else reference
 
 
@@ -41,9 +41,7 @@ def in_pieces(
     excess, middle = best.shape.excess.sum(), best.course.fixed()
     if not best.shape.varies or excess < CELL_POWER * span.duration or middle.centre < 1 / SIDES[1]:
         return None
-    # The splash of a loud line's jump may have been gated as a glitch.
-    gates = [(a + b) / (2 * span.rate) for a, b in record.quality.masked if a and b < span.size]
-    if not (times := sorted(gates + _turns(found.rest, span, best.course, plain=False))):
+    if not (times := _turns(found.rest, record, best.course, plain=False)):
         return None
     reach = best.course.sweep / 2 + best.shape.width
     cut = found.cut(found.rest, middle, reach, np.sqrt(2 * excess))
@@ -57,11 +55,14 @@ def in_pieces(
     return middle, replace(judged(joined, tone.course, span.bin_hz, odds, known), jumps=jumps)
 
 
-def _turns(spectrum: Spectrum, span: Span, course: Course, plain: bool) -> list[float]:
+def _turns(spectrum: Spectrum, record: Record, course: Course, plain: bool) -> list[float]:
     """The times at which a line turns but keeps its size; only the `plain` ones, or all."""
-    band, times = span.wide(course.sweep), np.arange(0.25, span.duration, 0.5)
+    band, times = record.span.wide(course.sweep), np.arange(0.25, record.span.duration, 0.5)
     hz = np.interp(band.times, times, ndimage.median_filter(course.frequency(times), WANDER))
     series = band.cut(spectrum, course.centre, 2 * np.pi * band.step * np.cumsum(hz))
+    # A loud line's jump may have been gated as a glitch, so the gaps are closed up.
+    heard = band.noise > 0.25
+    series, times = series[heard] / band.weight[heard], band.times[heard]
 
     def sides(values: np.ndarray, seconds: float) -> np.ndarray:
         """The means before and after each point."""
@@ -74,11 +75,13 @@ def _turns(spectrum: Spectrum, span: Span, course: Course, plain: bool) -> list[
     scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
     if plain:
         scatter = SUDDEN * scatter.clip(np.median(scatter))
+    first, last = sides(times, SIDES[0])
+    scatter *= ((last - first) / np.median(last - first)) ** 2
     step = np.minimum(power(near[1] - near[0]), power(after - before))
     turned = step > np.maximum(scatter, LEAST**2 * power(after))
-    reach = 2 * round(SIDES[1] / band.step) + 1
-    turned &= step == ndimage.maximum_filter1d(step, reach)
-    return list(band.times[turned & (ndimage.minimum_filter1d(band.noise, reach) > 0.99)].tolist())
+    turned &= step == ndimage.maximum_filter1d(step, 2 * round(SIDES[1] / band.step) + 1)
+    turned &= np.equal(*np.searchsorted(course.breaks(record), [first, last])) & (first < last)
+    return list(((first + last)[turned] / 2).tolist())
 
 
 def splash(
