@@ -16,6 +16,7 @@ RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
 FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
 SHORTER = 2.5  # each frame length than the last
 AROUND = 6  # points of a ridge on either side of a jump, in which both places are looked at
+LEVEL = 0.1
 VALLEY = 3.0  # times the power between them, which two lines both reach
 
 
@@ -38,6 +39,25 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
         if reach >= RIDGE_HZ[1] or not (walked and abs(path.hz[far]) > 0.9 * reach):
             return path._replace(hz=path.hz + course.frequency(path.times))
         reach = min(2 * reach, RIDGE_HZ[1])
+
+
+def by_phase(verdict: Verdict, series: np.ndarray) -> Ridge | None:
+    """The course of a loud line that keeps its size, from the phase of the whole cut's `series`."""
+    band, shape, course = verdict.cut.band, verdict.account.shape, verdict.account.course
+    if verdict.kind == "locked" or not (shape.varies or verdict.under):
+        return None
+    rows = band.weight * np.array([band.weight, band.weight * band.times, series * verdict.cut.turn(course)])
+    best, least = None, LEVEL
+    cells = min(band.size // 2, int(shape.excess.sum() / FRAME_POWER))
+    while cells >= 16:
+        weight, times, means = np.add.reduceat(rows, np.arange(cells) * band.size // cells, axis=1)
+        heard, cells = weight.real > weight.real.max() / 2, cells // 2
+        times, means = (times / weight)[heard].real, (means / weight)[heard]
+        if (share := np.abs(means).var() / means.var()) < least:
+            middles = (times[1:] + times[:-1]) / 2
+            hz = np.angle(means[1:] * means[:-1].conj()) / (2 * np.pi * np.diff(times))
+            best, least = Ridge(middles, hz + course.frequency(middles), power(means[1:]), np.inf, 0), share
+    return best
 
 
 def swept(white: Spectrum, span: Span, hz: float, sweep: float, excess: float) -> Ridge | None:

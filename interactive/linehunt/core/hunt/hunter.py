@@ -20,7 +20,7 @@ from .accounts import Cut
 from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
-from .following import followed
+from .following import by_phase, followed
 from .jumps import in_pieces, splash, with_jumps
 from .line import Line
 from .measure import measured
@@ -189,7 +189,8 @@ class _Hunter:
             if (cut := found.cut(found.rest, middle, width, snr)).band.size <= shape.band.size:
                 break
             course, verdict = middle, judged(cut, middle, width, odds, known)
-        if verdict.kind != "harmonic" and (path := followed(verdict, found.rest)):
+        raw = verdict.cut.band.cut(found.rest, course.centre, verdict.cut.phase)
+        if verdict.kind != "harmonic" and (path := by_phase(verdict, raw) or followed(verdict, found.rest)):
             along = Course(times=path.times, own=path.hz)
             cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
             course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
