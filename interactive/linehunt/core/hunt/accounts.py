@@ -62,7 +62,7 @@ class Cut:
         if reach:
             hz, drift, share = _peak(band, self.series * turn, reach, drifts)
             turn = self.turn(course := course.shifted(hz, drift))
-        piece, levers = _levers(band, breaks)
+        piece, levers = parted(band, breaks)
         levers, squared = levers[: 1 + bool(drifts)], band.weight**2
 
         def means() -> np.ndarray:
@@ -166,7 +166,7 @@ class _Pieces(NamedTuple):
 
 
 @lru_cache(16)
-def _levers(band: Baseband, breaks: tuple[float, ...]) -> tuple[_Pieces, np.ndarray]:
+def parted(band: Baseband, breaks: tuple[float, ...]) -> tuple[_Pieces, np.ndarray]:
     """A grid's pieces, and the phase that a hertz and a hertz a second add within each."""
     parts, lapse = pieces(band, breaks), band.times - band.span.duration / 2
     piece = _Pieces([p.start for p in parts], [p.stop - p.start for p in parts])

@@ -1,4 +1,7 @@
-"""The course of a line that no frame makes narrow, from its ridge in a spectrogram."""
+"""The course of a line that no frame makes narrow, from its phase or its ridge in a spectrogram."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft
@@ -7,20 +10,38 @@ from ..record.baseband import Baseband, Span, phasor, power
 from ..record.ridge import JUMP, Ridge, ridge
 from ..record.spectrum import Spectrum
 from .accounts import KNOT
+from .census import Census
 from .course import Course
 from .shape import Shape
-from .verdict import Verdict
+from .verdict import Verdict, judged
 
 STRAYS = 0.025  # of its frequency: how far from its sighting a machine is followed at first
 RIDGE_HZ = (1.0, 12.0)  # the least and the most of that reach
 FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
 SHORTER = 2.5  # each frame length than the last
 AROUND = 6  # points of a ridge on either side of a jump, in which both places are looked at
-LEVEL = 0.1
 VALLEY = 3.0  # times the power between them, which two lines both reach
+KEPT_SIZE = 0.1  # of a line's changes, in its size; a resonance has 0.2, and a faint twin 0.5
+FEWEST_CELLS = 16  # in which those can be told apart
 
 
-def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
+def followed(
+    found: Census, course: Course, verdict: Verdict, snr: float, known: Sequence[Course]
+) -> tuple[Course, Verdict] | None:
+    """A line that was cut along a `course`, cut and judged anew along its own if it moves."""
+    by_phase = _by_phase(verdict, found.rest, course.centre)
+    if not (path := by_phase or _by_ridge(verdict, found.rest)):
+        return None
+    along, span = Course(times=path.times, own=path.hz), found.record.span
+    cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
+    anew = judged(cut, along, span.bin_hz, found.bar.odds, known, path)
+    if by_phase and anew.kind == "steady" and verdict.kind == "unsure":
+        # So free a course can mimic the supply's, and is no evidence against it.
+        anew = replace(anew, kind=verdict.kind, reason=verdict.reason)
+    return along, anew
+
+
+def _by_ridge(verdict: Verdict, white: Spectrum) -> Ridge | None:
     """The ridge of a line that its best account leaves broad, if it moves."""
     shape, course, span = verdict.account.shape, verdict.account.course, verdict.cut.band.span
     broad, excess = shape.width * span.duration > 16, shape.excess[1:].sum()
@@ -41,22 +62,27 @@ def followed(verdict: Verdict, white: Spectrum) -> Ridge | None:
         reach = min(2 * reach, RIDGE_HZ[1])
 
 
-def by_phase(verdict: Verdict, series: np.ndarray) -> Ridge | None:
-    """The course of a loud line that keeps its size, from the phase of the whole cut's `series`."""
+def _by_phase(verdict: Verdict, white: Spectrum, hz: float) -> Ridge | None:
+    """The course of a line that keeps its size, from its phase in the band about `hz`.
+
+    A wander of a few bins shows in no spectrogram, and its spectrum looks like a few tones.
+    """
     band, shape, course = verdict.cut.band, verdict.account.shape, verdict.account.course
-    if verdict.kind == "locked" or not (shape.varies or verdict.under):
+    if verdict.kind == "locked" or verdict.jumps or not (shape.varies or verdict.under):
         return None
-    rows = band.weight * np.array([band.weight, band.weight * band.times, series * verdict.cut.turn(course)])
-    best, least = None, LEVEL
+    series = band.cut(white, hz, course.phase(band))  # with what the verdict set aside
+    rows = np.array([band.weight, band.weight * band.times, series])
+    best, least = None, KEPT_SIZE
     cells = min(band.size // 2, int(shape.excess.sum() / FRAME_POWER))
-    while cells >= 16:
-        weight, times, means = np.add.reduceat(rows, np.arange(cells) * band.size // cells, axis=1)
-        heard, cells = weight.real > weight.real.max() / 2, cells // 2
-        times, means = (times / weight)[heard].real, (means / weight)[heard]
-        if (share := np.abs(means).var() / means.var()) < least:
-            middles = (times[1:] + times[:-1]) / 2
-            hz = np.angle(means[1:] * means[:-1].conj()) / (2 * np.pi * np.diff(times))
-            best, least = Ridge(middles, hz + course.frequency(middles), power(means[1:]), np.inf, 0), share
+    while cells >= FEWEST_CELLS:
+        sums = np.add.reduceat(band.weight * rows, np.arange(cells) * band.size // cells, axis=1)
+        weight, times, means = sums[:, sums[0].real > sums[0].real.max() / 2]
+        times, means, cells = (times / weight).real, means / weight, cells // 2
+        turns = np.angle(means[1:] * means[:-1].conj()) / (2 * np.pi)
+        if np.abs(means).var() < least * means.var() and np.abs(turns).max() < 1 / 3:  # no slips
+            least, middles = np.abs(means).var() / means.var(), (times[1:] + times[:-1]) / 2
+            own = course.frequency(middles) + turns / np.diff(times)
+            best = Ridge(middles, own, power(means[1:]), np.inf, 0)
     return best
 
 

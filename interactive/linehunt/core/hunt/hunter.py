@@ -20,7 +20,7 @@ from .accounts import Cut
 from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
-from .following import by_phase, followed
+from .following import followed
 from .jumps import in_pieces, splash, with_jumps
 from .line import Line
 from .measure import measured
@@ -77,6 +77,7 @@ class _Hunter:
         self.queue: list[tuple[float, int, Course, Sighting, Bar | None]] = []
         self.order, self.tried = count(), set[tuple]()
         self.staying: list[Skirts] = []
+        self.jumping: list[tuple[Line, int]] = []
         self.expected: list[Course] = []  # the harmonics that show
 
     def whiten(self) -> None:
@@ -131,7 +132,7 @@ class _Hunter:
             powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
             places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
             places = powers.first + places * powers.step
-            own = heights > splash(self.found, self.lines, places * (frame.mains if frame else 1))
+            own = heights > splash(self.found, self.jumping, places * (frame.mains if frame else 1))
             peaks.append((places[own], np.sqrt(2 * heights[own])))
             for each in sightings(powers, self.found.bar):
                 course = Course(0, each.place, frame) if frame else Course(each.place)
@@ -189,13 +190,10 @@ class _Hunter:
             if (cut := found.cut(found.rest, middle, width, snr)).band.size <= shape.band.size:
                 break
             course, verdict = middle, judged(cut, middle, width, odds, known)
-        raw = verdict.cut.band.cut(found.rest, course.centre, verdict.cut.phase)
-        if verdict.kind != "harmonic" and (path := by_phase(verdict, raw) or followed(verdict, found.rest)):
-            along = Course(times=path.times, own=path.hz)
-            cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
-            course, verdict = along, judged(cut, along, self.span.bin_hz, odds, known, path)
         if not (harmonic and verdict.account.course is course):
             course, verdict = in_pieces(found, verdict, known) or (course, verdict)
+        if verdict.kind != "harmonic":
+            course, verdict = followed(found, course, verdict, snr, known) or (course, verdict)
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
         elif (verdict := doubted(verdict, self.staying, odds)).kind != "locked":
@@ -223,9 +221,12 @@ class _Hunter:
         if verdict.kind == "harmonic" or not (
             listed(line, self.lines, found.record)
             or remnant(verdict, course, found.floor, found.bar.odds)
-            or line.total_snr**2 / 2 < splash(found, self.lines, line.frequency, spread)
+            or line.total_snr**2 / 2 < splash(found, self.jumping, line.frequency, spread)
         ):
             self.lines.append(line)
+            jumps = found.reference.jumps if found.reference and line.kind == "harmonic" else ()
+            if jumps := jumps or verdict.jumps:
+                self.jumping.append((line, len(jumps)))
         take_out(found.rest, course, verdict)
 
 

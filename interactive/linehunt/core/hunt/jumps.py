@@ -1,4 +1,4 @@
-"""A line's phase jumps where epochs were joined or samples were lost, in data that seem whole."""
+"""A line jumps where it is switched, where epochs were joined, and where samples were lost."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -6,62 +6,76 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..record.baseband import power
+from ..record.baseband import Baseband, power
 from ..record.record import Record
-from ..record.spectrum import Spectrum
 from ..supply.reference import Reference
+from .accounts import parted
 from .census import Census
 from .course import Course
 from .line import Line
 from .measure import CELL_POWER
+from .shape import COHERENT, Shape
 from .verdict import Verdict, judged
 
-SIDES = (0.25, 0.75)  # seconds compared before and after a moment: a jump is sudden, and it lasts
-WANDER = 21  # half seconds, whose median frequency is the line's own and not that of a jump
+SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
+WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, in power; a steady turning gives about 1
 LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
 FLAT_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
 
 
 def with_jumps(reference: Reference, record: Record) -> Reference:
-    """The reference, with the jumps of its loudest harmonic."""
+    """The reference, with the times at which the loudest harmonic turns but keeps its size."""
     k = max(reference.voices, key=lambda harmonic: harmonic.snr * harmonic.used).k
-    times = _turns(record.spectrum, record, Course(0, k, reference), plain=True)
-    return replace(reference, jumps=tuple(times)) if times else reference
+    band, (times, hz) = record.span.wide(k * np.ptp(reference.range)), reference.sampled
+    hz = k * np.interp(band.times, times, ndimage.median_filter(hz, WANDER))
+    series = band.cut(record.spectrum, k * reference.mains, 2 * np.pi * band.step * np.cumsum(hz))
+    jumps = _jumps(band, series, record.breaks, SIDE, plain_turns=True)
+    return replace(reference, jumps=jumps) if jumps else reference
 
 
 def in_pieces(
     found: Census, verdict: Verdict, known: Sequence[Course]
 ) -> tuple[Course, Verdict] | None:
-    """A line cut and judged anew, if it is likelier as a tone whose phase jumps.
+    """A line cut and judged anew, if it is likelier as a tone that holds still between jumps.
 
-    A resonance turns as suddenly here and there, but does not hold still in between.
+    Its skirts are then its own, however much they look like neighbours or twins.
     """
-    record, span, best, odds = found.record, found.record.span, verdict.account, found.bar.odds
+    record, span, best = found.record, found.record.span, verdict.account
     excess, middle = best.shape.excess.sum(), best.course.fixed()
-    if not best.shape.varies or excess < CELL_POWER * span.duration or middle.centre < 1 / SIDES[1]:
+    side = max(SIDE, 4 * CELL_POWER * span.duration / excess)
+    if not (best.shape.varies or verdict.under) or side > span.duration / 8:
         return None
-    if not (times := _turns(found.rest, record, best.course, plain=False)):
+    if side * middle.centre < 1:  # too slow to have a phase within a side
         return None
     reach = best.course.sweep / 2 + best.shape.width
-    cut = found.cut(found.rest, middle, reach, np.sqrt(2 * excess))
-    joins, breaks = (tuple(sorted({*each, *times})) for each in (record.joins, record.breaks))
-    joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
-    tone = joined.account(middle, reach)
-    if not tone.shape.coherent or tone.cost + odds > cut.account(best.course, 0).cost + best.price:
+    cut = found.cut(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
+    band, smooth = cut.band, cut.account(best.course, 0, price=best.price)
+    if not (times := _jumps(band, smooth.shape.series, best.course.breaks(record), side)):
         return None
-    turn, at = tone.turn * cut.turn(tone.course).conj(), cut.band.times.searchsorted(times)
-    jumps = tuple(np.compress(np.abs(turn[at] - turn[at - 1]) > LEAST, times).tolist())
-    return middle, replace(judged(joined, tone.course, span.bin_hz, odds, known), jumps=jumps)
+    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
+    joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
+    tone, (piece, _) = joined.account(middle, reach), parted(band, joins)
+    series = tone.shape.series
+    rest = Shape(band, series - band.weight * piece.mean(band.weight * series, band.weight**2))
+    # A piece has a size as well as the phase that the price is for.
+    gain = smooth.cost - rest.cost - 2 * tone.price
+    if gain < found.bar.odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
+        return None
+    if (whole := cut.account(middle, reach)).cost < tone.cost:  # it keeps its phase
+        joined, tone = cut, whole
+    return middle, judged(joined, tone.course, span.bin_hz, np.inf, known, jumps=times)
 
 
-def _turns(spectrum: Spectrum, record: Record, course: Course, plain: bool) -> list[float]:
-    """The times at which a line turns but keeps its size; only the `plain` ones, or all."""
-    band, times = record.span.wide(course.sweep), np.arange(0.25, record.span.duration, 0.5)
-    hz = np.interp(band.times, times, ndimage.median_filter(course.frequency(times), WANDER))
-    series = band.cut(spectrum, course.centre, 2 * np.pi * band.step * np.cumsum(hz))
-    # A loud line's jump may have been gated as a glitch, so the gaps are closed up.
-    heard = band.noise > 0.25
+def _jumps(
+    band: Baseband,
+    series: np.ndarray,
+    breaks: Sequence[float],
+    side: float,
+    plain_turns: bool = False,
+) -> tuple[float, ...]:
+    """The times, other than `breaks`, at which a series changes suddenly and for `side` seconds."""
+    heard = band.noise > 0.25  # a loud line's jump may have been gated as a glitch
     series, times = series[heard] / band.weight[heard], band.times[heard]
 
     def sides(values: np.ndarray, seconds: float) -> np.ndarray:
@@ -70,31 +84,30 @@ def _turns(spectrum: Spectrum, record: Record, course: Course, plain: bool) -> l
         means = ndimage.uniform_filter1d(values, n)
         return np.array([np.roll(means, lag) for lag in (n // 2 + 1, -(n // 2) - 1)])
 
-    near, (before, after) = (sides(series, seconds) for seconds in SIDES)
-    scatter = sides(power(series), SIDES[1]).sum(axis=0) - power(before) - power(after)
-    scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
-    if plain:
+    (before, after), (first, last) = sides(series, side), sides(times, side / 3)
+    step = np.minimum(power(np.subtract(*sides(series, side / 3))), power(after - before))
+    scatter = sides(power(series), side).sum(axis=0) - power(before) - power(after)
+    if plain_turns:
+        scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
         scatter = SUDDEN * scatter.clip(np.median(scatter))
-    first, last = sides(times, SIDES[0])
-    scatter *= ((last - first) / np.median(last - first)) ** 2
-    step = np.minimum(power(near[1] - near[0]), power(after - before))
-    turned = step > np.maximum(scatter, LEAST**2 * power(after))
-    turned &= step == ndimage.maximum_filter1d(step, 2 * round(SIDES[1] / band.step) + 1)
-    turned &= np.equal(*np.searchsorted(course.breaks(record), [first, last])) & (first < last)
-    return list(((first + last)[turned] / 2).tolist())
+    scatter *= ((last - first) / np.median(last - first)) ** 2  # a line turns on through a gap
+    jumps = step > np.maximum(scatter, LEAST**2 * power(after))
+    jumps &= step == ndimage.maximum_filter1d(step, 2 * round(side / band.step) + 1)
+    jumps &= np.equal(*np.searchsorted(breaks, [first, last])) & (first < last)
+    return tuple(((first + last)[jumps] / 2).tolist())
 
 
 def splash(
-    found: Census, lines: Iterable[Line], hz: np.ndarray | float, width: float = 0.0
+    found: Census, lines: Iterable[tuple[Line, int]], hz: np.ndarray | float, width: float = 0.0
 ) -> np.ndarray | float:
-    """The most power that the jumps of some lines may put within `width` about some frequencies.
+    """The most power that some lines, with so many jumps each, put within `width` about `hz`.
 
     The skirts of one jump fall as 1/Δν. Jumps at even intervals add up to ripples and teeth.
     """
-    seconds, most = found.record.span.duration, 0.0
-    for line in (line for line in lines if line.jumps):
+    span, most = found.record.span, 0.0
+    for line, count in lines:
         apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, FLAT_HZ)
-        one = line.total_snr**2 * found.floor(line.frequency) / (2 * np.pi * apart * seconds) ** 2
-        count = len(line.jumps)
-        most += one / found.floor(hz) * count * (count + 2 * (found.bar.odds + width * seconds))
+        step = line.amplitude / found.record.quality.unit * span.bin_hz / (2 * np.pi * apart)
+        one = 2 * step**2 / found.floor(hz)
+        most += one * count * (count + 2 * (found.bar.odds + width * span.duration))
     return most

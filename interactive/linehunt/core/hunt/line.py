@@ -68,8 +68,6 @@ class Line:
     on, steps : tuple
         The spans in which it is on, and the times at which its amplitude jumps, in seconds
         from the first sample.
-    jumps : tuple
-        About the times at which its phase jumps in data that seem unbroken.
     course, under : Course, tuple of Course
         Its phase, and those of the signals found under it, which a removal spares.
     removed, n_b : bool, int or None
@@ -105,7 +103,6 @@ class Line:
     steps: tuple[float, ...]
     course: Course
     under: tuple[Course, ...]
-    jumps: tuple[float, ...] = ()
     removed: bool = False
     n_b: int | None = None
     left_db: float | None = None

@@ -55,10 +55,9 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
         on=on.spans,
-        steps=tuple(sorted({*steps(shape), *verdict.jumps})),
+        steps=verdict.jumps or steps(shape),
         course=course,
         under=verdict.under,
-        jumps=reference.jumps if reference and verdict.kind == "harmonic" else verdict.jumps,
     )
 
 

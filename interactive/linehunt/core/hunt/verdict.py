@@ -54,6 +54,7 @@ def judged(
     known: Sequence[Course] = (),
     path: Ridge | None = None,
     sure: bool = False,
+    jumps: tuple[float, ...] = (),
 ) -> Verdict:
     """Weigh the accounts of a line within `reach` hertz of a course; with no reach, on it.
 
@@ -63,7 +64,9 @@ def judged(
     band = cut.band
     near = course.sweep_in(cut.reference) + reach + 4 / band.span.duration
     shape = Shape(band, cut.series)
-    lobes = 4 * len(cut.record.joins) / band.span.duration  # of a line in pieces, no neighbours
+    lobes = (
+        4 * len({*cut.record.joins, *jumps}) / band.span.duration
+    )  # of a line in pieces, no neighbours
     if (others := shape.neighbours(near + lobes)) is not None:
         shape = Shape(band, cut.series - others)
     for signal in known:
@@ -98,7 +101,7 @@ def judged(
     decided = best, "harmonic", "a harmonic that agrees with the others"
     if not sure:
         decided = _decided(accounts, cut, foretold=not reach)
-    return Verdict(cut, *decided, tuple(under), tuple(lines), faint)
+    return Verdict(cut, *decided, tuple(under), tuple(lines), faint, jumps)
 
 
 def _accounts(
