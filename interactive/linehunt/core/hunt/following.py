@@ -35,6 +35,8 @@ def followed(
     along, span = Course(times=path.times, own=path.hz), found.record.span
     cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
     anew = judged(cut, along, span.bin_hz, found.bar.odds, known, path)
+    if verdict.jumps and anew.account.shape.peak < verdict.account.shape.excess.sum():
+        return None  # while it was off, it was nowhere else
     if by_phase and anew.kind == "steady" and verdict.kind == "unsure":
         # So free a course can mimic the supply's, and is no evidence against it.
         anew = replace(anew, kind=verdict.kind, reason=verdict.reason)

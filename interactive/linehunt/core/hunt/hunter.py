@@ -21,10 +21,10 @@ from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
 from .following import followed
-from .jumps import in_pieces, splash, with_jumps
+from .jumps import in_pieces, with_jumps
 from .line import Line
 from .measure import measured
-from .remainder import listed, remnant, take_out
+from .remainder import Splash, listed, remnant, take_out
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
 from .sighting import Bar, Sighting, sightings, summits, tamed
 from .verdict import Skirts, Verdict, doubted, judged
@@ -77,7 +77,7 @@ class _Hunter:
         self.queue: list[tuple[float, int, Course, Sighting, Bar | None]] = []
         self.order, self.tried = count(), set[tuple]()
         self.staying: list[Skirts] = []
-        self.jumping: list[tuple[Line, int]] = []
+        self.splash = Splash()
         self.expected: list[Course] = []  # the harmonics that show
 
     def whiten(self) -> None:
@@ -132,7 +132,7 @@ class _Hunter:
             powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
             places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
             places = powers.first + places * powers.step
-            own = heights > splash(self.found, self.jumping, places * (frame.mains if frame else 1))
+            own = heights > self.splash.most(self.found, places * (frame.mains if frame else 1))
             peaks.append((places[own], np.sqrt(2 * heights[own])))
             for each in sightings(powers, self.found.bar):
                 course = Course(0, each.place, frame) if frame else Course(each.place)
@@ -221,12 +221,10 @@ class _Hunter:
         if verdict.kind == "harmonic" or not (
             listed(line, self.lines, found.record)
             or remnant(verdict, course, found.floor, found.bar.odds)
-            or line.total_snr**2 / 2 < splash(found, self.jumping, line.frequency, spread)
+            or line.total_snr**2 / 2 < self.splash.most(found, line.frequency, spread)
         ):
             self.lines.append(line)
-            jumps = found.reference.jumps if found.reference and line.kind == "harmonic" else ()
-            if jumps := jumps or verdict.jumps:
-                self.jumping.append((line, len(jumps)))
+            self.splash.add(found, line, verdict)
         take_out(found.rest, course, verdict)
 
 

@@ -1,6 +1,6 @@
 """A line jumps where it is switched, where epochs were joined, and where samples were lost."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,6 @@ from ..supply.reference import Reference
 from .accounts import parted
 from .census import Census
 from .course import Course
-from .line import Line
 from .measure import CELL_POWER
 from .shape import COHERENT, Shape
 from .verdict import Verdict, judged
@@ -21,7 +20,6 @@ SIDE = 0.75  # seconds compared before and after a moment, for a line that is lo
 WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, in power; a steady turning gives about 1
 LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
-FLAT_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
 
 
 def with_jumps(reference: Reference, record: Record) -> Reference:
@@ -31,7 +29,7 @@ def with_jumps(reference: Reference, record: Record) -> Reference:
     hz = k * np.interp(band.times, times, ndimage.median_filter(hz, WANDER))
     series = band.cut(record.spectrum, k * reference.mains, 2 * np.pi * band.step * np.cumsum(hz))
     jumps = _jumps(band, series, record.breaks, SIDE, plain_turns=True)
-    return replace(reference, jumps=jumps) if jumps else reference
+    return replace(reference, jumps=tuple(jumps)) if jumps else reference
 
 
 def in_pieces(
@@ -51,20 +49,25 @@ def in_pieces(
     reach = best.course.sweep / 2 + best.shape.width
     cut = found.cut(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
     band, smooth = cut.band, cut.account(best.course, 0, price=best.price)
-    if not (times := _jumps(band, smooth.shape.series, best.course.breaks(record), side)):
+    if not (jumps := _jumps(band, smooth.shape.series, best.course.breaks(record), side)):
         return None
-    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
+    joins, breaks = (tuple(sorted([*each, *jumps])) for each in (record.joins, record.breaks))
     joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
     tone, (piece, _) = joined.account(middle, reach), parted(band, joins)
-    series = tone.shape.series
-    rest = Shape(band, series - band.weight * piece.mean(band.weight * series, band.weight**2))
-    # A piece has a size as well as the phase that the price is for.
-    gain = smooth.cost - rest.cost - 2 * tone.price
+    level = band.weight * piece.mean(band.weight * tone.shape.series, band.weight**2)
+    rest = Shape(band, tone.shape.series - level)
+    gain = smooth.cost - rest.cost - 2 * tone.price  # a piece has a size as well as a phase
     if gain < found.bar.odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
         return None
+    if (others := rest.neighbours(4 / span.duration)) is not None:
+        rest = Shape(band, rest.series - others)
+    taken = (level + rest.surplus()) * tone.turn.conj()
     if (whole := cut.account(middle, reach)).cost < tone.cost:  # it keeps its phase
         joined, tone = cut, whole
-    return middle, judged(joined, tone.course, span.bin_hz, np.inf, known, jumps=times)
+    verdict = judged(joined, tone.course, span.bin_hz, np.inf, known, jumps=jumps)
+    return middle, replace(
+        verdict, taken=taken, reason=f"{verdict.reason}; its size or phase jumps"
+    )
 
 
 def _jumps(
@@ -73,8 +76,8 @@ def _jumps(
     breaks: Sequence[float],
     side: float,
     plain_turns: bool = False,
-) -> tuple[float, ...]:
-    """The times, other than `breaks`, at which a series changes suddenly and for `side` seconds."""
+) -> dict[float, float]:
+    """When, other than at `breaks`, a series changes suddenly and for `side` s; and by how much."""
     heard = band.noise > 0.25  # a loud line's jump may have been gated as a glitch
     series, times = series[heard] / band.weight[heard], band.times[heard]
 
@@ -94,20 +97,5 @@ def _jumps(
     jumps = step > np.maximum(scatter, LEAST**2 * power(after))
     jumps &= step == ndimage.maximum_filter1d(step, 2 * round(side / band.step) + 1)
     jumps &= np.equal(*np.searchsorted(breaks, [first, last])) & (first < last)
-    return tuple(((first + last)[jumps] / 2).tolist())
-
-
-def splash(
-    found: Census, lines: Iterable[tuple[Line, int]], hz: np.ndarray | float, width: float = 0.0
-) -> np.ndarray | float:
-    """The most power that some lines, with so many jumps each, put within `width` about `hz`.
-
-    The skirts of one jump fall as 1/Δν. Jumps at even intervals add up to ripples and teeth.
-    """
-    span, most = found.record.span, 0.0
-    for line, count in lines:
-        apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, FLAT_HZ)
-        step = line.amplitude / found.record.quality.unit * span.bin_hz / (2 * np.pi * apart)
-        one = 2 * step**2 / found.floor(hz)
-        most += one * count * (count + 2 * (found.bar.odds + width * span.duration))
-    return most
+    times, sizes = (first + last)[jumps] / 2, np.abs(after - before)[jumps]
+    return dict(zip(times.tolist(), sizes.tolist(), strict=True))

@@ -55,7 +55,7 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
         on=on.spans,
-        steps=verdict.jumps or steps(shape),
+        steps=tuple(verdict.jumps) or steps(shape),
         course=course,
         under=verdict.under,
     )

@@ -8,6 +8,7 @@ from ..record.baseband import power
 from ..record.floor import Floor
 from ..record.record import Record
 from ..record.spectrum import Spectrum
+from .census import Census
 from .course import Course
 from .line import Line
 from .verdict import Verdict
@@ -17,6 +18,8 @@ BROAD = 8.0  # times that: a line so wide has a width of its own
 ALIKE = 0.4  # of their mean width, which the narrower of two has if they are within a factor of 4
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
+SWERVE_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
+MISTIMED = 1 / 8  # of a cut's band: the same for a jump that was taken out at the nearest point
 
 
 def listed(line: Line, lines: Iterable[Line], record: Record) -> bool:
@@ -61,13 +64,38 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     return shape.excess.sum() < needed or now < OWN * before / floor(course.centre)
 
 
+class Splash:
+    """What the lines that jump leave. A jump's skirts fall as 1/Δν; many make ripples and teeth."""
+
+    def __init__(self) -> None:
+        self._lines: list[tuple[Line, np.ndarray, float]] = []
+
+    def add(self, found: Census, line: Line, verdict: Verdict) -> None:
+        """Note the sizes of a line's jumps, if it has any. A harmonic has those of the supply."""
+        if verdict.jumps:
+            sizes = np.array([*verdict.jumps.values()]) * found.floor(line.frequency) ** 0.5
+            self._lines.append((line, sizes, MISTIMED / verdict.cut.band.step))
+        elif line.kind == "harmonic" and found.reference and (jumps := found.reference.jumps):
+            size = line.amplitude / found.record.quality.unit
+            self._lines.append((line, np.full(len(jumps), size), SWERVE_HZ))
+
+    def most(self, found: Census, hz: np.ndarray | float, width: float = 0.0) -> np.ndarray | float:
+        """The most power within `width` about `hz`: all in step, and taken out amiss."""
+        span, most = found.record.span, 0.0
+        for line, sizes, flat in self._lines:
+            apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, flat)
+            summed = 4 * sizes.sum() ** 2 + 2 * width * span.duration * sizes @ sizes
+            most += summed * (span.bin_hz / (2 * np.pi * apart)) ** 2 / found.floor(hz)
+        return most
+
+
 def take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
     """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
-    cut, series = verdict.cut, verdict.account.shape.surplus() * verdict.account.turn.conj()
+    cut = verdict.cut
     at, reach = round(course.centre / cut.band.span.bin_hz), cut.band.size // 2
     folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
     before = np.array(rest[folded])
-    cut.band.paste(rest, course.centre, cut.phase, -series - verdict.faint_under)
+    cut.band.paste(rest, course.centre, cut.phase, -verdict.taken)
     if len(before):  # a band across 0 Hz or Nyquist holds these bins twice, and may take them twice
         twice, once = rest[folded], (before + rest[folded]) / 2
         rest[folded] = np.where(power(once) < power(twice), once, twice)

@@ -1,8 +1,9 @@
 """Does a line follow the supply? Removing one that does not is the worst mistake."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import MappingProxyType
 
 import numpy as np
 from scipy import fft
@@ -26,8 +27,8 @@ Skirts = tuple[Course, np.ndarray, np.ndarray]  # the edges and the levels of a 
 class Verdict:
     """The best account of a cut, what kind of line that makes it, and what lies `under` it.
 
-    Some of that are lines in their own right. `faint_under` is the series of the rest.
-    At the `jumps` the account lets the line's phase begin anew, in data that seem unbroken.
+    Some of that are lines in their own right. `taken` is the series of the rest, and of the line.
+    `jumps` has the times and the sizes of the line's own, if it holds still between them.
     """
 
     cut: Cut
@@ -36,8 +37,8 @@ class Verdict:
     reason: str
     under: tuple[Course, ...]
     lines_under: tuple[Course, ...]
-    faint_under: np.ndarray
-    jumps: tuple[float, ...] = ()
+    taken: np.ndarray
+    jumps: Mapping[float, float]
 
 
 def band_for(span: Span, sweep: float, width: float, snr: float) -> Baseband:
@@ -54,7 +55,7 @@ def judged(
     known: Sequence[Course] = (),
     path: Ridge | None = None,
     sure: bool = False,
-    jumps: tuple[float, ...] = (),
+    jumps: Mapping[float, float] = MappingProxyType({}),
 ) -> Verdict:
     """Weigh the accounts of a line within `reach` hertz of a course; with no reach, on it.
 
@@ -101,7 +102,8 @@ def judged(
     decided = best, "harmonic", "a harmonic that agrees with the others"
     if not sure:
         decided = _decided(accounts, cut, foretold=not reach)
-    return Verdict(cut, *decided, tuple(under), tuple(lines), faint, jumps)
+    taken = decided[0].shape.surplus() * decided[0].turn.conj() + faint
+    return Verdict(cut, *decided, tuple(under), tuple(lines), taken, jumps)
 
 
 def _accounts(
