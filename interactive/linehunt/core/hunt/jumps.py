@@ -92,7 +92,7 @@ def _jumps(
     scatter = sides(power(series), side).sum(axis=0) - power(before) - power(after)
     if plain_turns:
         scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
-        scatter = SUDDEN * scatter.clip(np.median(scatter))
+        scatter = SUDDEN * scatter.clip(np.quantile(scatter, 0.25))  # most moments may be by a jump
     scatter *= ((last - first) / np.median(last - first)) ** 2  # a line turns on through a gap
     jumps = step > np.maximum(scatter, LEAST**2 * power(after))
     jumps &= step == ndimage.maximum_filter1d(step, 2 * round(side / band.step) + 1)

@@ -76,7 +76,7 @@ class Splash:
             sizes = np.array([*verdict.jumps.values()]) * found.floor(line.frequency) ** 0.5
             self._lines.append((line, sizes, MISTIMED / verdict.cut.band.step))
         elif line.kind == "harmonic" and found.reference and (jumps := found.reference.jumps):
-            size = line.amplitude / found.record.quality.unit
+            size = 2**0.5 * line.amplitude / found.record.quality.unit  # a turn by any angle
             self._lines.append((line, np.full(len(jumps), size), SWERVE_HZ))
 
     def most(self, found: Census, hz: np.ndarray | float, width: float = 0.0) -> np.ndarray | float:
