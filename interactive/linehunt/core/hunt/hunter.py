@@ -10,7 +10,7 @@ import numpy as np
 
 from ...progress import Progress
 from ..record.baseband import power
-from ..record.floor import SPAN_HZ, noise_floor
+from ..record.floor import SPAN_HZ, measured_again
 from ..record.record import Record
 from ..record.spectrum import zeros
 from ..settings import Settings
@@ -82,11 +82,9 @@ class _Hunter:
 
     def whiten(self) -> None:
         """Measure the floor again, now that the loudest lines are out of it."""
-        rest, floor = self.found.rest, self.found.floor
-        left = noise_floor(rest, self.span)
-        level = np.maximum(floor.level * left.level, floor.least)
-        replace(floor, level=level / floor.level).whiten(rest, self.span, rest)
-        floor = replace(floor, level=level, cells=floor.level * left.cells)
+        rest, before = self.found.rest, self.found.floor
+        floor = measured_again(before, rest, self.span)
+        replace(floor, level=floor.level / before.level).whiten(rest, self.span, rest)
         self.found = replace(self.found, floor=floor)
 
     def sweeping(self, least_hz: float) -> bool:

@@ -55,7 +55,7 @@ def noise_level(powers: np.ndarray) -> np.ndarray:
 
 
 def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
-    """A running median of the periodogram: it ignores lines and follows any steady slope."""
+    """The floor of a spectrum, from the levels of its cells."""
     bins = min(max(CELL_BINS, round(CELL_HZ / span.bin_hz)), len(spectrum))
     cells, levels, loudest = len(spectrum) // bins, [], 1e-20
     for part in slabs(cells, SLAB // bins):
@@ -63,16 +63,28 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
         levels.append(noise_level(powers.reshape(-1, bins)))
         loudest = max(loudest, float(powers.max()))
     least = DYNAMIC_RANGE * loudest
-    level = np.log(np.maximum(np.concatenate(levels), least), dtype=float)
+    each = np.maximum(np.concatenate(levels), least).astype(float)
+    hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
+    return Floor(hz, _smoothed(each, bins, span), each, least)
+
+
+def measured_again(floor: Floor, rest: Spectrum, span: Span) -> Floor:
+    """A floor, corrected by what is left of the spectrum that it whitened."""
+    left = noise_floor(rest, span)
+    level, cells = np.maximum(floor.level * left.level, floor.least), floor.level * left.cells
+    # A median of few cells has chance notches, and each correction would deepen them.
+    plain = _smoothed(cells, round(floor.cell_hz / span.bin_hz), span)
+    return Floor(floor.hz, np.maximum(level, plain * (floor.hz < SPAN_HZ)), cells, floor.least)
+
+
+def _smoothed(cells: np.ndarray, bins: int, span: Span) -> np.ndarray:
+    """A running median: it ignores lines and follows any steady slope."""
     width = narrow = max(SPAN_CELLS, round(SPAN_HZ / (bins * span.bin_hz)))
-    each, level = level, ndimage.median_filter(level, width | 1, mode="mirror")
+    level = ndimage.median_filter(each := np.log(cells), width | 1, mode="mirror")
     # Near 0 Hz a floor turns within a few hertz, so a span is at most half its frequency.
     while narrow > SPAN_CELLS:
         below, narrow = 2 * narrow, max(narrow // 2, SPAN_CELLS)
         level[:below] = ndimage.median_filter(each[: 2 * below], narrow | 1, mode="mirror")[:below]
     # On a slope the median is one cell's value, with all its scatter.
-    level = ndimage.uniform_filter1d(
-        level, min(width // 4, STEADY_BINS // bins) | 1, mode="nearest"
-    )
-    hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
-    return Floor(hz, np.exp(level), np.exp(each), least)
+    steady = min(width // 4, STEADY_BINS // bins) | 1
+    return np.exp(ndimage.uniform_filter1d(level, steady, mode="nearest"))
