@@ -1,8 +1,9 @@
-"""Epochs that were joined end to end, and not declared as segments."""
+"""Lines that jump: in epochs that were joined end to end, or because they are switched."""
 
 import linehunt as lh
 import numpy as np
 import pytest
+from pytest import approx
 
 
 def joined(s, signal, seconds, loudness=1):
@@ -28,7 +29,48 @@ def test_a_line_that_stands_out_from_those_skirts_is_listed(s):
     x, _ = joined(s, s.hum(), 3)
     found = lh.hunt(x + (s.tones(53, 100) + s.tones(75, 15))[: len(x)], s.rate)
     others = [line.frequency for line in found.lines if line.kind != "harmonic"]
-    assert others == pytest.approx([53, 75], abs=0.01)
+    assert others == approx([53, 75], abs=0.01)
+
+
+@pytest.mark.parametrize("declared", [False, True])
+@pytest.mark.parametrize("seconds", [1, 2, 4, 10])
+def test_a_loud_tone_in_joined_epochs_is_one_row(s, seconds, declared):
+    x, joins = joined(s, s.tones(83.3, 800), seconds)
+    segments = [(at, at + seconds) for at in (0, *joins)] if declared else None
+    (line,) = lh.hunt(x, s.rate, segments=segments).lines
+    assert line.frequency == approx(83.3, abs=0.05 / seconds)
+    assert line.amplitude == approx(s.amplitude(800), rel=0.1)
+    assert line.width < 2 / 200
+    assert ("jumps" in line.reason) != declared
+
+
+def test_an_offset_makes_no_comb_in_short_epochs(s):
+    x = s.noise + 30 * (s.noise > 0.1)  # its median is far from its mean
+    assert not lh.hunt(x, s.rate, segments=[(at, at + 1) for at in range(s.seconds)]).lines
+
+
+@pytest.mark.parametrize("period", [9.3, 20, 47])
+@pytest.mark.parametrize("hum", [0, 1])
+def test_a_line_on_a_timer_is_one_row_and_can_be_removed(s, period, hum):
+    on = (s.t + 2) % period < period / 2
+    machine = s.tones(83.3, 800) * on
+    result = lh.clean(s.noise + hum * s.hum() + machine, s.rate, remove=[83.3])
+    (line,) = (line for line in result.lines if line.kind != "harmonic")
+    assert line.persistence == approx(on.mean(), abs=0.02)
+    assert line.steps == approx(s.t[1:][np.diff(on)], abs=0.2)
+    assert np.var(result.cleaned.samples - s.noise) < np.var(machine) / 30
+
+
+@pytest.mark.parametrize("apart", [0.17, 0.43, 2.9])
+def test_a_faint_tone_in_the_skirts_of_a_switched_line_is_listed(s, apart):
+    machine = s.tones(83.3, 800) * (np.searchsorted([31, 77, 160, 182, 251], s.t) % 2)
+    lines = s.hunt(machine + s.tones(83.3 + apart, 25)).lines
+    assert [line.frequency for line in lines] == approx([83.3, 83.3 + apart], abs=0.002)
+
+
+@pytest.mark.parametrize("width", [0.03, 0.1, 0.5])
+def test_a_resonance_does_not_jump(s, width):
+    assert "jumps" not in s.hunt(s.resonance(83.3, width, 35)).line(hz=83.3).reason
 
 
 def test_beats_bursts_and_switching_are_no_jumps(s):

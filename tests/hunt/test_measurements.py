@@ -56,6 +56,24 @@ def test_a_line_that_wanders_or_jumps_is_followed(s, course):
     assert line.amplitude == approx(s.amplitude(100), rel=0.15)
 
 
+@pytest.mark.parametrize("bins", [2, 5, 15])
+@pytest.mark.parametrize("hum", [0, 1])
+def test_a_loud_line_that_wanders_by_a_few_bins_is_not_taken_for_several_tones(s, bins, hum):
+    hz = 90 + bins / s.seconds * (np.sin(s.t / 23 + s.rng.uniform(0, 7)) + np.cos(s.t / 9.7) / 2)
+    lines = s.hunt(s.along(hz, 1000) + hum * s.hum()).lines
+    (line,) = (line for line in lines if line.kind != "harmonic")
+    t = np.arange(20, 280, 20)
+    assert line.frequency_at(t) == approx(hz[t * s.rate], abs=0.3 * bins / s.seconds)
+    assert line.amplitude == approx(s.amplitude(1000), rel=0.02)
+
+
+@pytest.mark.parametrize("bins", [4, 15])
+def test_a_faint_twin_is_no_wander(s, bins):
+    hz = [90, 90 + bins / s.seconds]
+    lines = s.hunt(s.tones(hz[0], 1000) + s.tones(hz[1], 100)).lines
+    assert [line.frequency for line in lines] == approx(hz, abs=0.3 / s.seconds)
+
+
 @pytest.mark.parametrize(("sweep", "snr"), [(5, 70), (12, 150), (25, 3000)])
 @pytest.mark.parametrize("course", [lambda t: t / 300 - 0.5, lambda t: np.sin(t / 50) / 2])
 def test_a_line_that_sweeps_so_far_that_it_looks_like_the_floor(s, course, sweep, snr):

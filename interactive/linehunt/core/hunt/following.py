@@ -21,6 +21,7 @@ FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
 SHORTER = 2.5  # each frame length than the last
 AROUND = 6  # points of a ridge on either side of a jump, in which both places are looked at
 VALLEY = 3.0  # times the power between them, which two lines both reach
+ELSEWHERE = 1.1  # times its power, which a line that seemed off holds if it had only moved
 KEPT_SIZE = 0.1  # of a line's changes, in its size; a resonance has 0.2, and a faint twin 0.5
 FEWEST_CELLS = 16  # in which those can be told apart
 
@@ -35,8 +36,9 @@ def followed(
     along, span = Course(times=path.times, own=path.hz), found.record.span
     cut = found.cut(found.rest, along, verdict.account.shape.width, snr)
     anew = judged(cut, along, span.bin_hz, found.bar.odds, known, path)
-    if verdict.jumps and anew.account.shape.peak < verdict.account.shape.excess.sum():
-        return None  # while it was off, it was nowhere else
+    gained = anew.account.shape.excess.sum() / verdict.account.shape.excess.sum()
+    if verdict.jumps and gained < ELSEWHERE:
+        return None
     if by_phase and anew.kind == "steady" and verdict.kind == "unsure":
         # So free a course can mimic the supply's, and is no evidence against it.
         anew = replace(anew, kind=verdict.kind, reason=verdict.reason)

@@ -29,7 +29,7 @@ def with_jumps(reference: Reference, record: Record) -> Reference:
     hz = k * np.interp(band.times, times, ndimage.median_filter(hz, WANDER))
     series = band.cut(record.spectrum, k * reference.mains, 2 * np.pi * band.step * np.cumsum(hz))
     jumps = _jumps(band, series, record.breaks, SIDE, plain_turns=True)
-    return replace(reference, jumps=tuple(jumps)) if jumps else reference
+    return replace(reference, jumps=jumps) if jumps else reference
 
 
 def in_pieces(
@@ -49,25 +49,35 @@ def in_pieces(
     reach = best.course.sweep / 2 + best.shape.width
     cut = found.cut(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
     band, smooth = cut.band, cut.account(best.course, 0, price=best.price)
-    if not (jumps := _jumps(band, smooth.shape.series, best.course.breaks(record), side)):
+    if not (times := _jumps(band, smooth.shape.series, best.course.breaks(record), side)):
         return None
-    joins, breaks = (tuple(sorted([*each, *jumps])) for each in (record.joins, record.breaks))
+    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
     joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
     tone, (piece, _) = joined.account(middle, reach), parted(band, joins)
-    level = band.weight * piece.mean(band.weight * tone.shape.series, band.weight**2)
-    rest = Shape(band, tone.shape.series - level)
+    level = piece.mean(band.weight * tone.shape.series, band.weight**2)
+    rest = Shape(band, tone.shape.series - band.weight * level)
     gain = smooth.cost - rest.cost - 2 * tone.price  # a piece has a size as well as a phase
     if gain < found.bar.odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
         return None
+    back = tone.turn.conj()
+    sizes = np.abs(np.diff(level * back * cut.turn(tone.course)))[
+        band.times.searchsorted(times) - 1
+    ]
+    least = LEAST * np.abs(level).mean()  # whole pieces show which of the times were noise
+    jumps = {time: size for time, size in zip(times, sizes.tolist(), strict=True) if size > least}
+    if not jumps:
+        return None
+
     if (others := rest.neighbours(4 / span.duration)) is not None:
         rest = Shape(band, rest.series - others)
-    taken = (level + rest.surplus()) * tone.turn.conj()
+        cut = replace(cut, series=cut.series - others * back)
     if (whole := cut.account(middle, reach)).cost < tone.cost:  # it keeps its phase
-        joined, tone = cut, whole
-    verdict = judged(joined, tone.course, span.bin_hz, np.inf, known, jumps=jumps)
-    return middle, replace(
-        verdict, taken=taken, reason=f"{verdict.reason}; its size or phase jumps"
-    )
+        tone = whole
+    else:
+        cut = replace(cut, record=joined.record)
+    anew = judged(cut, tone.course, span.bin_hz, found.bar.odds, known, jumps=jumps)
+    taken = band.slowed((band.weight * level + rest.surplus()) * back, band)  # faded, as a cut is
+    return middle, replace(anew, taken=taken, reason=f"{anew.reason}; its size or phase jumps")
 
 
 def _jumps(
@@ -76,8 +86,8 @@ def _jumps(
     breaks: Sequence[float],
     side: float,
     plain_turns: bool = False,
-) -> dict[float, float]:
-    """When, other than at `breaks`, a series changes suddenly and for `side` s; and by how much."""
+) -> tuple[float, ...]:
+    """When, other than at `breaks`, a series changes suddenly and for `side` seconds."""
     heard = band.noise > 0.25  # a loud line's jump may have been gated as a glitch
     series, times = series[heard] / band.weight[heard], band.times[heard]
 
@@ -90,12 +100,11 @@ def _jumps(
     (before, after), (first, last) = sides(series, side), sides(times, side / 3)
     step = np.minimum(power(np.subtract(*sides(series, side / 3))), power(after - before))
     scatter = sides(power(series), side).sum(axis=0) - power(before) - power(after)
+    scatter = scatter.clip(np.quantile(scatter, 0.25))  # most moments may lie beside a jump
     if plain_turns:
-        scatter = np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
-        scatter = SUDDEN * scatter.clip(np.quantile(scatter, 0.25))  # most moments may be by a jump
+        scatter = SUDDEN * np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
     scatter *= ((last - first) / np.median(last - first)) ** 2  # a line turns on through a gap
-    jumps = step > np.maximum(scatter, LEAST**2 * power(after))
+    jumps = step > np.maximum(scatter, LEAST**2 * power(series).mean())
     jumps &= step == ndimage.maximum_filter1d(step, 2 * round(side / band.step) + 1)
     jumps &= np.equal(*np.searchsorted(breaks, [first, last])) & (first < last)
-    times, sizes = (first + last)[jumps] / 2, np.abs(after - before)[jumps]
-    return dict(zip(times.tolist(), sizes.tolist(), strict=True))
+    return tuple(((first + last)[jumps] / 2).tolist())

@@ -13,6 +13,7 @@ from ..record.floor import Floor
 from ..record.record import Record
 from ..record.runs import Run, runs
 from ..supply.reference import Spans
+from .accounts import parted
 from .line import Line, Track
 from .shape import Shape
 from .sighting import vertex
@@ -31,7 +32,10 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     shape, course = verdict.account.shape, verdict.account.course
     excess, width = float(shape.excess.sum()), shape.width
 
-    on = _presence(band, record.stretches, _on(shape, excess, width))
+    shows = _on(shape, excess, width) & _on_between(shape, tuple(verdict.jumps))
+    on = _presence(
+        band, record.stretches, () if shows is True else tuple(runs(shows & band.usable))
+    )
     hz, snr = np.abs(course.frequency(on.times)), _stretch_snr(record, shape, width)
     frequency = float(hz.sum() / len(hz))
     if course.reference:
@@ -90,12 +94,12 @@ def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> _Presenc
     )
 
 
-def _on(shape: Shape, excess: float, width: float) -> tuple[Run, ...]:
-    """The runs of points in which the line is on; none if it is never off."""
+def _on(shape: Shape, excess: float, width: float) -> np.ndarray | bool:
+    """Whether the line is on at each point, or at all of them."""
     band = shape.band
     cells = int(min(excess / CELL_POWER, CELLS, band.span.duration))
     if cells < 2 or shape.excess[0] > 0.98 * excess:
-        return ()
+        return True
     # A broad line stays coherent only for a part of a cell, so the parts' powers are added.
     parts = max(min(round(2 * width * band.span.duration / cells), band.size // cells), 1)
     starts = np.arange(cells * parts) * band.size // (cells * parts)
@@ -110,8 +114,18 @@ def _on(shape: Shape, excess: float, width: float) -> tuple[Run, ...]:
         odds = sums * (1 / quiet - 1 / loud) - counts * np.log(loud / quiet)
         on = _likeliest(odds.tolist())
         if loud <= quiet or on.all() or not on.any():
-            return ()
-    return tuple(runs(on.repeat(np.diff(starts[::parts], append=band.size)) & band.usable))
+            return True
+    return on.repeat(np.diff(starts[::parts], append=band.size))
+
+
+def _on_between(shape: Shape, jumps: tuple[float, ...]) -> np.ndarray | bool:
+    """The same from a line's known jumps, which may come too often for the cells."""
+    if not jumps:
+        return True
+    band, (piece, _) = shape.band, parted(shape.band, jumps)
+    level = power(piece.mean(band.weight * shape.series, band.weight**2))
+    noise = shape.levels[-2] * band.size / (band.span.duty * np.repeat(piece.sizes, piece.sizes))
+    return level > np.maximum(CELL_POWER * noise, RESIDUE * level.max())
 
 
 def _likeliest(odds: list[float]) -> np.ndarray:

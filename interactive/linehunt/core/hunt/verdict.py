@@ -60,15 +60,13 @@ def judged(
     """Weigh the accounts of a line within `reach` hertz of a course; with no reach, on it.
 
     What lies under it needs these `odds` to be a line of its own. `known` signals are set aside
-    first. A `sure` line is not tried in the other frame.
+    first. A `sure` line is not tried in the other frame. If it `jumps`, all of the cut is its own.
     """
     band = cut.band
     near = course.sweep_in(cut.reference) + reach + 4 / band.span.duration
     shape = Shape(band, cut.series)
-    lobes = (
-        4 * len({*cut.record.joins, *jumps}) / band.span.duration
-    )  # of a line in pieces, no neighbours
-    if (others := shape.neighbours(near + lobes)) is not None:
+    lobes = 4 * len(cut.record.joins) / band.span.duration  # of a line in pieces, no neighbours
+    if not jumps and (others := shape.neighbours(near + lobes)) is not None:
         shape = Shape(band, cut.series - others)
     for signal in known:
         template = band.weight * cut.turn(signal).conj()
@@ -90,7 +88,7 @@ def judged(
         else:
             accounts = [Account(course, np.ones_like(cut.series), shape, 0)]
         best = min(accounts, key=lambda account: account.cost)
-        if len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
+        if jumps or len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
             break
         other, series, its_odds = found
         under.append(other)
