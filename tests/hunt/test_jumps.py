@@ -68,6 +68,14 @@ def test_a_faint_tone_in_the_skirts_of_a_switched_line_is_listed(s, apart):
     assert [line.frequency for line in lines] == approx([83.3, 83.3 + apart], abs=0.002)
 
 
+def test_a_tone_under_a_switched_line_of_the_supply_is_spared(s):
+    x = s.noise + s.hum() + s.wave(1.5 * s.supply, 800) * (s.t > 110)
+    tone = s.tones(75.02, 25)
+    without, result = lh.clean(x, s.rate), lh.clean(x + tone, s.rate)
+    assert result.line(1.5).removed
+    assert (result.cleaned.samples - without.cleaned.samples) @ tone > 0.9 * tone @ tone
+
+
 @pytest.mark.parametrize("width", [0.03, 0.1, 0.5])
 def test_a_resonance_does_not_jump(s, width):
     assert "jumps" not in s.hunt(s.resonance(83.3, width, 35)).line(hz=83.3).reason

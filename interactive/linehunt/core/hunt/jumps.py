@@ -39,7 +39,7 @@ def in_pieces(
 
     Its skirts are then its own, however much they look like neighbours or twins.
     """
-    record, span, best = found.record, found.record.span, verdict.account
+    record, span, best, odds = found.record, found.record.span, verdict.account, found.bar.odds
     excess, middle = best.shape.excess.sum(), best.course.fixed()
     side = max(SIDE, 4 * CELL_POWER * span.duration / excess)
     if not (best.shape.varies or verdict.under) or side > span.duration / 8:
@@ -57,7 +57,7 @@ def in_pieces(
     level = piece.mean(band.weight * tone.shape.series, band.weight**2)
     rest = Shape(band, tone.shape.series - band.weight * level)
     gain = smooth.cost - rest.cost - 2 * tone.price  # a piece has a size as well as a phase
-    if gain < found.bar.odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
+    if gain < odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
         return None
     back = tone.turn.conj()
     sizes = np.abs(np.diff(level * back * cut.turn(tone.course)))[
@@ -68,16 +68,22 @@ def in_pieces(
     if not jumps:
         return None
 
-    if (others := rest.neighbours(4 / span.duration)) is not None:
-        rest = Shape(band, rest.series - others)
-        cut = replace(cut, series=cut.series - others * back)
+    # Neighbours, and tones under the line, show in what the pieces leave.
+    left = judged(replace(cut, series=rest.series * back), middle, 0, odds, known, sure=True)
+    own = band.weight * level * back
+    cut = replace(cut, series=own + left.cut.series)
     if (whole := cut.account(middle, reach)).cost < tone.cost:  # it keeps its phase
         tone = whole
     else:
         cut = replace(cut, record=joined.record)
-    anew = judged(cut, tone.course, span.bin_hz, found.bar.odds, known, jumps=jumps)
-    taken = band.slowed((band.weight * level + rest.surplus()) * back, band)  # faded, as a cut is
-    return middle, replace(anew, taken=taken, reason=f"{anew.reason}; its size or phase jumps")
+    anew = judged(cut, tone.course, span.bin_hz, odds, jumps=jumps)
+    return middle, replace(
+        anew,
+        reason=f"{anew.reason}; its size or phase jumps",
+        under=left.under,
+        lines_under=left.lines_under,
+        taken=band.slowed(own + left.taken, band),  # faded, as a cut is
+    )
 
 
 def _jumps(
