@@ -1,0 +1,59 @@
+"""The share of records in which one unsteady line gets one row. Prints a Markdown table."""
+
+import linehunt as lh
+import numpy as np
+from scipy import ndimage, signal
+
+RATE, SECONDS, RECORDS, SNRS = 256, 120, 100, (50, 500, 5000)
+T = np.arange(SECONDS * RATE) / RATE
+HUM = np.cos(2 * np.pi * (50 * T + 0.3 * np.sin(T / 11)))
+
+
+def resonance(rng, hz):
+    width = 10 ** rng.uniform(-1.7, 0)
+    return signal.lfilter(*signal.iirpeak(hz, hz / width, RATE), rng.standard_normal(len(T)))
+
+
+def wandering(rng, hz):
+    slow = ndimage.gaussian_filter1d(rng.standard_normal(SECONDS), 3)
+    own = 10 ** rng.uniform(-2.3, -0.3) * np.interp(T, np.arange(SECONDS), slow / slow.std())
+    return np.cos(2 * np.pi * np.cumsum(hz + own) / RATE)
+
+
+def hopping(rng, hz):
+    own = 10 ** rng.uniform(-1.5, -0.3) * rng.standard_normal(SECONDS)[(T // 10).astype(int)]
+    return np.cos(2 * np.pi * np.cumsum(hz + own) / RATE)
+
+
+def timed(rng, hz):
+    on = (T / rng.uniform(6, 50) + rng.random()) % 1 < rng.uniform(0.2, 0.8)
+    return on * np.cos(2 * np.pi * hz * T)
+
+
+def jumping(rng, hz):
+    epoch = (T // rng.choice([1, 2, 4, 10])).astype(int)
+    return np.cos(2 * np.pi * (hz * T + rng.random(SECONDS)[epoch]))
+
+
+LINES = {
+    "A resonance, 0.02 to 1 Hz wide": resonance,
+    "Wanders by 0.005 to 0.5 Hz": wandering,
+    "Hops by 0.03 to 0.5 Hz every 10 s": hopping,
+    "On and off every 6 to 50 s": timed,
+    "Its phase jumps every 1 to 10 s": jumping,
+}
+
+
+def rows(make, snr, seed):
+    rng = np.random.default_rng(seed)
+    line = make(rng, rng.uniform(70, 90))
+    x = snr * line / np.linalg.norm(line) + seed % 2 * HUM + rng.standard_normal(len(T))
+    return sum(line.kind != "harmonic" for line in lh.hunt(x, RATE).lines)
+
+
+if __name__ == "__main__":
+    print("| Line |", " | ".join(f"SNR {snr}" for snr in SNRS), "|\n|---|---|---|---|")
+    for name, make in LINES.items():
+        counts = np.array([[rows(make, snr, seed) for seed in range(RECORDS)] for snr in SNRS])
+        cells = (f"{np.mean(each == 1):.2f} ({each.max()})" for each in counts)
+        print(f"| {name} |", " | ".join(cells), "|")
