@@ -14,12 +14,14 @@ NOISES = {
     "A random walk": np.cumsum,
     "Three times louder for 20 s": lambda x: x * np.where(T < 20, 3, 1),
     "With a gap of 24 s": lambda x: np.where(np.abs(T - 30) < 12, np.nan, x),
+    "Beside a loud tone": lambda x: x + np.cos(2 * np.pi * 83 * T),
 }
 
 
 def share(noise, chance):
     records = (np.random.default_rng(seed).standard_normal(len(T)) for seed in range(RECORDS))
-    return np.mean([bool(lh.hunt(noise(x), RATE, chance=chance).lines) for x in records])
+    found = (lh.hunt(noise(x), RATE, chance=chance).lines for x in records)
+    return np.mean([any(line.total_snr < 50 for line in lines) for lines in found])
 
 
 if __name__ == "__main__":

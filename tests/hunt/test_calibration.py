@@ -25,6 +25,14 @@ def test_by_default_noise_has_no_lines(scene):
     assert sum(len(lh.hunt(s.coloured(s.noise), s.rate).lines) for s in scenes) <= 1
 
 
+def test_taking_lines_out_digs_no_notches_in_the_floor_near_0_hz(scene):
+    def lowest(s):
+        census = s.hunt(s.hum() + s.tones(83, 40)).census
+        return census.floor.level[2:32].min() / np.median(census.floor.level)
+
+    assert min(lowest(scene(120, seed)) for seed in range(60)) > 0.62
+
+
 def test_tones_a_little_over_the_threshold_are_found(s):
     hz = 12.3 + 5.5 * np.arange(20) + s.rng.uniform(0, 2, 20)
     found = lh.hunt(s.coloured(s.noise + s.tones(hz, 9)), s.rate)

@@ -3,6 +3,7 @@
 import linehunt as lh
 import numpy as np
 import pytest
+from linehunt.core.hunt.shape import Shape
 from pytest import approx
 
 
@@ -79,6 +80,18 @@ def test_a_tone_under_a_switched_line_of_the_supply_is_spared(s):
 @pytest.mark.parametrize("width", [0.03, 0.1, 0.5])
 def test_a_resonance_does_not_jump(s, width):
     assert "jumps" not in s.hunt(s.resonance(83.3, width, 35)).line(hz=83.3).reason
+
+
+def test_a_resonance_has_the_tails_of_a_lorentzian_and_a_cluster_of_tones_has_none(s):
+    def tails(signals):
+        record = s.hunt(signals).record
+        band = record.span.band(1024)
+        series = band.cut(record.spectrum, 83.3, band.tone(83.3))
+        return Shape(band, series / record.floor(40) ** 0.5).tails()
+
+    lorentzian = 10**4.5 * (0.04 / 2) ** 2
+    assert tails(s.resonance(83.3, 0.04, 45)) == approx(lorentzian, rel=0.5)
+    assert tails(s.tones([83.28, 83.3, 83.313], 600)) < lorentzian / 100
 
 
 def test_beats_bursts_and_switching_are_no_jumps(s):

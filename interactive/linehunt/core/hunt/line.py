@@ -66,7 +66,7 @@ class Line:
     varies : bool
         Whether its amplitude measurably changes.
     on, steps : tuple
-        The spans in which it is on, and the times at which its amplitude jumps, in seconds
+        The spans in which it is on, and the times at which its size or phase jumps, in seconds
         from the first sample.
     course, under : Course, tuple of Course
         Its phase, and those of the signals found under it, which a removal spares.

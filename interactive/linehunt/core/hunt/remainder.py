@@ -18,6 +18,7 @@ BROAD = 8.0  # times that: a line so wide has a width of its own
 ALIKE = 0.4  # of their mean width, which the narrower of two has if they are within a factor of 4
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
+PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
 SWERVE_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
 MISTIMED = 1 / 8  # of a cut's band: the same for a jump that was taken out at the nearest point
 
@@ -65,19 +66,22 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
 
 
 class Splash:
-    """What the lines that jump leave. A jump's skirts fall as 1/Δν; many make ripples and teeth."""
+    """Skirts that fall as 1/Δν. Those of jumps have ripples and teeth, and a resonance's peaks."""
 
     def __init__(self) -> None:
         self._lines: list[tuple[Line, np.ndarray, float]] = []
+        self._resonances: list[tuple[Line, float]] = []
 
     def add(self, found: Census, line: Line, verdict: Verdict) -> None:
-        """Note the sizes of a line's jumps, if it has any. A harmonic has those of the supply."""
+        """Note a line's skirts, if it has such. A harmonic has the supply's jumps."""
         if verdict.jumps:
             sizes = np.array([*verdict.jumps.values()]) * found.floor(line.frequency) ** 0.5
             self._lines.append((line, sizes, MISTIMED / verdict.cut.band.step))
         elif line.kind == "harmonic" and found.reference and (jumps := found.reference.jumps):
             size = 2**0.5 * line.amplitude / found.record.quality.unit  # a turn by any angle
             self._lines.append((line, np.full(len(jumps), size), SWERVE_HZ))
+        elif not (shape := verdict.account.shape).coherent and len(line.course.times) <= 2:
+            self._resonances.append((line, shape.tails() * found.floor(line.frequency)))
 
     def most(self, found: Census, hz: np.ndarray | float, width: float = 0.0) -> np.ndarray | float:
         """The most power within `width` about `hz`: all in step, and taken out amiss."""
@@ -86,6 +90,8 @@ class Splash:
             apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, flat)
             summed = 4 * sizes.sum() ** 2 + 2 * width * span.duration * sizes @ sizes
             most += summed * (span.bin_hz / (2 * np.pi * apart)) ** 2 / found.floor(hz)
+        for line, tails in self._resonances:
+            most += PEAK * tails / ((hz - line.frequency) ** 2 + line.width**2) / found.floor(hz)
         return most
 
 

@@ -139,6 +139,17 @@ class Shape:
             hz = float(np.interp(held[-1] / 2, held, offsets[near]))
         return hz, width
 
+    def tails(self) -> float:
+        """The C of skirts C/Δν², which a resonance has and a cluster of tones has not."""
+        band, inner = self.band, max(3 * self.width, 8 / self.band.span.duration)
+        if inner > 0.1 / band.step:
+            return 0.0
+        # Hann's window keeps the record's ends from giving every line such skirts.
+        hann = np.sin(np.pi * np.clip(band.times / band.span.duration, 0, 1)) ** 2
+        scaled = (band.periodogram(self.series * hann) / (3 / 8) - 1) * band.offsets**2
+        sides = (np.abs(band.offsets - side * inner) < 1.5 * inner for side in (-2.5, 2.5))
+        return max(min(float(np.median(scaled[side])) for side in sides) / math.log(2), 0)
+
     def surplus(self) -> np.ndarray:
         """The part of the series that lifts the line and its skirts above their surroundings."""
         constant = 1 - min(self.peak, 1 / max(self.peak, 1)) ** 0.5
