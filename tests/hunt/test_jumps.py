@@ -45,6 +45,11 @@ def test_a_loud_tone_in_joined_epochs_is_one_row(s, seconds, declared):
     assert ("jumps" in line.reason) != declared
 
 
+def test_a_tone_whose_skirts_lift_the_floor_between_short_epochs_is_one_row(s):
+    x, joins = joined(s, s.tones(83.3, 6000), 1)
+    assert len(lh.hunt(x, s.rate, segments=[(at, at + 1) for at in (0, *joins)]).lines) == 1
+
+
 def test_an_offset_makes_no_comb_in_short_epochs(s):
     x = s.noise + 30 * (s.noise > 0.1)  # its median is far from its mean
     assert not lh.hunt(x, s.rate, segments=[(at, at + 1) for at in range(s.seconds)]).lines

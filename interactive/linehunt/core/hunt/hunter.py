@@ -223,7 +223,7 @@ class _Hunter:
         ):
             self.lines.append(line)
             self.splash.add(found, line, verdict)
-        take_out(found.rest, course, verdict)
+        take_out(found.rest, course, verdict, found.floor)
 
 
 def _stands(cut: Cut, bar: Bar, half: int, reach: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy import fft
 
 from ..record.baseband import power
 from ..record.floor import Floor
@@ -95,13 +96,17 @@ class Splash:
         return most
 
 
-def take_out(rest: Spectrum, course: Course, verdict: Verdict) -> None:
+def take_out(rest: Spectrum, course: Course, verdict: Verdict, floor: Floor) -> None:
     """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
-    cut = verdict.cut
+    cut, taken = verdict.cut, verdict.taken
+    if cut.record.joins and verdict.account.shape.coherent and not verdict.jumps:
+        # Its skirts lifted the floor, and so were whitened less than its middle.
+        gains = (floor(course.centre) / floor(np.abs(course.centre + cut.band.offsets))) ** 0.5
+        taken = fft.ifft(fft.fft(taken) * gains.astype(np.float32))
     at, reach = round(course.centre / cut.band.span.bin_hz), cut.band.size // 2
     folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
     before = np.array(rest[folded])
-    cut.band.paste(rest, course.centre, cut.phase, -verdict.taken)
+    cut.band.paste(rest, course.centre, cut.phase, -taken)
     if len(before):  # a band across 0 Hz or Nyquist holds these bins twice, and may take them twice
         twice, once = rest[folded], (before + rest[folded]) / 2
         rest[folded] = np.where(power(once) < power(twice), once, twice)
