@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, Span
+from ..record.baseband import TAPER, Baseband, Span
 from ..record.ridge import Ridge
 from .accounts import Account, Cut
 from .course import Course
@@ -43,7 +43,9 @@ class Verdict:
 
 def band_for(span: Span, sweep: float, width: float, snr: float) -> Baseband:
     """The narrowest band that holds a line in either frame, its skirts and its surroundings."""
-    hz = max(2.5 * sweep + 8 * width, min(8 * snr * span.bin_hz, 3 / span.ramp))
+    # Short epochs have many tapers and steep ones, which both spread a line.
+    skirts = min(8 * snr * span.bin_hz, 6.0) * (TAPER / span.ramp) ** 1.5
+    hz = max(2.5 * sweep + 8 * width, skirts)
     return span.band(1 << max(math.ceil(math.log2(hz / span.bin_hz + 192)), 8))
 
 
