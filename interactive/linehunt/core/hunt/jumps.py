@@ -60,11 +60,10 @@ def in_pieces(
     if gain < odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
         return None
     back = tone.turn.conj()
-    sizes = np.abs(np.diff(level * back * cut.turn(tone.course)))[
-        band.times.searchsorted(times) - 1
-    ]
+    changes = np.diff(level * back * cut.turn(tone.course))
+    sizes = np.abs(changes[band.times.searchsorted(times) - 1]).tolist()
     least = LEAST * np.abs(level).mean()  # whole pieces show which of the times were noise
-    jumps = {time: size for time, size in zip(times, sizes.tolist(), strict=True) if size > least}
+    jumps = {time: size for time, size in zip(times, sizes, strict=True) if size > least}
     if not jumps:
         return None
 

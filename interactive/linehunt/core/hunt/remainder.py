@@ -90,10 +90,10 @@ class Splash:
         for line, sizes, flat in self._lines:
             apart = np.maximum(np.abs(hz - line.frequency) - (width + line.course.sweep) / 2, flat)
             summed = 4 * sizes.sum() ** 2 + 2 * width * span.duration * sizes @ sizes
-            most += summed * (span.bin_hz / (2 * np.pi * apart)) ** 2 / found.floor(hz)
+            most += summed * (span.bin_hz / (2 * np.pi * apart)) ** 2
         for line, tails in self._resonances:
-            most += PEAK * tails / ((hz - line.frequency) ** 2 + line.width**2) / found.floor(hz)
-        return most
+            most += PEAK * tails / ((hz - line.frequency) ** 2 + line.width**2)
+        return most / found.floor(hz)
 
 
 def take_out(rest: Spectrum, course: Course, verdict: Verdict, floor: Floor) -> None:

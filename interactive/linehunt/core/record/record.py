@@ -48,7 +48,7 @@ def prepared(
     joins = [(end, start) for end, start in between if end == start]
     dips = [(a / rate, b / rate, 0.0) for a, b in (*quality.masked, *joins)]
     dips += [(a / rate, b / rate, 0.5) for a, b in quality.noisy]
-    usual = np.median([b - a for a, b in quality.spells] or [np.inf]) / rate
+    usual = np.median([b - a for a, b in quality.spells] or [len(recording.samples)]) / rate
     span = Span(len(recording.samples), rate, dips, min(TAPER, float(usual) / 8))
     spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit)
     stretches = [run for spell in quality.spells for run in _divided(spell, stretch * BLOCK * rate)]
