@@ -67,3 +67,8 @@ def test_a_faint_tone_under_a_flickering_harmonic_is_spared_more_often_than_nois
 def test_a_faint_tone_whose_phase_slips_in_the_noise_does_not_wander(scene):
     scenes = [scene(64, seed) for seed in range(100)]
     assert not any(s.hunt(s.tones(50.6, 7)).reference for s in scenes)
+
+
+def test_a_record_that_is_all_tapers_has_no_lines():
+    t = np.arange(15000) / 1000
+    assert not lh.hunt(np.cos(2 * np.pi * 83.3 * t) * (t % 1.85 < 0.3), 1000).lines

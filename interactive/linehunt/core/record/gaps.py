@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...errors import LinehuntError
+from .baseband import TAPER
 from .loudness import LONGEST_GLITCH, hop, log_power, loudness
 from .recording import Recording
 from .runs import Run, merged, outside, runs
@@ -85,7 +86,8 @@ def assess(recording: Recording, segments: tuple[tuple[float, float], ...] | Non
     spells: list[Run] = []
     found["too short"] = []
     for first, last in outside(breaks, size):
-        usable = last - first - sum(b - a for a, b in masked if first <= a < last)
+        gates = merged([(a, b) for a, b in masked if first <= a < last], across=round(TAPER * rate))
+        usable = last - first - sum(b - a for a, b in gates)  # so near, their tapers leave nothing
         for a, b in pairwise([first, *(at for at in joins if first < at < last), last]):
             long = usable >= SHORTEST * rate and b - a >= SHORTEST_EPOCH * rate
             (spells if long else found["too short"]).append((a, b))
