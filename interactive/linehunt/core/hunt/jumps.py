@@ -19,6 +19,7 @@ from .verdict import Verdict, judged
 SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
 WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, in power; a steady turning gives about 1
+SKIRTS = 5  # the ring, some five bins out, that slow changes do not reach and a jump does
 LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
 
 
@@ -42,7 +43,8 @@ def in_pieces(
     record, span, best, odds = found.record, found.record.span, verdict.account, found.bar.odds
     excess, middle = best.shape.excess.sum(), best.course.fixed()
     side = max(SIDE, 4 * CELL_POWER * span.duration / excess)
-    if not (best.shape.varies or verdict.under) or side > span.duration / 8:
+    skirts = any(best.shape.levels[SKIRTS:] > 1) or not best.shape.coherent or verdict.under
+    if not skirts or side > span.duration / 8:
         return None
     if side * middle.centre < 1:  # too slow to have a phase within a side
         return None
