@@ -107,7 +107,8 @@ def _jumps(
     (before, after), (first, last) = sides(series, side), sides(times, side / 3)
     step = np.minimum(power(np.subtract(*sides(series, side / 3))), power(after - before))
     scatter = sides(power(series), side).sum(axis=0) - power(before) - power(after)
-    scatter = scatter.clip(np.quantile(scatter, 0.25))  # most moments may lie beside a jump
+    # Most moments may lie beside a jump; but no likelihood confirms the plain ones.
+    scatter = scatter.clip(np.quantile(scatter, 0.5 if plain_turns else 0.25))
     if plain_turns:
         scatter = SUDDEN * np.maximum(scatter, (np.abs(after) - np.abs(before)) ** 2)
     scatter *= ((last - first) / np.median(last - first)) ** 2  # a line turns on through a gap
