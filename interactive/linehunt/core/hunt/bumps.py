@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..record.baseband import power
-from ..record.floor import Floor
+from ..record.floor import HIGH, Floor, without_bumps
 from ..record.runs import runs
 from .census import Census
 from .course import Course
@@ -15,17 +15,16 @@ from .following import swept
 from .shape import Shape
 from .verdict import Verdict, judged
 
-BUMP_HZ = (2.5, 40.0)  # anything narrower is sighted as a line, and anything wider is the floor
-HIGH = 2.0  # times the floor on both sides
+LEAST_HZ = 2.5  # anything narrower is sighted as a line
 NARROW = 1 / 8  # of the band with half a bump's power: a line's width along its ridge, at most
 HELD = 0.75  # of a bump's power; the loudest path through noise or a forest of lines holds less
 
 
 def bumps(floor: Floor, least_hz: float) -> Iterator[tuple[slice, np.ndarray]]:
     """The cells of each bump that is at least so wide, and the levels without the bumps."""
-    narrow, wide = (round(hz / floor.cell_hz) | 1 for hz in BUMP_HZ)
+    narrow = round(LEAST_HZ / floor.cell_hz) | 1
     levels = ndimage.median_filter(floor.cells, narrow, mode="mirror")
-    base = ndimage.grey_opening(levels, wide, mode="nearest")
+    base = without_bumps(levels, floor.cell_hz)
     least = max(least_hz / floor.cell_hz, narrow - 1)
     # What rises all the way to 0 Hz is the data's slow drift.
     return ((slice(a, b), base) for a, b in runs(levels > HIGH * base) if a and b - a >= least)
@@ -54,7 +53,8 @@ def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Cours
         shape = Shape(cut.band, cut.series)
         if shape.width < NARROW * still and shape.excess.sum() > HELD * excess:
             verdict = judged(cut, course, span.bin_hz, odds, (), path)
-            if not verdict.account.course.reference:  # the supply's lines have their own search
+            own = verdict.account.course
+            if len(own.times) and not own.reference:  # the supply's lines have their own search
                 return floor, course, verdict
     found.rest[bins] = before
     return None

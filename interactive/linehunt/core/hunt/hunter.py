@@ -20,10 +20,11 @@ from .accounts import Cut
 from .bumps import bumps, line_in
 from .census import FAINTEST, Census, Peaks, summit
 from .course import Course
+from .crowd import among_tones
 from .following import followed
 from .jumps import in_pieces, with_jumps
 from .line import Line
-from .measure import measured
+from .measure import measured, rescaled
 from .remainder import Splash, listed, remnant, take_out
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
 from .sighting import Bar, Sighting, sightings, summits, tamed
@@ -85,7 +86,11 @@ class _Hunter:
         rest, before = self.found.rest, self.found.floor
         floor = measured_again(before, rest, self.span)
         replace(floor, level=floor.level / before.level).whiten(rest, self.span, rest)
-        self.found = replace(self.found, floor=floor)
+        self.found, hz = (
+            replace(self.found, floor=floor),
+            np.array([x.frequency for x in self.lines]),
+        )
+        self.lines = list(map(rescaled, self.lines, np.sqrt(before(hz) / floor(hz)).tolist()))
 
     def sweeping(self, least_hz: float) -> bool:
         """Take out the lines that make bumps at least so wide. Were there any?"""
@@ -177,7 +182,7 @@ class _Hunter:
                 self.push(course, sighting._replace(half=half), bar)
             return
         reach, odds = 0 if harmonic else width + self.span.bin_hz, found.bar.odds
-        known = found.beside(course, self.expected if harmonic else ())
+        known, sighted = found.beside(course, self.expected if harmonic else ()), course.centre
         verdict = judged(cut, course, reach, odds, known, sure=not bar)
         for _ in range(0 if harmonic else WIDENINGS):  # a broad line is sighted by a speckle
             shape, middle = verdict.account.shape, verdict.account.course.fixed()
@@ -192,6 +197,8 @@ class _Hunter:
             course, verdict = in_pieces(found, verdict, known) or (course, verdict)
         if verdict.kind != "harmonic":
             course, verdict = followed(found, course, verdict, snr, known) or (course, verdict)
+        if not harmonic:
+            course, verdict = among_tones(found, verdict, sighted) or (course, verdict)
         if verdict.kind == "harmonic":
             self.tried.add((course.q,))
         elif (verdict := doubted(verdict, self.staying, odds)).kind != "locked":

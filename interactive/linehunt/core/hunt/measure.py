@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -63,6 +64,12 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         course=course,
         under=verdict.under,
     )
+
+
+def rescaled(line: Line, gain: float) -> Line:
+    """A line with each of its SNRs multiplied by a gain."""
+    track = replace(line.track, snr=gain * line.track.snr)
+    return replace(line, snr=gain * line.snr, total_snr=gain * line.total_snr, track=track)
 
 
 class _Presence(NamedTuple):

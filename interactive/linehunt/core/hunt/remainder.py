@@ -38,7 +38,7 @@ def listed(line: Line, lines: Iterable[Line], record: Record) -> bool:
             times = np.concatenate([np.arange(*span, seconds / 128) for span in line.on])
             apart = np.abs(line.course.frequency(times) - other.course.frequency(times))
             both_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
-            if np.sum(both_on & (apart < blur)) > len(times) / 2:
+            if np.sum(both_on & (apart < blur)) > len(times) / 4:
                 return True
     return False
 
@@ -49,7 +49,7 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     It was cut along `course`, from a spectrum whitened by `floor`, and a line needs these `odds`.
     """
     cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * odds
-    if verdict.account.course.centre < shape.band.span.bin_hz:  # the skirts of an offset
+    if verdict.account.course.centre < shape.width:  # the skirts of an offset, or a slow drift
         return True
     if shape.excess[0] > max(needed, shape.excess.sum() / 2):
         return False

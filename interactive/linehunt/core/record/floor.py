@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from .baseband import Span, power
+from .runs import runs
 from .spectrum import SLAB, Spectrum, slabs
 
 CELL_HZ = 0.5  # narrow enough that even a seismic wall is flat across a cell
@@ -14,6 +15,9 @@ CELL_BINS = 15  # the fewest bins that give a cell a usable level
 SPAN_HZ = 16.0  # over twice the width of a line or of a forest of violin modes
 SPAN_CELLS = 7  # the fewest cells that outvote a line's own
 STEADY_BINS = 100  # that give a level to a tenth
+BUMP_HZ = 40.0  # anything wider is no bump, but the floor's own shape
+HIGH = 2.0  # times the floor on both sides, which makes a bump
+LEAKS = 1e-8  # of a tone's power in each bin beyond its cut, which stays when the tone goes
 DYNAMIC_RANGE = 1e-13  # of the loudest bin; below it lies the rounding of single precision
 
 
@@ -65,16 +69,36 @@ def noise_floor(spectrum: Spectrum, span: Span) -> Floor:
     least = DYNAMIC_RANGE * loudest
     each = np.maximum(np.concatenate(levels), least).astype(float)
     hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
-    return Floor(hz, _smoothed(each, bins, span), each, least)
+    level = _smoothed(each, bins, span)
+    for a, b in runs(level > HIGH * without_bumps(level, bins * span.bin_hz)):
+        if a and b < cells:
+            # Hann's window shows the floor under what a forest of tones leaks from the ends.
+            powers = power(_hann(spectrum, span, a * bins, b * bins)).reshape(-1, bins)
+            hann = np.maximum(noise_level(powers), least)
+            if np.median(each[a:b] / hann) > HIGH and np.median(hann) > LEAKS * powers.max():
+                each[a:b] = np.minimum(each[a:b], hann)
+                level = _smoothed(each, bins, span)
+    return Floor(hz, level, each, least)
+
+
+def without_bumps(levels: np.ndarray, cell_hz: float) -> np.ndarray:
+    return ndimage.grey_opening(levels, round(BUMP_HZ / cell_hz) | 1, mode="nearest")
+
+
+def _hann(spectrum: Spectrum, span: Span, first: int, last: int) -> np.ndarray:
+    """Some bins, had the data been weighted by a cosine that falls to 0 at their ends."""
+    bins, filled = np.array(spectrum[first - 1 : last + 1]), span.size / span.length
+    turn = np.exp(1j * np.pi * (2 * span.lead / span.length + filled))
+    return (bins[2:] * turn + bins[:-2] / turn) / 2 - np.cos(np.pi * filled) * bins[1:-1]
 
 
 def measured_again(floor: Floor, rest: Spectrum, span: Span) -> Floor:
     """A floor, corrected by what is left of the spectrum that it whitened."""
-    left = noise_floor(rest, span)
-    level, cells = np.maximum(floor.level * left.level, floor.least), floor.level * left.cells
-    # A median of few cells has chance notches, and each correction would deepen them.
-    plain = _smoothed(cells, round(floor.cell_hz / span.bin_hz), span)
-    return Floor(floor.hz, np.maximum(level, plain * (floor.hz < SPAN_HZ)), cells, floor.least)
+    cells = np.maximum(floor.level * noise_floor(rest, span).cells, floor.least)
+    level = _smoothed(cells, bins := round(floor.cell_hz / span.bin_hz), span)
+    # A median cuts the top off a bump. Near 0 Hz it has chance notches, which must not deepen.
+    missed = np.maximum(_smoothed(cells / level, bins, span), floor.hz < SPAN_HZ)
+    return Floor(floor.hz, level * missed, cells, floor.least)
 
 
 def _smoothed(cells: np.ndarray, bins: int, span: Span) -> np.ndarray:
