@@ -77,13 +77,15 @@ def _by_phase(verdict: Verdict, white: Spectrum, hz: float) -> Ridge | None:
     series = band.cut(white, hz, course.phase(band))  # with what the verdict set aside
     rows = np.array([band.weight, band.weight * band.times, series])
     best, least = None, KEPT_SIZE
-    cells = min(band.size // 2, int(shape.excess.sum() / FRAME_POWER))
+    cells = min(band.size // 2, int(shape.excess.sum()))
     while cells >= FEWEST_CELLS:
         sums = np.add.reduceat(band.weight * rows, np.arange(cells) * band.size // cells, axis=1)
         weight, times, means = sums[:, sums[0].real > sums[0].real.max() / 2]
         times, means, cells = (times / weight).real, means / weight, cells // 2
         turns = np.angle(means[1:] * means[:-1].conj()) / (2 * np.pi)
-        if np.abs(means).var() < least * means.var() and np.abs(turns).max() < 1 / 3:  # no slips
+        if (
+            np.abs(means).var() < least * means.var() and np.abs(np.diff(turns)).max() < 0.42
+        ):  # no slips
             least, middles = np.abs(means).var() / means.var(), (times[1:] + times[:-1]) / 2
             own = course.frequency(middles) + turns / np.diff(times)
             best = Ridge(middles, own, power(means[1:]), np.inf, 0)

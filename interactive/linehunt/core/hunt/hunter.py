@@ -224,7 +224,7 @@ class _Hunter:
         found, line = self.found, measured(verdict, self.found.floor)
         spread = 2 * line.width + line.course.sweep
         if verdict.kind == "harmonic" or not (
-            listed(line, self.lines, found.record)
+            listed(line, verdict.account.shape, self.lines, found.record)
             or remnant(verdict, course, found.floor, found.bar.odds)
             or line.total_snr**2 / 2 < self.splash.most(found, line.frequency, spread)
         ):

@@ -12,6 +12,7 @@ from ..record.spectrum import Spectrum
 from .census import Census
 from .course import Course
 from .line import Line
+from .shape import Shape
 from .verdict import Verdict
 
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
@@ -24,23 +25,32 @@ SWERVE_HZ = 0.15  # the reference takes a second over a jump, and that misfit is
 MISTIMED = 1 / 8  # of a cut's band: the same for a jump that was taken out at the nearest point
 
 
-def listed(line: Line, lines: Iterable[Line], record: Record) -> bool:
-    """Whether this is more of one of `lines`: their courses are too near to be told apart."""
-    (low, high), seconds = line.course.band, record.span.duration
-    near = RESOLVED * (len(record.joins) + 1) / seconds
+def listed(line: Line, shape: Shape, lines: Iterable[Line], record: Record) -> bool:
+    """Whether a line of this shape is more of one of `lines`: too near it to be told apart."""
+    (low, high), band = line.course.band, shape.band
+    near = RESOLVED * (len(record.joins) + 1) / record.span.duration
     for other in lines:
         (a, b), blur = other.course.band, (line.width + other.width) / 2
         if abs(a - low) < near and abs(b - high) < near:
             return True
         # Two broad lines merge within their widths, but a far narrower one stands out.
-        broad = min(line.width, other.width) > max(ALIKE * blur, BROAD * near)
-        if broad and a - blur < high and low < b + blur:
-            times = np.concatenate([np.arange(*span, seconds / 128) for span in line.on])
-            apart = np.abs(line.course.frequency(times) - other.course.frequency(times))
-            both_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
-            if np.sum(both_on & (apart < blur)) > len(times) / 4:
+        reach = (line.width + _extent(other)) / 2
+        meet = blur > BROAD * near / 4 and a - reach < high and low < b + reach
+        if meet and min(_extent(line), _extent(other)) > max(ALIKE * blur, BROAD * near):
+            apart = np.abs(line.course.frequency(band.times) - other.course.frequency(band.times))
+            both_on = np.searchsorted(np.ravel(other.on), band.times, "right") % 2 == 1
+            powers = power(shape.surplus())
+            if (
+                powers @ (both_on & (apart < max(blur, np.quantile(apart, 0.25))))
+                > powers.sum() / 2
+            ):
                 return True
     return False
+
+
+def _extent(line: Line) -> float:
+    """The hertz that a line covers, with its own wander."""
+    return line.width + line.course.sweep * (len(line.course.times) > 2)
 
 
 def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool:
