@@ -23,6 +23,7 @@ AROUND = 6  # points of a ridge on either side of a jump, in which both places a
 VALLEY = 3.0  # times the power between them, which two lines both reach
 ELSEWHERE = 1.1  # times its power, which a line that seemed off holds if it had only moved
 KEPT_SIZE = 0.1  # of a line's changes, in its size; a resonance has 0.2, and a faint twin 0.5
+TURNS = 1 / 6  # by which its phase may scatter from cell to cell, or whole turns would be lost
 FEWEST_CELLS = 16  # in which those can be told apart
 
 
@@ -82,10 +83,8 @@ def _by_phase(verdict: Verdict, white: Spectrum, hz: float) -> Ridge | None:
         sums = np.add.reduceat(band.weight * rows, np.arange(cells) * band.size // cells, axis=1)
         weight, times, means = sums[:, sums[0].real > sums[0].real.max() / 2]
         times, means, cells = (times / weight).real, means / weight, cells // 2
-        turns = np.angle(means[1:] * means[:-1].conj()) / (2 * np.pi)
-        if (
-            np.abs(means).var() < least * means.var() and np.abs(np.diff(turns)).max() < 0.42
-        ):  # no slips
+        turns = np.unwrap(np.angle(means[1:] * means[:-1].conj())) / (2 * np.pi)
+        if np.abs(means).var() < least * means.var() and turns.std() < TURNS:
             least, middles = np.abs(means).var() / means.var(), (times[1:] + times[:-1]) / 2
             own = course.frequency(middles) + turns / np.diff(times)
             best = Ridge(middles, own, power(means[1:]), np.inf, 0)

@@ -17,7 +17,7 @@ from .verdict import Verdict
 
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
 BROAD = 8.0  # times that: a line so wide has a width of its own
-ALIKE = 0.4  # of their mean width, which the narrower of two has if they are within a factor of 4
+ALIKE = 0.25  # of a line's width, under which another stands out on it
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
@@ -27,23 +27,22 @@ MISTIMED = 1 / 8  # of a cut's band: the same for a jump that was taken out at t
 
 def listed(line: Line, shape: Shape, lines: Iterable[Line], record: Record) -> bool:
     """Whether a line of this shape is more of one of `lines`: too near it to be told apart."""
-    (low, high), band = line.course.band, shape.band
+    (low, high), band, own = line.course.band, shape.band, _extent(line)
     near = RESOLVED * (len(record.joins) + 1) / record.span.duration
     for other in lines:
-        (a, b), blur = other.course.band, (line.width + other.width) / 2
+        a, b = other.course.band
         if abs(a - low) < near and abs(b - high) < near:
             return True
         # Two broad lines merge within their widths, but a far narrower one stands out.
-        reach = (line.width + _extent(other)) / 2
-        meet = blur > BROAD * near / 4 and a - reach < high and low < b + reach
-        if meet and min(_extent(line), _extent(other)) > max(ALIKE * blur, BROAD * near):
+        if (extent := min(own, _extent(other))) < BROAD * near:
+            continue
+        width, reach = max(line.width, other.width), (line.width + _extent(other)) / 2
+        if extent > ALIKE * width and a - reach < high and low < b + reach:
+            # What a course missed of a swerve shows just when that course comes nearest.
             apart = np.abs(line.course.frequency(band.times) - other.course.frequency(band.times))
-            both_on = np.searchsorted(np.ravel(other.on), band.times, "right") % 2 == 1
-            powers = power(shape.surplus())
-            if (
-                powers @ (both_on & (apart < max(blur, np.quantile(apart, 0.25))))
-                > powers.sum() / 2
-            ):
+            together = apart < max(width, np.quantile(apart, 0.25))
+            together &= np.searchsorted(np.ravel(other.on), band.times, "right") % 2 == 1
+            if np.average(together, weights=power(shape.surplus()) + 1e-30) > 0.5:
                 return True
     return False
 
