@@ -43,6 +43,8 @@ def test_a_grid_that_wanders_by_over_half_a_hertz_is_followed_throughout(data_di
     assert found.reference.range == pytest.approx((50.09, 50.75), abs=0.03)
 
 
-def test_a_peak_on_a_harmonics_place_among_violin_modes_is_left_in(data_dir):
-    line = lh.hunt(lh.read(data_dir / "GW190521_V1_data_32s.hdf5")).line(hz=450.04)
-    assert line.kind == "unsure" and "skirts of a louder line" in line.reason
+def test_each_harmonic_of_a_heartbeat_has_one_loud_row_and_the_first_ones_are_followed(data_dir):
+    for channel in [*lh.read_channels(data_dir / "ecg_8_channels.npz").values()][2:]:
+        lines = [x for x in lh.hunt(channel).lines if x.frequency < 9.5 and x.total_snr > 13]
+        assert [round(line.frequency / 1.456) for line in lines] == [1, 2, 3, 4, 5, 6]
+        assert np.ptp(lines[1].band) > 0.3

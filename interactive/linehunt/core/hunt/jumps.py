@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..record.baseband import Baseband, power
+from ..record.baseband import RATE, Baseband, power
 from ..record.record import Record
 from ..supply.reference import Reference
 from .accounts import parted
@@ -17,6 +17,7 @@ from .shape import COHERENT, Shape
 from .verdict import Verdict, judged
 
 SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
+OFTEN = 30.0  # seconds between jumps, below which shorter sides are tried too
 WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, in power; a steady turning gives about 1
 SKIRTS = 5  # the ring, some five bins out, that slow changes do not reach and a jump does
@@ -26,10 +27,17 @@ LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
 def with_jumps(reference: Reference, record: Record) -> Reference:
     """The reference, with the times at which the loudest harmonic turns but keeps its size."""
     k = max(reference.voices, key=lambda harmonic: harmonic.snr * harmonic.used).k
-    band, (times, hz) = record.span.wide(k * np.ptp(reference.range)), reference.sampled
-    hz = k * np.interp(band.times, times, ndimage.median_filter(hz, WANDER))
-    series = band.cut(record.spectrum, k * reference.mains, 2 * np.pi * band.step * np.cumsum(hz))
-    jumps = _jumps(band, series, record.breaks, SIDE, plain_turns=True)
+    (times, hz), sweep = reference.sampled, k * np.ptp(reference.range)
+    hz = k * ndimage.median_filter(hz, WANDER)
+
+    def found(band: Baseband, side: float) -> tuple[float, ...]:
+        phase = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, times, hz))
+        series = band.cut(record.spectrum, k * reference.mains, phase)
+        return _jumps(band, series, record.breaks, side, plain_turns=True)
+
+    jumps = found(record.span.wide(sweep), SIDE)
+    if len(jumps) * OFTEN > record.span.duration:  # most may hide in the sides of others
+        jumps = max(jumps, found(record.span.wide(sweep + 2 * RATE), SIDE / 2), key=len)
     return replace(reference, jumps=jumps) if jumps else reference
 
 
