@@ -110,3 +110,10 @@ def test_real_eeg_of_joined_epochs_has_one_row_at_the_mains_and_none_for_its_dri
         lines = lh.hunt(channel).lines
         assert [line.kind for line in lines if line.frequency > 50] == ["harmonic"]
         assert all(line.kind != "locked" and line.frequency > 0.3 for line in lines)
+
+
+def test_a_loud_hum_that_jumps_every_second_leaves_no_rows(s):
+    x, joins = joined(s, s.hum(), 1, 10)
+    found = lh.hunt(x, s.rate)
+    assert [line.kind for line in found.lines] == ["harmonic"] * 2
+    assert len(found.reference.jumps) > len(joins) / 2

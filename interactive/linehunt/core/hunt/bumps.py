@@ -39,8 +39,7 @@ def line_in(found: Census, cells: slice, base: np.ndarray) -> tuple[Floor, Cours
     bins = slice(int(max(low - margin, 0) / span.bin_hz), int((high + margin) / span.bin_hz) + 1)
     before, floor = np.array(found.rest[bins]), replace(floor, level=lowered)
     hz = (bins.start + np.arange(len(before))) * span.bin_hz
-    old, new = (np.interp(hz, floor.hz, each.level**-0.5) for each in (found.floor, floor))
-    white = before * (new / old).astype(np.float32)
+    white = before * (floor.gains(hz) / found.floor.gains(hz))
     held = np.maximum.accumulate(np.cumsum(power(white) - 1, dtype=float)) * span.duty
     excess, still = held[-1], np.ptp(np.interp([held[-1] / 4, held[-1] * 3 / 4], held, hz))
     sweep, odds = high - low + floor.cell_hz, found.bar.odds

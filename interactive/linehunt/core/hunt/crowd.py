@@ -29,11 +29,11 @@ def among_tones(found: Census, verdict: Verdict, hz: float) -> tuple[Course, Ver
     best, band, odds, course = verdict.account, verdict.cut.band, found.bar.odds, Course(hz)
     explained = (verdict.kind == "locked" and best.shape.coherent) or len(best.course.times) > 2
     beside = (best.shape.levels[1:] - 1) @ best.shape.rings.numbers[1:]
-    if explained or verdict.jumps or beside < odds:
+    if explained or verdict.jumps or found.record.joins or beside < odds:
         return None
     series = band.cut(found.rest, hz, phase := course.phase(band))
-    gains = (found.floor(hz) / found.floor(np.abs(hz + band.offsets))) ** 0.5
-    places, tones = _tones(band, series, gains, odds)
+    gains = found.floor.gains(hz + band.offsets)
+    places, tones = _tones(band, series, gains / gains[0], odds)
     if len(places) < 2 or np.abs(places).min() > 2 * band.span.bin_hz:
         return None
     own, sizes = np.abs(places).argmin(), power(tones).mean(axis=1)

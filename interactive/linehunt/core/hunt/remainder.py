@@ -18,6 +18,7 @@ from .verdict import Verdict
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
 BROAD = 8.0  # times that: a line so wide has a width of its own
 ALIKE = 0.25  # of a line's width, under which another stands out on it
+TOGETHER = 0.4  # of a line's power, that lies on another; chance gives a quarter at most
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
@@ -42,7 +43,7 @@ def listed(line: Line, shape: Shape, lines: Iterable[Line], record: Record) -> b
             apart = np.abs(line.course.frequency(band.times) - other.course.frequency(band.times))
             together = apart < max(width, np.quantile(apart, 0.25))
             together &= np.searchsorted(np.ravel(other.on), band.times, "right") % 2 == 1
-            if np.average(together, weights=power(shape.surplus()) + 1e-30) > 0.5:
+            if np.average(together, weights=power(shape.surplus()) + 1e-30) > TOGETHER:
                 return True
     return False
 
@@ -60,7 +61,7 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * odds
     if verdict.account.course.centre < shape.width:  # the skirts of an offset, or a slow drift
         return True
-    if shape.excess[0] > max(needed, shape.excess.sum() / 2):
+    if shape.excess[0] > max(needed * (len(cut.record.joins) + 1), shape.excess.sum() / 2):
         return False
     # Where a louder line is faded in and out, it splashes far beyond its band.
     fading = cut.band.noise < 0.9
@@ -110,8 +111,8 @@ def take_out(rest: Spectrum, course: Course, verdict: Verdict, floor: Floor) -> 
     cut, taken = verdict.cut, verdict.taken
     if cut.record.joins and verdict.account.shape.coherent and not verdict.jumps:
         # Its skirts lifted the floor, and so were whitened less than its middle.
-        gains = (floor(course.centre) / floor(np.abs(course.centre + cut.band.offsets))) ** 0.5
-        taken = fft.ifft(fft.fft(taken) * gains.astype(np.float32))
+        gains = floor.gains(course.centre + cut.band.offsets)
+        taken = fft.ifft(fft.fft(taken) * gains / gains[0])
     at, reach = round(course.centre / cut.band.span.bin_hz), cut.band.size // 2
     folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
     before = np.array(rest[folded])

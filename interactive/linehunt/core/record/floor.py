@@ -36,6 +36,10 @@ class Floor:
     def __call__(self, hz: np.ndarray | float) -> np.ndarray:
         return np.interp(hz, self.hz, self.level)
 
+    def gains(self, hz: np.ndarray) -> np.ndarray:
+        """What `whiten` multiplies by at some frequencies, or at their mirror images in 0 Hz."""
+        return np.interp(np.abs(hz), self.hz, self.level**-0.5).astype(np.float32)
+
     @property
     def cell_hz(self) -> float:
         return float(self.hz[-1] + self.hz[0]) / len(self.hz)
