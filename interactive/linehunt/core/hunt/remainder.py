@@ -59,9 +59,10 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     It was cut along `course`, from a spectrum whitened by `floor`, and a line needs these `odds`.
     """
     cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * odds
+    joins = len(cut.record.joins)  # in many pieces, any tone is as broad as a piece is short
     if verdict.account.course.centre < shape.width:  # the skirts of an offset, or a slow drift
         return True
-    if shape.excess[0] > max(needed * (len(cut.record.joins) + 1), shape.excess.sum() / 2):
+    if shape.excess[0] > max(needed * (joins + 1), shape.excess.sum() / 2):
         return False
     # Where a louder line is faded in and out, it splashes far beyond its band.
     fading = cut.band.noise < 0.9
@@ -71,7 +72,7 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     if own > SPLASH + 2 * usual:
         return True
     whole = cut.band.cut(cut.record.spectrum, course.centre, cut.phase) * verdict.account.turn
-    near = np.abs(cut.band.offsets) <= shape.width
+    near = np.abs(cut.band.offsets) <= max(shape.width, joins / cut.band.span.duration)
     before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
     return shape.excess.sum() < needed or now < OWN * before / floor(course.centre)
 

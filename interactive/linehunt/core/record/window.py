@@ -101,9 +101,8 @@ def evened(band: Baseband, series: np.ndarray) -> np.ndarray:
         for each in (band, band.weighted(weight)):
             values = series[i] * (weight if noise else 1)
             bins = each.periodogram(values - each.weight * each.mean(values))
-            noise.append(
-                noise_level(bins[np.abs(band.offsets) < 1 / BLOCK]) / each.weight.sum() ** 2
-            )
+            near = bins[np.abs(band.offsets) < 1 / BLOCK][1:]  # the first is rounding
+            noise.append(noise_level(near) / each.weight.sum() ** 2)
         if noise[1] < noise[0] / 2:
             weights[i] = weight
     return weights
