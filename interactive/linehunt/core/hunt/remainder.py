@@ -86,10 +86,11 @@ class Splash:
 
     def add(self, found: Census, line: Line, verdict: Verdict) -> None:
         """Note a line's skirts, if it has such. A harmonic has the supply's jumps."""
+        reference = found.reference
         if verdict.jumps:
             sizes = np.array([*verdict.jumps.values()]) * found.floor(line.frequency) ** 0.5
             self._lines.append((line, sizes, MISTIMED / verdict.cut.band.step))
-        elif line.kind == "harmonic" and found.reference and (jumps := found.reference.jumps):
+        elif line.kind == "harmonic" and line.varies and (jumps := reference and reference.jumps):
             size = 2**0.5 * line.amplitude / found.record.quality.unit  # a turn by any angle
             self._lines.append((line, np.full(len(jumps), size), SWERVE_HZ))
         elif not (shape := verdict.account.shape).coherent and len(line.course.times) <= 2:

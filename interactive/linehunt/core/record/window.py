@@ -1,7 +1,7 @@
 """The paper's estimate of α(t): a least-squares constant over 2·n_b + 1 blocks (section V D)."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -45,6 +45,14 @@ class Window:
 
     def transposed(self, series: np.ndarray) -> np.ndarray:
         return self.summed(series * self.scale)
+
+    @cached_property
+    def slope(self) -> tuple[np.ndarray, np.ndarray]:
+        """Weights that measure a series' slope, and what the window misses of a slope of 1."""
+        band = self.band
+        lapse = (band.times - np.average(band.times, weights=band.weight**2)).astype(np.float32)
+        slope = band.weight * lapse
+        return slope / (slope @ slope), lapse - self(slope)
 
     def summed(self, series: np.ndarray) -> np.ndarray:
         sums, band = [], self.band

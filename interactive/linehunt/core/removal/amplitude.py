@@ -20,7 +20,8 @@ class Estimator:
 
     Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
     in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
-    is a gain against frequency for what the window leaves of the line.
+    is a gain against frequency for what the window leaves of the line. If `sloped`, a steady change
+    through the record is taken too.
     """
 
     def __init__(
@@ -30,8 +31,9 @@ class Estimator:
         breaks: tuple[float, ...],
         spared: np.ndarray,
         pedestal: np.ndarray | None = None,
+        sloped: bool = False,
     ) -> None:
-        self.band, self.n_b, self.breaks = band, n_b, breaks
+        self.band, self.n_b, self.breaks, self.sloped = band, n_b, breaks, sloped
         self.spared, self.pedestal = spared, pedestal
         self.window = windowed(band, n_b, breaks)
 
@@ -56,6 +58,9 @@ class Estimator:
 
     def unsparing(self, series: np.ndarray) -> np.ndarray:
         amplitude = self.window(series)
+        if self.sloped:
+            probe, missed = self.window.slope
+            amplitude += (series @ probe)[..., None] * missed
         if self.pedestal is not None:
             amplitude += convolved(series - self.band.weight * amplitude, self.pedestal)
         return amplitude

@@ -21,6 +21,7 @@ from .retention import given_back, loss, pulled
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
 FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
+PULL = 0.04  # of a tone: how far its phase may move its loss from the one foretold
 LENDS = 0.01  # a harmonic with less weight in the reference lends it no tone to speak of
 
 
@@ -39,6 +40,7 @@ class Fit:
     spared: tuple[Course, ...]
     n_b: int
     pedestal: np.ndarray | None = None
+    sloped: bool = False
     amplitude: np.ndarray = field(default_factory=lambda: np.empty(0))
     left_db: float = np.nan
 
@@ -78,7 +80,7 @@ class Fit:
         """The estimator as fitted, or with the plain window `n_b`."""
         spared = np.array([self.seen(each) for each in self.spared]).reshape(-1, self.band.size)
         if n_b is None:
-            return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal)
+            return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal, self.sloped)
         return Estimator(self.band, n_b, self.breaks, spared)
 
     def confused_with(self, hz: float) -> bool:
@@ -118,6 +120,17 @@ class Fit:
                 return replace(self, n_b=n_b, pedestal=gain, spared=spared)
         return replace(self, n_b=n_b)
 
+    def steadied(self) -> "Fit":
+        """This fit, with a slope if a tone's loss would otherwise hang much on the tone's phase.
+
+        In one phase a tone pulls the line's q, and in the other it tilts the line's size.
+        """
+        if self.line.kind != "locked" or self.n_b < ladder(self.band.span)[-1] / 5:
+            return self
+        fit = self._under
+        pull = pulled(windowed(fit.band, self.n_b, ()), fit.carrier, fit._counted, 2).max()
+        return replace(self, sloped=True) if pull > PULL and self._hunted else self
+
     def finished(self, series: np.ndarray, amplitude: np.ndarray) -> "Fit":
         """This fit with an amplitude, and with what that leaves of the line's own series."""
         amplitude = amplitude * self.on
@@ -133,8 +146,8 @@ class Fit:
         if self.pedestal is not None:
             further = 1 - (1 - further) * (1 - self.pedestal)
         lost = loss(estimator.window, self.carrier, self._counted, further, FINE)
-        if self.line.kind != "harmonic" and self.line in self.census.lines and not self.breaks:
-            lost += pulled(estimator.window, self.carrier, self._counted, FINE)
+        if self._hunted:
+            lost += (1 + self.sloped) * pulled(estimator.window, self.carrier, self._counted, FINE)
         if self.spared:
             lost -= given_back(estimator, self.carrier, self._counted, FINE)
         offsets, course = fft.fftshift(fft.fftfreq(len(lost), band.step)), self.line.course
@@ -159,6 +172,11 @@ class Fit:
         """exp(iθ) about the centre of the line's band."""
         course = self.line.course
         return phasor(course.phase(self.band) - self.band.tone(course.centre))
+
+    @property
+    def _hunted(self) -> bool:
+        """Whether the line's frequency was fitted through the record, so that a tone pulls it."""
+        return self.line.kind != "harmonic" and not self.breaks and self.line in self.census.lines
 
     @cached_property
     def _under(self) -> "Fit":

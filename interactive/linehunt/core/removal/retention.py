@@ -43,11 +43,9 @@ def pulled(window: Window, carrier: np.ndarray, counted: np.ndarray, padding: in
 
     This is the mean over the tone's phase; the loss itself lies between none and twice as much.
     """
-    band, size = window.band, padding * window.band.size
-    lapse = (band.times - np.average(band.times, weights=band.weight**2)).astype(np.float32)
-    slope = band.weight * lapse
-    seen = fft.fft(band.weight * slope * carrier, size) / (2 * slope @ slope)
-    return (fft.fft(counted * carrier * (lapse - window(slope)), size) * seen.conj()).real
+    (probe, missed), size = window.slope, padding * window.band.size
+    seen = fft.fft(window.band.weight * probe * carrier, size) / 2
+    return (fft.fft(counted * carrier * missed, size) * seen.conj()).real
 
 
 def given_back(

@@ -102,7 +102,8 @@ def _votes(
         amplitude[drifts] = local[drifts]
     size, offsets = np.abs(amplitude), np.abs(slow.offsets)
     turned = series * (amplitude.conj() / size) - weight * size
-    places, near = span.folded(ks * reference.mains), offsets < SLOW_RATE / 3
+    places = span.folded(ks * reference.mains)
+    near = (offsets > 0) & (offsets < SLOW_RATE / 3)  # at 0 there is only rounding
     around = noise_level(slow.periodogram(turned)[:, near]) + record.floor.least
     level = np.maximum(around, record.floor(places) * (even.min(axis=1) == 1))
     strength = np.mean((weight * size) ** 2, axis=1)
