@@ -58,7 +58,7 @@ def measured(
     both = np.array([[series], [tone]])
     (rest, tone), offsets = both - slow.weight * window(both), np.abs(slow.offsets)
     around = slow.periodogram(series - slow.weight * slow.mean(series))
-    noise = float(noise_level(around[offsets <= 3 * LINE_HZ][1:]))  # the first is rounding
+    noise = float(noise_level(around[(offsets > LINE_HZ) & (offsets <= 3 * LINE_HZ)]))
     noise = max(noise, level * (band is band.span.band(band.size)), 1e-30)
     energy = np.mean(power(tone), axis=1, keepdims=True) + DISTINCT * duty
     size = np.mean(tone.conj() * rest, axis=1, keepdims=True) / energy
