@@ -19,8 +19,8 @@ APART = 1.0  # turns that a tone must gain on the next
 LOUDEST = 0.01  # of the highest peak: those above are fitted at once; Hann's sidelobes are lower
 SLOW = 5.0  # turns in the record, up to which a line's changes are its own
 UNEVEN = 4.0  # times the other's power, that one of two sidebands may have
-AROUND = 15  # bins
-BATCHES = 6
+AROUND = 15  # bins, above whose median a tone stands out
+BATCHES = 6  # of ever fainter peaks
 MOST = 40  # tones in one band
 
 
@@ -53,8 +53,9 @@ def among_tones(found: Census, verdict: Verdict, hz: float) -> tuple[Course, Ver
     # Those that the verdict had set aside cost nothing in either account.
     held = (others.conj() @ (verdict.cut.series * verdict.cut.turn(course))).real
     price = prices[:n] @ (held > power(others).sum(axis=1) / 2)[:n]
-    likelier = anew.account.cost + price < best.cost
-    return (course, anew) if likelier and anew.kind != "locked" else None
+    if anew.kind == "locked" or (best.shape.diffuse and not anew.account.shape.coherent):
+        return None  # a bump that is still there had only speckles
+    return (course, anew) if anew.account.cost + price < best.cost else None
 
 
 def _tones(
