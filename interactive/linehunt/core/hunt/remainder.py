@@ -13,6 +13,7 @@ from .census import Census
 from .course import Course
 from .line import Line
 from .shape import Shape
+from .sighting import CONTRAST
 from .verdict import Verdict
 
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
@@ -59,11 +60,16 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     It was cut along `course`, from a spectrum whitened by `floor`, and a line needs these `odds`.
     """
     cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * odds
-    joins = len(cut.record.joins)  # in many pieces, any tone is as broad as a piece is short
+    # In many pieces, any tone is as broad as a piece is short.
+    joins, seconds = len(cut.record.joins), cut.band.span.duration
     if verdict.account.course.centre < shape.width:  # the skirts of an offset, or a slow drift
         return True
     if shape.excess[0] > max(needed * (joins + 1), shape.excess.sum() / 2):
         return False
+    # A band that was widened and widened may hold no more than a swell, which no search would pass.
+    swell = shape.excess.sum() < CONTRAST / 2 * shape.width**2 * seconds
+    if swell and not len(verdict.account.course.times):
+        return True
     # Where a louder line is faded in and out, it splashes far beyond its band.
     fading = cut.band.noise < 0.9
     own, usual = (
@@ -72,7 +78,7 @@ def remnant(verdict: Verdict, course: Course, floor: Floor, odds: float) -> bool
     if own > SPLASH + 2 * usual:
         return True
     whole = cut.band.cut(cut.record.spectrum, course.centre, cut.phase) * verdict.account.turn
-    near = np.abs(cut.band.offsets) <= max(shape.width, joins / cut.band.span.duration)
+    near = np.abs(cut.band.offsets) <= max(shape.width, joins / seconds)
     before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
     return shape.excess.sum() < needed or now < OWN * before / floor(course.centre)
 
