@@ -1,4 +1,4 @@
-"""The share of records in which one unsteady line gets one row. Prints a Markdown table."""
+"""How often an unsteady line, or each of a crowd of tones, gets one row. Prints Markdown tables."""
 
 import linehunt as lh
 import numpy as np
@@ -51,9 +51,26 @@ def rows(make, snr, seed):
     return sum(line.kind != "harmonic" for line in lh.hunt(x, RATE).lines)
 
 
+def crowd(seed, tones, hertz, seconds=32):
+    """How many of some tones have their row, and how many other rows there are."""
+    rng, t = np.random.default_rng(seed), T[: seconds * RATE]
+    apart = 2.5 / seconds
+    hz = 70 + np.sort(rng.uniform(0, hertz - apart * tones, tones)) + apart * np.arange(tones)
+    sizes = 10 ** rng.uniform(1.1, 3.7, tones) * np.sqrt(2 / len(t))
+    x = sizes @ np.cos(2 * np.pi * (np.outer(hz, t) + rng.random((tones, 1))))
+    lines = lh.hunt(x + seed % 2 * HUM[: len(t)] + rng.standard_normal(len(t)), RATE).lines
+    listed = np.array([line.frequency for line in lines if line.kind != "harmonic"])
+    found = np.sum((np.abs(hz[:, None] - listed) < 1 / seconds).any(axis=1))
+    return found, len(listed) - found
+
+
 if __name__ == "__main__":
     print("| Line |", " | ".join(f"SNR {snr}" for snr in SNRS), "|\n|---|---|---|---|")
     for name, make in LINES.items():
         counts = np.array([[rows(make, snr, seed) for seed in range(RECORDS)] for snr in SNRS])
         cells = (f"{np.mean(each == 1):.2f} ({each.max()})" for each in counts)
         print(f"| {name} |", " | ".join(cells), "|")
+    print("\n| Crowd | Tones with a row | Other rows a record |\n|---|---|---|")
+    for tones, hertz in ((2, 0.4), (4, 0.8), (18, 10)):
+        found, other = np.mean([crowd(seed, tones, hertz) for seed in range(RECORDS)], axis=0)
+        print(f"| {tones} within {hertz} Hz | {found / tones:.2f} | {other:.2f} |")

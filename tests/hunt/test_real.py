@@ -43,6 +43,11 @@ def test_a_grid_that_wanders_by_over_half_a_hertz_is_followed_throughout(data_di
     assert found.reference.range == pytest.approx((50.09, 50.75), abs=0.03)
 
 
+def test_a_faint_peak_in_the_skirts_of_a_loud_steady_line_is_left_in(data_dir):
+    line = lh.hunt(np.loadtxt(data_dir / "CLRindata.asc"), 4000).line(hz=1112.09)
+    assert line.kind == "unsure" and "skirts of a louder line" in line.reason
+
+
 def test_each_harmonic_of_a_heartbeat_has_one_loud_row_and_the_first_ones_are_followed(data_dir):
     for channel in [*lh.read_channels(data_dir / "ecg_8_channels.npz").values()][2:]:
         lines = [x for x in lh.hunt(channel).lines if x.frequency < 9.5 and x.total_snr > 13]

@@ -67,7 +67,9 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
 
 
 def rescaled(line: Line, gain: float) -> Line:
-    """A line with each of its SNRs multiplied by a gain."""
+    """A line with each of its SNRs multiplied by a gain, unless the floor is not known so well."""
+    if abs(gain - 1) < 0.02:
+        return line
     track = replace(line.track, snr=gain * line.track.snr)
     return replace(line, snr=gain * line.snr, total_snr=gain * line.total_snr, track=track)
 
