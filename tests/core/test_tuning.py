@@ -3,6 +3,7 @@
 import linehunt as lh
 import numpy as np
 import pytest
+from scipy import signal
 
 
 def test_every_way_to_give_n_b(result):
@@ -120,3 +121,23 @@ def test_the_recommended_table_meets_all_three_or_says_where_not(result):
         sweep = tuned.sweep(line, [line.n_b])
         assert sweep.line_goes & sweep.floor_stays & sweep.tone_kept
     assert result.refit(keep=0).recommend().unmet == ()
+
+
+def test_what_a_faint_tone_keeps_under_a_constant_line_does_not_hang_on_its_phase(hum):
+    data = hum(130, 400.0, lines=(1, 3, 1.45), level=0.3, wander=0.02, seed=1)
+    result = lh.clean(data.x, 400)
+    low, high = result.line(1.45).band
+    assert result.line(1.45).n_b >= 40
+    for hz in np.linspace(low, high, 4):
+        for phase in (0, 0.8, 1.6, 2.4):
+            tone = 1e-4 * np.cos(2 * np.pi * hz * data.t + phase)
+            change = lh.clean(data.x + tone, 400).cleaned.samples - result.cleaned.samples
+            assert change @ tone / (tone @ tone) == pytest.approx(result.retention(hz), abs=0.04)
+
+
+def test_rounding_does_not_move_the_noise_that_is_measured_about_a_line(hum):
+    data, rng = hum(130, 400.0, lines=(1, 3)), np.random.default_rng(1)
+    bump = signal.lfilter(*signal.iirpeak(150, 40, 400), 2 * rng.standard_normal(len(data.t)))
+    one, other = (lh.clean(scale * (data.x + bump), 400) for scale in (1, 1.37))
+    assert one.reference.weights == pytest.approx(other.reference.weights, rel=1e-4)
+    assert one.sweep(3).left_db == pytest.approx(other.sweep(3).left_db, abs=0.002)

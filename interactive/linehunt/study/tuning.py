@@ -94,13 +94,14 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
         for lines, windows, _ in removal.groups
         for x, asked in zip(lines, windows, strict=True)
     )
-    auto = fit if chose else replace(fit, pedestal=None).tuned(series, keep)
+    plain = replace(fit, pedestal=None, sloped=False)
+    auto = fit if chose else plain.tuned(series, keep).steadied()
     ranked = fit.measures(series, rungs)
     measures = ranked if tried == rungs else fit.measures(series, tried)
 
     @cache
     def kept(n_b: int) -> float:
-        same = auto if n_b == auto.n_b and chose else replace(fit, n_b=n_b, pedestal=None)
+        same = auto if n_b == auto.n_b and chose else replace(plain, n_b=n_b)
         return float(np.clip(1 - same.lost[1].max(), 0, 1))
 
     passes = (ranked.left_db <= LEFT_DB) & (ranked.floor_db >= FLOOR_DB)
