@@ -138,6 +138,7 @@ def test_what_a_faint_tone_keeps_under_a_constant_line_does_not_hang_on_its_phas
 def test_rounding_does_not_move_the_noise_that_is_measured_about_a_line(hum):
     data, rng = hum(130, 400.0, lines=(1, 3)), np.random.default_rng(1)
     bump = signal.lfilter(*signal.iirpeak(150, 40, 400), 2 * rng.standard_normal(len(data.t)))
-    one, other = (lh.clean(scale * (data.x + bump), 400) for scale in (1, 1.37))
+    whisper = 1e-6 * rng.standard_normal(len(data.t))
+    one, other = (lh.clean(data.x + bump + each, 400) for each in (0, whisper))
     assert one.reference.weights == pytest.approx(other.reference.weights, rel=1e-4)
     assert one.sweep(3).left_db == pytest.approx(other.sweep(3).left_db, abs=0.002)
