@@ -29,6 +29,8 @@ def test_a_forest_does_not_hide_its_faint_tones_nor_lift_the_floor(scene, seed):
     lines = crowd(s, hz, snr)
     assert [line.frequency for line in lines] == approx(hz, abs=0.3 / s.seconds)
     assert np.median([line.total_snr for line in lines] / snr) == approx(1, abs=0.2)
+    loudest = max(lines, key=lambda line: line.total_snr)
+    assert float(loudest.reason.split("SNR ")[1].split()[0]) == approx(loudest.total_snr, rel=0.01)
 
 
 def test_tones_that_together_mimic_the_wander_of_the_supply_are_not_removed(data_dir):

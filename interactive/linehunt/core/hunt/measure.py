@@ -1,6 +1,7 @@
 """From a verdict to a line: when it is on, how loud, how wide, and where."""
 
 import math
+import re
 import statistics
 from dataclasses import replace
 from functools import lru_cache
@@ -25,6 +26,7 @@ CELLS = 128  # at most, in each of which a line is on or off
 CELL_POWER = 5.0  # SNR²/2 that a cell should hold, for off to differ from on
 SWITCH = 5.0  # what going on or off costs, in log odds
 RESIDUE = 1 / 300  # of its power, which a loud line's neighbours and skirts leave while it is off
+QUOTED = re.compile(r"(?:(?<=SNR )|(?<=against ))\d+\.\d")  # the SNRs in a verdict's reason
 
 
 def measured(verdict: Verdict, floor: Floor) -> Line:
@@ -71,7 +73,9 @@ def rescaled(line: Line, gain: float) -> Line:
     if abs(gain - 1) < 0.02:
         return line
     track = replace(line.track, snr=gain * line.track.snr)
-    return replace(line, snr=gain * line.snr, total_snr=gain * line.total_snr, track=track)
+    reason = QUOTED.sub(lambda snr: f"{gain * float(snr[0]):.1f}", line.reason)
+    snr, total_snr = gain * line.snr, gain * line.total_snr
+    return replace(line, snr=snr, total_snr=total_snr, track=track, reason=reason)
 
 
 class _Presence(NamedTuple):
