@@ -86,10 +86,8 @@ class _Hunter:
         rest, before = self.found.rest, self.found.floor
         floor = measured_again(before, rest, self.span)
         replace(floor, level=floor.level / before.level).whiten(rest, self.span, rest)
-        self.found, hz = (
-            replace(self.found, floor=floor),
-            np.array([x.frequency for x in self.lines]),
-        )
+        self.found = replace(self.found, floor=floor)
+        hz = np.array([line.frequency for line in self.lines])
         self.lines = list(map(rescaled, self.lines, np.sqrt(before(hz) / floor(hz)).tolist()))
 
     def sweeping(self, least_hz: float) -> bool:
