@@ -95,7 +95,7 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
         for x, asked in zip(lines, windows, strict=True)
     )
     plain = replace(fit, pedestal=None, sloped=False)
-    auto = fit if chose else plain.tuned(series, keep).steadied()
+    auto = fit if chose else plain.tuned(series, keep)
     ranked = fit.measures(series, rungs)
     measures = ranked if tried == rungs else fit.measures(series, tried)
 

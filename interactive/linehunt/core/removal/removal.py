@@ -181,11 +181,11 @@ def _same(one: Course, other: Course, within: float) -> bool:
 
 
 def _group_fits(census: Census, group: Group, cuts: Cuts, keep: float) -> tuple[Fit, ...]:
-    (lines, windows, spared), (band, series, weights) = group, cuts
-    constant, auto = ladder(band.span)[-1], [n_b is None for n_b in windows]
+    (lines, asked, spared), (band, series, weights) = group, cuts
+    constant = ladder(band.span)[-1]
     windows = tuple(
         constant if n_b is None and not line.varies else n_b
-        for line, n_b in zip(lines, windows, strict=True)
+        for line, n_b in zip(lines, asked, strict=True)
     )
     fits = [
         Fit(census, line, band, 1.0, spared, FIRST_N_B if n_b is None else n_b)
@@ -202,7 +202,7 @@ def _group_fits(census: Census, group: Group, cuts: Cuts, keep: float) -> tuple[
             fit.tuned(each, keep) if n_b is None else fit
             for fit, each, n_b in zip(fits, own, windows, strict=True)
         ]
-    fits = [fit.steadied() if chosen else fit for fit, chosen in zip(fits, auto, strict=True)]
+    fits = [fit.steadied() if n_b is None else fit for fit, n_b in zip(fits, asked, strict=True)]
     amplitudes, own = _in_turns(fits, series)
     return tuple(map(Fit.finished, fits, own, amplitudes))
 
