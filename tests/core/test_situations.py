@@ -18,13 +18,40 @@ def removed_db(result, truth, hum):
 
 @pytest.mark.parametrize(
     "frequencies",
-    [np.arange(12, 160, 2.0), np.arange(5, 200, 5.0), [33.1, 49.4, 87.2, 121.3, 178.9]],
-    ids=["comb of 2 Hz", "comb of 5 Hz", "tones"],
+    [
+        *(np.arange(12, 160, 2.0), np.arange(5, 200, 5.0), np.arange(20, 130, 20.0)),
+        *([30, 60], [25, 50, 75], [15, 30, 45, 60], [33.1, 49.4, 87.2, 121.3, 178.9]),
+    ],
+    ids=lambda hz: f"{hz[0]:g}, {hz[1]:g}",
 )
 def test_steady_tones_and_combs_are_no_supply(hum, frequencies):
     data = hum(rate=500)
     x = data.noise + tones(data.t, frequencies, 0.3)
     assert np.array_equal(lh.clean(x, 500).cleaned.samples, x)
+
+
+@pytest.mark.parametrize("hz", [10.5, 16.8, 24.6, 29.6, 38.2])
+def test_the_overtones_of_a_wandering_machine_are_no_supply(hum, hz):
+    data = hum(hz=hz, lines=range(1, 13), wander=0.01, level=1)
+    assert lh.hunt(data.x, 1000).reference is None
+
+
+def test_a_synchronous_motor_does_not_hide_its_grid(hum):
+    grid, motor = hum(hz=50.25), hum(hz=50.25, lines=(0.5, 1.5, 2.5), level=1)
+    assert removed_db(lh.clean(grid.x + motor.lines, 1000), grid.noise, grid.lines) > 35
+
+
+def test_faint_hum_is_found_among_many_louder_tones(hum):
+    data = hum(lines=(1, 3), level=0.2)
+    louder = tones(data.t, [k * hz for k in (5, 6, 7, 8) for hz in (49.1, 50.9, 59.2)], 10)
+    assert lh.hunt(data.x + louder, 1000).reference.mains == pytest.approx(50, abs=0.03)
+
+
+def test_seconds_of_real_hum_beat_a_compressor_that_wanders_more(data_dir):
+    recording = lh.read(data_dir / "Train_Grid_C_A1.wav")
+    for start, seconds in ((0, 4), (0, 16), (300, 16), (600, 8)):
+        found = lh.hunt(recording.crop(start, start + seconds))
+        assert found.reference.mains == pytest.approx(60, abs=0.05)
 
 
 def test_a_resonance_on_nominal_is_no_supply(hum):

@@ -16,9 +16,10 @@ from ..record.window import pieces
 from .harmonics import LINE_HZ, NOISE_HZ, OFF, PRESENT, refined
 from .reference import Reference
 from .smoothing import CUTOFFS_HZ, SLOW_RATE, smoothed
-from .standing import CELL_HZ, NOMINAL, NOMINAL_HZ, RANGE_HZ, SEED_SNR, Standing, standing
+from .standing import CELL_HZ, NOMINAL, RANGE_HZ, SEED_SNR, Standing, room, standing
 
 SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
+NOMINAL_HZ = 0.2  # a grid spends nearly all its time this close to nominal
 TRIALS = 8  # seeds followed before giving up
 SETTLED = 0.3  # radians by which a step moves the highest harmonic, if the next is needless
 FOLLOW_SECONDS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4)  # smoothing tried on a seed, fastest first
@@ -40,7 +41,7 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
     for k, seed in _seeds(record, hz, height, peaks, nominals):
         off = min(abs(seed / k - nominal) for nominal in nominals)
         # A motor can have a crowd of harmonics too, so a seed on nominal is always heard.
-        settled = highest.rank == 3 or (highest.rank == 2 and off > 2 * NOMINAL_HZ)
+        settled = highest.rank == 3 or (highest.rank == 2 and off > NOMINAL_HZ)
         if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
             continue
         if best and (own := round(seed / best.mains)) > k and _explains(best, own, seed):
@@ -115,7 +116,7 @@ def _peaks(record: Record, highest: float) -> tuple[np.ndarray, np.ndarray, np.n
 def _seeds(
     record: Record, hz: np.ndarray, height: np.ndarray, peaks: np.ndarray, nominals: tuple
 ) -> Iterator[tuple[int, float]]:
-    """Loud lines that could be a harmonic, as (k, Hz); those with most company come first."""
+    """Loud lines that could be a harmonic, as (k, Hz); most company and least luck come first."""
     loudness, ks = np.log(np.maximum(height, 1)), np.arange(1, SEED_HARMONICS + 1)
     reach, rate = ks * CELL_HZ + hz[1] - hz[0], record.span.rate
 
@@ -134,7 +135,8 @@ def _seeds(
         for k in ks.tolist():
             near = peaks[np.abs(hz[peaks] / k - nominal) <= RANGE_HZ + CELL_HZ]
             for peak in near[np.argsort(-height[near])][:3]:
-                seeds.append((company(hz[peak] / k) + loudness[peak] / k, k, float(hz[peak])))
+                luck = np.log(room(k, hz[peak] / k - nominal))
+                seeds.append((company(hz[peak] / k) - luck, k, float(hz[peak])))
     return ((k, seed) for _, k, seed in sorted(seeds, reverse=True))
 
 

@@ -11,19 +11,22 @@ from .reference import Harmonic, Reference
 
 NOMINAL = (50.0, 60.0)
 RANGE_HZ = 1.5  # how far from nominal a supply is looked for
-NOMINAL_HZ = 0.1  # a grid spends nearly all its time this close to nominal
 CELL_HZ = 0.04  # about what a grid wanders in a minute
 SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
-LOW = 3  # real supplies show in a harmonic this low; violin modes start far above
-WANDERS = 50.0  # SNR² that following a phase must gain on a steady tone; far beyond noise
+WANDERS = 45.0  # SNR² that following a phase must gain on a steady tone, beyond what noise does
+BRIEF = 20.0  # seconds in which a grid may well hold still
 ITSELF = 0.97  # of its power: what a lone harmonic holds along its own phase
+SOURCES = 0.008  # other lines in a hertz, in a record that shows none
+TEETH = 0.125  # the same in a comb; a clock's has round frequencies, however wide it is
+PEER = (1 / 30, 1 / 2)  # of its power, that makes another line its like; the same two cases
 LUCK = (0.005, 0.05)  # that another line lies as near to nominal, if it holds still or wanders
 
 
 class Standing(NamedTuple):
     """A `rank`, and the `evidence` that decides within one.
 
-    0 is no supply, 1 holds still, 2 wanders, and 3 wanders on nominal in several harmonics.
+    0 is no supply, 1 holds still, and 2 wanders or had no time to. 3 wanders in several harmonics,
+    and would pass even if it held still.
     """
 
     rank: int = 0
@@ -39,7 +42,8 @@ def standing(
 ) -> Standing:
     """Judge a candidate, given the record's peaks in the hertz `searched`.
 
-    Lines that hold still are a supply only on nominal, and not as chance members of a crowd.
+    It is a supply if no other source is likely to lie so near to nominal. The more lines agree,
+    the less likely that is, unless they are overtones of something lower.
     """
     used = [harmonic for harmonic in reference.voices if harmonic.used]
     mains, told = reference.mains, len(nominals) == 1
@@ -51,27 +55,30 @@ def standing(
     if period > 1 and any(abs(period * mains - hz) < RANGE_HZ for hz in NOMINAL):
         return Standing()
     # A resonance swerves wherever its modulus dips, and cannot even follow itself.
-    hz = reference.sampled[1]
+    times, hz = reference.sampled
     swerves = np.sum((hz[4:] - hz[:-4]) ** 2) > len(hz) * (CELL_HZ / 2) ** 2
     if loud == 1 and swerves and max(used, key=lambda h: h.snr).agreement < ITSELF:
         return Standing()
-    # The more lines agree, the less likely is a chance meeting, and the farther off they may lie.
-    several = len(used) > 1
-    on_nominal = period * off < NOMINAL_HZ * min(len(used), 5) and (period <= LOW or several)
-    peers = peaks[heights > heights[np.abs(peaks - period * mains).argmin()] / 30]
-    places = 2 * max(off, CELL_HZ / 2) * period**2 * len(nominals)  # hertz that are as good
-    luck = (len(peers) - len(used)) / searched * places
-    if _wanders(reference):
-        rank = 2 + (on_nominal and several)
-        supply = on_nominal or period == 1 or (period <= LOW and several)
-        supply = supply and (rank == 3 or told or len(used) > 2 or luck < LUCK[1])
-    elif told:
-        supply, rank = on_nominal or period == 1, 1
-    else:
-        supply, rank = on_nominal and (several or luck < LUCK[0]), 1
-        supply = supply and not _in_comb(period * mains, peers)
+    wanders, k, rivals = _wanders(reference), used[0].k, SOURCES / len(used)
+    if not told:
+        relative = heights / heights[np.abs(peaks - k * mains).argmin()]
+        crowd = max(np.sum(relative > PEER[0]) - len(used), 0) / searched
+        comb = _in_comb(k, mains, peaks[relative > PEER[wanders]])
+        rivals = TEETH if comb else max(rivals, crowd ** len(used))
+    luck = rivals * room(k, off) * len(nominals)
+    if luck > LUCK[wanders or told]:
+        return Standing()
     evidence = sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in used)
-    return Standing(rank, evidence) if supply else Standing()
+    sure = wanders and luck < LUCK[0] and len(used) > 1
+    return Standing(3 if sure else 2 if wanders or np.ptp(times) < BRIEF else 1, evidence)
+
+
+def room(k: int, off: float) -> float:
+    """The hertz in which a line makes as good a k-th harmonic as that of a grid `off` nominal.
+
+    They are k times as many as for the first, and a grid's lowest is k times less often the k-th.
+    """
+    return 2 * max(abs(off), CELL_HZ / 2) * k**2
 
 
 def _wanders(reference: Reference) -> bool:
@@ -89,7 +96,9 @@ def _wanders(reference: Reference) -> bool:
         for h in reference.voices
         if h.used
     )
-    return bool(sum(gained) > WANDERS)
+    # Neighbours can make the reference so supple that it follows much of the noise.
+    noise = min(2 * reference.cutoff, 0.5) * np.ptp(reference.stretches[0])
+    return bool(sum(gained) > WANDERS + noise)
 
 
 def _lost_as_a_tone(reference: Reference, harmonic: Harmonic) -> float:
@@ -105,10 +114,14 @@ def _lost_as_a_tone(reference: Reference, harmonic: Harmonic) -> float:
     return float(1 - still / (along + 1e-30))
 
 
-def _in_comb(hz: float, peers: np.ndarray) -> bool:
-    """Whether a line has evenly spaced neighbours among the peaks of about its own height."""
+def _in_comb(k: int, mains: float, peers: np.ndarray) -> bool:
+    """Whether a harmonic is one of four evenly spaced peaks, other than the harmonics themselves.
+
+    Overtones continue through 0 Hz, so a line at half its frequency is enough.
+    """
+    hz, peers = k * mains, np.append(peers, 0)
     spacing = np.abs(peers - hz)
-    spacing = spacing[(spacing > LINE_HZ) & (spacing < 0.6 * hz)]
-    teeth = hz + np.multiply.outer(spacing, [-2, -1, 1, 2, 3])
-    missed = np.abs(teeth[..., None] - peers).min(axis=-1, initial=np.inf) > 3 * CELL_HZ
-    return bool((missed.sum(axis=1) <= 1).any())
+    spacing = spacing[(np.abs(spacing - mains * np.rint(spacing / mains)) > LINE_HZ)]
+    teeth = np.abs(hz + np.multiply.outer(spacing[spacing < 0.6 * hz], [-3, -2, -1, 1, 2, 3]))
+    shown = np.abs(teeth[..., None] - peers).min(axis=-1) < 3 * CELL_HZ
+    return bool((shown[:, :-2] & shown[:, 1:-1] & shown[:, 2:]).any())
