@@ -93,6 +93,36 @@ def test_hum_far_louder_than_the_noise_may_switch_on(hum):
     assert removed_db(lh.clean(data.noise + lines, 1000), data.noise, lines) > 20
 
 
+@pytest.mark.parametrize("level", [3, 300])  # the louder one's steps are gated as glitches
+@pytest.mark.parametrize("gain", [0, 1.1, 4])
+def test_hum_that_steps_is_cleaned_between_its_steps(hum, level, gain):
+    data, times = hum(120, rate=500, lines=(1, 3), level=level), [21.3, 33.9, 70.1, 98.6]
+    lines = data.lines * np.where(np.searchsorted(times, data.t) % 2, gain, 1)
+    result = lh.clean(data.noise + lines, 500)
+    assert removed_db(result, data.noise, lines) > 25
+    assert [line.q for line in result.lines] == [1, 3]
+    if level * abs(gain - 1) > 1:
+        assert result.line(1).steps == pytest.approx(times, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loud_hum_that_swells_has_no_tones_or_aliases_under_it(hum, seed):
+    data, rng = hum(120, rate=500, seed=seed), np.random.default_rng(seed)
+
+    def swell():
+        turns = np.outer(rng.uniform(-0.3, 0.3, 4), data.t) + rng.uniform(0, 7, (4, 1))
+        return 1 + 0.06 * np.exp(1j * turns).sum(axis=0)
+
+    lines = sum(400 / k * (swell() * np.exp(1j * k * data.phase)).real for k in (1, 3))
+    result = lh.clean(data.noise + lines, 500)
+    assert removed_db(result, data.noise, lines) > 40
+    assert all(line.removed and "Nyquist" not in line.reason for line in result.lines)
+
+
+def test_loud_hum_at_the_end_of_a_record_is_no_glitch(hum):
+    assert lh.hunt(hum(20, rate=500, level=1000).x, 500).gaps == ()
+
+
 def test_epochs_joined_end_to_end_each_have_their_own_phase(hum):
     data = hum(200, rate=500, lines=(1, 2, 3))
     starts = np.cumsum(np.random.default_rng(1).integers(1600, 2400, 40))

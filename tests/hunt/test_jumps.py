@@ -82,6 +82,13 @@ def test_a_tone_under_a_switched_line_of_the_supply_is_spared(s):
     assert (result.cleaned.samples - without.cleaned.samples) @ tone > 0.9 * tone @ tone
 
 
+@pytest.mark.parametrize("period", [7, 13, 31])
+def test_a_switched_line_is_judged_by_its_phase_and_not_by_its_skirts(s, period):
+    on = s.t % period < period / 4
+    found = s.hunt(s.hum() + on * (s.wave(1.5 * s.supply, 400) + s.tones(111.1, 400)))
+    assert [found.line(hz=hz).kind for hz in (75, 111.1)] == ["locked", "steady"]
+
+
 @pytest.mark.parametrize("width", [0.03, 0.1, 0.5])
 def test_a_resonance_does_not_jump(s, width):
     assert "jumps" not in s.hunt(s.resonance(83.3, width, 35)).line(hz=83.3).reason

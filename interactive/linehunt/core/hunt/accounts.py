@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -12,7 +11,7 @@ from scipy import fft
 from ..record.baseband import Baseband, phasor, power
 from ..record.record import Record
 from ..record.ridge import Ridge
-from ..record.window import pieces
+from ..record.window import levels
 from ..supply.reference import Reference
 from .course import Course
 from .shape import Shape
@@ -43,13 +42,17 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """A line's band out of a whitened spectrum, demodulated by the `phase` of some course."""
+    """A line's band out of a whitened spectrum, demodulated by the `phase` of some course.
+
+    Between its `steps` the line has a size of its own, which says nothing of its frame.
+    """
 
     record: Record
     reference: Reference | None
     band: Baseband
     phase: np.ndarray
     series: np.ndarray
+    steps: tuple[float, ...] = ()
 
     def turn(self, course: Course) -> np.ndarray:
         """The factor that takes the series into the frame of a course."""
@@ -62,24 +65,23 @@ class Cut:
         if reach:
             hz, drift, share = _peak(band, self.series * turn, reach, drifts)
             turn = self.turn(course := course.shifted(hz, drift))
-        piece, levers = parted(band, breaks)
-        levers, squared = levers[: 1 + bool(drifts)], band.weight**2
-
-        def means() -> np.ndarray:
-            """The constant amplitude of the piece that each point lies in."""
-            return piece.mean(band.weight * self.series * turn, squared)
-
+        squared = band.weight**2
         # Newton's method finishes the search for a sharp line, or one in pieces.
         for _ in range(bool(reach) * (2 if breaks else int(share > SHARP))):
-            mean = means()
+            mean = levels(band, self.series * turn, breaks)
+            levers = _levers(band, breaks)[: 1 + bool(drifts)]
             errors = (band.weight * self.series * turn * mean.conj()).imag
             matrix = (levers * (squared * power(mean))) @ levers.T
             step = np.linalg.solve(matrix + 1e-20 * np.eye(len(matrix)), levers @ errors)
             step /= max(np.sqrt(squared @ (step @ levers) ** 2 / squared.sum()), 1)
             turn = self.turn(course := course.shifted(*step.tolist()))
         if breaks:  # each piece has a phase of its own
-            turn = turn * phasor(-np.angle(means()))
-        shape = Shape(band, self.series * turn)
+            turn = turn * phasor(-np.angle(levels(band, self.series * turn, breaks)))
+        series = self.series * turn
+        if self.steps:
+            level, mean = levels(band, series, self.steps), band.mean(series)
+            series -= band.weight * ((level / mean).real - 1) * mean
+        shape = Shape(band, series)
         price += len(breaks) * (1 + math.log1p(shape.peak / (len(breaks) + 1)) / 2)
         return Account(course, turn, shape, price)
 
@@ -156,22 +158,12 @@ class Cut:
         return bool(phase @ phase > band.weight @ band.weight)
 
 
-class _Pieces(NamedTuple):
-    starts: list[int]
-    sizes: list[int]
-
-    def mean(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        sums = np.add.reduceat(values, self.starts, axis=-1)
-        return (sums / (np.add.reduceat(weights, self.starts) + 1e-12)).repeat(self.sizes, axis=-1)
-
-
 @lru_cache(16)
-def parted(band: Baseband, breaks: tuple[float, ...]) -> tuple[_Pieces, np.ndarray]:
-    """A grid's pieces, and the phase that a hertz and a hertz a second add within each."""
-    parts, lapse = pieces(band, breaks), band.times - band.span.duration / 2
-    piece = _Pieces([p.start for p in parts], [p.stop - p.start for p in parts])
+def _levers(band: Baseband, breaks: tuple[float, ...]) -> np.ndarray:
+    """The phase that a hertz and a hertz a second add, about its mean in each piece."""
+    lapse = band.times - band.span.duration / 2
     levers = 2 * np.pi * np.array([lapse, lapse**2 / 2])
-    return piece, levers - piece.mean(levers * band.weight**2, band.weight**2)
+    return levers - levels(band, levers * band.weight, breaks)
 
 
 def _lines_through(

@@ -83,7 +83,9 @@ class Course:
 
     def fixed(self) -> "Course":
         """The course through the middle of this one that does not stray from its frame."""
-        middle = self.shifted(float(self.own.mean())) if len(self.own) else self
+        if not len(self.own):
+            return self
+        middle = self.shifted(float(self.own.mean()))
         return Course(middle.hz, middle.q, self.reference)
 
     def _own(self, t: np.ndarray | float) -> np.ndarray:

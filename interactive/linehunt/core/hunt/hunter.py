@@ -191,8 +191,7 @@ class _Hunter:
             if (cut := found.cut(found.rest, middle, width, snr)).band.size <= shape.band.size:
                 break
             course, verdict = middle, judged(cut, middle, width, odds, known)
-        if not (harmonic and verdict.account.course is course):
-            course, verdict = in_pieces(found, verdict, known) or (course, verdict)
+        course, verdict = in_pieces(found, verdict, known) or (course, verdict)
         if verdict.kind != "harmonic":
             course, verdict = followed(found, course, verdict, snr, known) or (course, verdict)
         if not harmonic:

@@ -14,19 +14,22 @@ from ..record.baseband import Baseband, power
 from ..record.floor import Floor
 from ..record.record import Record
 from ..record.runs import Run, runs
+from ..record.window import levels, pieces
 from ..supply.reference import Spans
-from .accounts import parted
 from .line import Line, Track
 from .shape import Shape
 from .sighting import vertex
-from .under import steps
+from .steps import SIDE, steps
 from .verdict import Verdict
 
 CELLS = 128  # at most, in each of which a line is on or off
 CELL_POWER = 5.0  # SNR²/2 that a cell should hold, for off to differ from on
 SWITCH = 5.0  # what going on or off costs, in log odds
 RESIDUE = 1 / 300  # of its power, which a loud line's neighbours and skirts leave while it is off
+RARE = 25.0  # times the usual change, in power: noise reaches it at one moment in 30 million
 QUOTED = re.compile(r"(?:(?<=SNR )|(?<=against ))\d+\.\d")  # the SNRs in a verdict's reason
+
+Times = tuple[float, ...]
 
 
 def measured(verdict: Verdict, floor: Floor) -> Line:
@@ -62,10 +65,19 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
         on=on.spans,
-        steps=tuple(verdict.jumps) or steps(shape),
+        steps=_steps(shape, course.breaks(record), tuple(verdict.jumps)),
         course=course,
         under=verdict.under,
     )
+
+
+def _steps(shape: Shape, breaks: Times, jumps: Times) -> Times:
+    """A line's `jumps`, and the slighter steps that hardly change its shape."""
+    if not shape.skirted:
+        return jumps
+    side = max(SIDE, 9 * shape.band.step)
+    found = steps(shape.band, shape.series, sorted(breaks + jumps), side)
+    return tuple(sorted([*jumps, *found.times[found.rare > RARE].tolist()]))
 
 
 def rescaled(line: Line, gain: float) -> Line:
@@ -131,13 +143,13 @@ def _on(shape: Shape, excess: float, width: float) -> np.ndarray | bool:
     return on.repeat(np.diff(starts[::parts], append=band.size))
 
 
-def _on_between(shape: Shape, jumps: tuple[float, ...]) -> np.ndarray | bool:
+def _on_between(shape: Shape, jumps: Times) -> np.ndarray | bool:
     """The same from a line's known jumps, which may come too often for the cells."""
     if not jumps:
         return True
-    band, (piece, _) = shape.band, parted(shape.band, jumps)
-    level = power(piece.mean(band.weight * shape.series, band.weight**2))
-    noise = shape.levels[-2] * band.size / (band.span.duty * np.repeat(piece.sizes, piece.sizes))
+    band, level = shape.band, power(levels(shape.band, shape.series, jumps))
+    sizes = [piece.stop - piece.start for piece in pieces(band, jumps)]
+    noise = shape.levels[-2] * band.size / (band.span.duty * np.repeat(sizes, sizes))
     return level > np.maximum(CELL_POWER * noise, RESIDUE * level.max())
 
 

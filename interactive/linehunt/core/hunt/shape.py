@@ -66,6 +66,11 @@ def rings(band: Baseband) -> Rings:
     )
 
 
+def hann(band: Baseband) -> np.ndarray:
+    """Hann's window over the record, at a scale that keeps the power of noise."""
+    return np.sin(np.pi * np.clip(band.times / band.span.duration, 0, 1)) ** 2 * (8 / 3) ** 0.5
+
+
 class Shape:
     """A series cut from a whitened spectrum, as levels that fall away from its centre.
 
@@ -110,6 +115,11 @@ class Shape:
         return 2 * float(np.interp(held[-1] / 2, held, self.rings.edges))
 
     @property
+    def skirted(self) -> bool:
+        """Whether it reaches some five bins out, which slow changes do not and a step does."""
+        return bool(self.levels[5:].max(initial=1) > 1)
+
+    @property
     def coherent(self) -> bool:
         return bool(self.excess[0] > COHERENT * self.excess.sum())
 
@@ -145,8 +155,7 @@ class Shape:
         if inner > 0.1 / band.step:
             return 0.0
         # Hann's window keeps the record's ends from giving every line such skirts.
-        hann = np.sin(np.pi * np.clip(band.times / band.span.duration, 0, 1)) ** 2
-        scaled = (band.periodogram(self.series * hann) / (3 / 8) - 1) * band.offsets**2
+        scaled = (band.periodogram(self.series * hann(band)) - 1) * band.offsets**2
         sides = (np.abs(band.offsets - side * inner) < 1.5 * inner for side in (-2.5, 2.5))
         return max(min(float(np.median(scaled[side])) for side in sides) / math.log(2), 0)
 

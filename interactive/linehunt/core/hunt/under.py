@@ -1,4 +1,4 @@
-"""What lies under a line: a tone, another line, or a step in its amplitude.
+"""What lies under a line: a tone, or another line.
 
 A tone explains with three numbers what a flickering amplitude explains with thirty. So each is
 accepted if the line's shape without it is likelier by more than it costs to name.
@@ -14,13 +14,12 @@ from ..record.baseband import phasor, power
 from ..supply.harmonics import DISTINCT
 from .accounts import Account, Cut
 from .course import Course
-from .shape import Shape
+from .shape import Shape, hann
 from .sighting import vertex
 
 DOUBT = 5.5  # log odds, beyond the number of places tried: noise passes under one line in 100
+LEAKS = 100.0  # times the noise: changes of a line so large leak from the record's ends
 SUSPECT = 3.5  # the same within the band that the line sweeps, where a tone that is missed suffers
-STEP = 12.0  # the same for a step, which also has to pay for its size
-MOST_STEPS = 32
 
 
 def fitted(shape: Shape, series: np.ndarray, template: np.ndarray) -> np.ndarray:
@@ -101,7 +100,18 @@ def _hidden(
         needed = max((SUSPECT if abs(hz) < reach / 2 else DOUBT) + math.log(near), least)
         if odds < needed - DOUBT / 2 or before - rest.cost < 0.5:
             break
-    return Hidden(hz, found, odds) if odds > needed else None
+    return (
+        Hidden(hz, found, odds) if odds > needed and _inside(shape, found, needed, twin) else None
+    )
+
+
+def _inside(shape: Shape, found: np.ndarray, needed: float, twin: bool) -> bool:
+    """Whether something explains a loud line's series, and not just what leaks from its ends."""
+    if twin or shape.levels[3] < LEAKS:  # a taper would merge twins
+        return bool(power(found).sum() < 4 * power(shape.series).sum())
+    band = shape.band.weighted(taper := hann(shape.band))
+    whole, rest = (Shape(band, taper * (shape.series - each)) for each in (0, found))
+    return whole.cost - rest.cost > 2 * needed  # the taper halves the independent bins
 
 
 def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
@@ -120,23 +130,3 @@ def _sideband(shape: Shape, beyond: float, reach: float) -> Hidden:
     )
     rest, louder = Shape(band, shape.series - pair.sum(axis=0)), power(pair).sum(axis=1).argmax()
     return Hidden(-hz if louder else hz, pair[louder], rest.odds_over(shape, 2 * reach) - DOUBT)
-
-
-def steps(shape: Shape) -> tuple[float, ...]:
-    """The times at which a line's amplitude jumps. Each leaves skirts that reach far out."""
-    band, times = shape.band, list[float]()
-    while (
-        shape.levels[min(6, len(shape.levels) - 1)] > 3 * shape.levels[-2]
-        and len(times) < MOST_STEPS
-    ):
-        white = shape.scaled(shape.series, 1 / shape.levels)
-        at = int(power(np.cumsum(white * band.weight)).argmax()) + 1
-        step = (band.weight * (np.arange(band.size) >= at)).astype(np.complex64)
-        probe = shape.scaled(step, 1 / shape.levels)
-        size = np.vdot(probe, shape.series) / max(np.vdot(probe, step).real, 1e-30)
-        rest = Shape(band, shape.series - np.complex64(size) * step)
-        if shape.cost - rest.cost < STEP + np.log(band.size):
-            break
-        shape = rest
-        times.append(float(band.times[0] + (at - 0.5) * band.step))
-    return tuple(sorted(times))

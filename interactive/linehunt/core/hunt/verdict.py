@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from types import MappingProxyType
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import fft
@@ -13,7 +12,7 @@ from ..record.ridge import Ridge
 from .accounts import Account, Cut
 from .course import Course
 from .shape import Shape
-from .under import DOUBT, beneath, fitted
+from .under import beneath, fitted
 
 MARGIN = 2.5  # log odds by which one frame must beat the other
 FORETOLD = 5.0  # log odds in a harmonic's favour: its frequency is known, and a tone's is not
@@ -38,7 +37,7 @@ class Verdict:
     under: tuple[Course, ...]
     lines_under: tuple[Course, ...]
     taken: np.ndarray
-    jumps: Mapping[float, float]
+    jumps: Mapping[float, float] = field(default_factory=dict)
 
 
 def band_for(span: Span, sweep: float, width: float, snr: float) -> Baseband:
@@ -57,18 +56,17 @@ def judged(
     known: Sequence[Course] = (),
     path: Ridge | None = None,
     sure: bool = False,
-    jumps: Mapping[float, float] = MappingProxyType({}),
 ) -> Verdict:
     """Weigh the accounts of a line within `reach` hertz of a course; with no reach, on it.
 
     What lies under it needs these `odds` to be a line of its own. `known` signals are set aside
-    first. A `sure` line is not tried in the other frame. If it `jumps`, all of the cut is its own.
+    first. A `sure` line is not tried in the other frame. A cut with steps is all its own.
     """
     band = cut.band
     near = course.sweep_in(cut.reference) + reach + 4 / band.span.duration
     shape = Shape(band, cut.series)
     lobes = 4 * len(cut.record.joins) / band.span.duration  # of a line in pieces, no neighbours
-    if not jumps and (others := shape.neighbours(near + lobes)) is not None:
+    if not cut.steps and (others := shape.neighbours(near + lobes)) is not None:
         shape = Shape(band, cut.series - others)
     for signal in known:
         template = band.weight * cut.turn(signal).conj()
@@ -76,7 +74,7 @@ def judged(
         for _ in range(2):
             rest = Shape(band, shape.series - fitted(rest, shape.series, template))
         # A folded harmonic is only expected, and must not carry off a part of the line.
-        if not signal.reference or shape.cost - rest.cost > DOUBT:
+        if not signal.reference or rest.odds_over(shape, signal.sweep + 2 * near) > odds:
             shape = rest
 
     under: list[Course] = []
@@ -90,7 +88,7 @@ def judged(
         else:
             accounts = [Account(course, np.ones_like(cut.series), shape, 0)]
         best = min(accounts, key=lambda account: account.cost)
-        if jumps or len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
+        if cut.steps or len(under) == MOST_UNDER or not (found := beneath(cut, best, near, odds)):
             break
         other, series, its_odds = found
         under.append(other)
@@ -103,7 +101,7 @@ def judged(
     if not sure:
         decided = _decided(accounts, cut, foretold=not reach)
     taken = decided[0].shape.surplus() * decided[0].turn.conj() + faint
-    return Verdict(cut, *decided, tuple(under), tuple(lines), taken, jumps)
+    return Verdict(cut, *decided, tuple(under), tuple(lines), taken)
 
 
 def _accounts(

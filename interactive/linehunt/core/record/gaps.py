@@ -137,6 +137,7 @@ def _read(recording: Recording) -> tuple[list[Run], list[Run], np.ndarray, np.nd
         same = chunk[1:] == chunk[:-1]
         if np.count_nonzero(same) >= still - 1:
             flat += [(first + a, first + b + 1) for a, b in runs(same) if b + 1 - a >= still]
-        power.append(log_power(np.asarray(whole[: step + frame], float), frame)[: step // frame])
+        if len(whole) >= 2 * frame:  # a loud line that is cut off within a frame would be a glitch
+            power.append(log_power(np.asarray(whole[: step + frame], float), frame))
         some.append(good[:: len(good) // 101 + 1].astype(float))
     return merged(missing), merged(flat), np.concatenate(power), np.concatenate(some)

@@ -30,11 +30,11 @@ def hop(rate: float) -> int:
 
 
 def log_power(samples: np.ndarray, hop: int) -> np.ndarray:
-    """The logarithm of the power in each frame and band."""
+    """The logarithm of the power in each whole frame and band."""
     slope = np.diff(samples)  # tames offsets and seismic walls
     scale = max(slope.max(initial=0), -slope.min(initial=0)) or 1.0
-    padded = np.zeros(max(-(-len(samples) // hop), 2) * hop, np.float32)
-    np.divide(slope, scale, out=padded[1 : len(samples)], casting="same_kind")
+    padded = np.zeros(len(samples), np.float32)
+    np.divide(slope, scale, out=padded[1:], casting="same_kind")
     taper, edges = _framing(hop)
     bins = fft.rfft(sliding_window_view(padded, 2 * hop)[::hop] * taper).view(np.float32)
     bands = np.add.reduceat(np.square(bins, out=bins), 2 * edges, axis=1)

@@ -25,6 +25,13 @@ def pieces(band: Baseband, breaks: Sequence[float]) -> list[slice]:
     return [slice(a, b) for a, b in pairwise(edges)]
 
 
+def levels(band: Baseband, series: np.ndarray, breaks: Sequence[float]) -> np.ndarray:
+    """At each point, the constant amplitude of the piece that it lies in."""
+    starts = [piece.start for piece in pieces(band, breaks)]
+    sums, weights = (np.add.reduceat(band.weight * x, starts, -1) for x in (series, band.weight))
+    return (sums / (weights + 1e-12)).repeat(np.diff([*starts, band.size]), axis=-1)
+
+
 class Window:
     """A sliding weighted mean that ends at the `breaks`; or several, a row for each of `n_b`.
 

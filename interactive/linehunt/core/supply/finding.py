@@ -51,8 +51,10 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
             (reference,) = refined([record], reference, SEED_HARMONICS)
         tried.append(reference)
         stands = standing(reference, nominals, hz[peaks], height[peaks], hz[-1])
-        if best and min(stands.rank, highest.rank) > 1 and _together(best, reference):
-            stands = stands._replace(rank=highest.rank)
+        # Between two accounts of one grid the evidence decides, as a slipped cycle mimics a wander.
+        if best and stands.rank and _together(best, reference):
+            rank = max(stands.rank, highest.rank)
+            stands, highest = Standing(rank, stands.evidence), Standing(rank, highest.evidence)
         if stands > highest:
             best, highest = reference, stands
     return best
