@@ -20,8 +20,8 @@ class Estimator:
 
     Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
     in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
-    is a gain against frequency for what the window leaves of the line. If `sloped`, a steady change
-    through the record is taken too.
+    is a gain against frequency for what the window leaves of the line. The share `sloped` of a steady
+    change through the record is taken too.
     """
 
     def __init__(
@@ -31,7 +31,7 @@ class Estimator:
         breaks: tuple[float, ...],
         spared: np.ndarray,
         pedestal: np.ndarray | None = None,
-        sloped: bool = False,
+        sloped: float = 0.0,
     ) -> None:
         self.band, self.n_b, self.breaks, self.sloped = band, n_b, breaks, sloped
         self.spared, self.pedestal = spared, pedestal
@@ -60,7 +60,7 @@ class Estimator:
         amplitude = self.window(series)
         if self.sloped:
             probe, missed = self.window.slope
-            amplitude += (series @ probe)[..., None] * missed
+            amplitude += self.sloped * (series @ probe)[..., None] * missed
         if self.pedestal is not None:
             amplitude += convolved(series - self.band.weight * amplitude, self.pedestal)
         return amplitude

@@ -21,7 +21,7 @@ from .retention import given_back, loss, pulled
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
 FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
-PULL = 0.04  # of a tone: how far its phase may move its loss from the one foretold
+PULL = 0.035  # of a tone: how far its phase may move its loss from the one foretold
 LENDS = 0.01  # a harmonic with less weight in the reference lends it no tone to speak of
 
 
@@ -40,7 +40,7 @@ class Fit:
     spared: tuple[Course, ...]
     n_b: int
     pedestal: np.ndarray | None = None
-    sloped: bool = False
+    sloped: float = 0.0
     amplitude: np.ndarray = field(default_factory=lambda: np.empty(0))
     left_db: float = np.nan
 
@@ -78,7 +78,11 @@ class Fit:
 
     def estimator(self, n_b: int | None = None) -> Estimator:
         """The estimator as fitted, or with the plain window `n_b`."""
-        spared = np.array([self.seen(each) for each in self.spared]).reshape(-1, self.band.size)
+        rows, band = [self.seen(each) for each in self.spared], self.band
+        # A faint tone pulls the frequency of one that was found, unless that may slope.
+        lapse = (12**0.5 * (band.times / band.span.duration - 0.5)).astype(np.float32)
+        rows += [self.seen(each) * lapse for each in self.spared if each in self.line.under]
+        spared = np.array(rows).reshape(-1, band.size)
         if n_b is None:
             return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal, self.sloped)
         return Estimator(self.band, n_b, self.breaks, spared)
@@ -121,7 +125,7 @@ class Fit:
         return replace(self, n_b=n_b)
 
     def steadied(self) -> "Fit":
-        """This fit, with a slope if a tone's loss would otherwise hang much on the tone's phase.
+        """This fit, with as much of the slope as keeps a tone's loss from hanging on its phase.
 
         In one phase a tone pulls the line's q, and in the other it tilts the line's size.
         """
@@ -129,7 +133,9 @@ class Fit:
             return self
         fit = self._under
         pull = pulled(windowed(fit.band, self.n_b, ()), fit.carrier, fit._counted, 2).max()
-        return replace(self, sloped=True) if pull > PULL and self._hunted else self
+        return (
+            replace(self, sloped=float(1 - PULL / pull)) if pull > PULL and self._hunted else self
+        )
 
     def finished(self, series: np.ndarray, amplitude: np.ndarray) -> "Fit":
         """This fit with an amplitude, and with what that leaves of the line's own series."""

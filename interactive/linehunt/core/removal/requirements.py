@@ -96,7 +96,8 @@ def chosen(measures: Measures, retention: Callable[[int], float], keep: float) -
     """The rung of least error among those that meet most: floor, then line, then tone.
 
     Many rungs may be about as good, and any faint signal could tip the least from one end of them
-    to the other, at its own cost. So the choice is the one nearest to their middle.
+    to the other, at its own cost. So the choice is the one nearest to their middle, unless no
+    window has less error than a constant.
     `retention` is costly and grows with n_b, so it is asked only where it can change the choice.
     """
     allowed = np.ones(len(measures.risk), bool)
@@ -105,6 +106,8 @@ def chosen(measures: Measures, retention: Callable[[int], float], keep: float) -
     every, rungs = np.arange(len(allowed)), np.flatnonzero(allowed)
     risk = measures.risk + VARIES * (every < every[-1])
     middle = np.average(every, weights=np.exp((risk.min() - risk) / SCATTER))
+    if measures.risk.argmin() == every[-1]:
+        middle = every[-1]
     best = int(rungs[np.abs(rungs - middle).argmin()])
     longer = [rung for rung in rungs.tolist() if rung >= best and goes[rung]]
     if len(longer) > 1 and retention(best) < keep <= retention(longer[-1]):
