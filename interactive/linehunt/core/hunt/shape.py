@@ -117,7 +117,7 @@ class Shape:
     @property
     def skirted(self) -> bool:
         """Whether it reaches some five bins out, which slow changes do not and a step does."""
-        return bool(self.levels[5:].max(initial=1) > 1)
+        return bool(self.levels[5:].max(initial=1) > 2 * self.levels[-2])
 
     @property
     def coherent(self) -> bool:

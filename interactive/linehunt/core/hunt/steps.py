@@ -35,27 +35,29 @@ def steps(
     """
     heard = band.noise > 0.25  # a loud line's step may have been gated as a glitch
     series, times = series[heard].astype(complex) / band.weight[heard], band.times[heard]
+    long, short = (round(seconds / band.step) | 1 for seconds in (side, side / 3))
+    if (size := len(series) - 2 * long) < 1:
+        return Steps(*np.empty((5, 0)))
 
-    def sides(values: np.ndarray, seconds: float) -> np.ndarray:
-        """The means before and after each point."""
-        n = round(seconds / band.step) | 1
+    def sides(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+        """The means of n points before and after each point that has whole sides."""
         means = ndimage.uniform_filter1d(values, n)
-        return np.array([np.roll(means, lag) for lag in (n // 2 + 1, -(n // 2) - 1)])
+        return means[long - n // 2 - 1 :][:size], means[long + n // 2 + 1 :][:size]
 
-    def about(values: np.ndarray, reach: int) -> np.ndarray:
+    def about(values: np.ndarray, at: np.ndarray, reach: int) -> np.ndarray:
         return values.take(at + np.arange(-reach, reach + 1)[:, None], mode="clip")
 
-    (before, after), (first, last) = sides(series, side), sides(times, side / 3)
-    change, points = power(after - before), round(side / band.step)
-    step = np.minimum(power(np.subtract(*sides(series, side / 3))), change)
-    scatter = sides(power(series), side).sum(axis=0) - power(before) - power(after)
-    scatter = scatter.clip(max(np.quantile(scatter, calm), 1e-30))
-    scatter *= ((last - first) / np.median(last - first)) ** 2  # a line turns on through a gap
-    shows = (step > scatter) & (step == ndimage.maximum_filter1d(step, 2 * points + 1))
-    shows[:points] = shows[len(shows) - points :] = False  # the sides would wrap round
-    at = np.flatnonzero(shows & np.equal(*np.searchsorted(breaks, [first, last])) & (first < last))
+    (before, after), (first, last) = sides(series, long), sides(times, short)
+    change = power(after - before)
+    step = np.minimum(power(np.subtract(*sides(series, short))), change)
+    scatter = np.add(*sides(power(series), long)) - power(before) - power(after)
+    scatter = scatter.clip(max(np.sort(scatter)[int(calm * size)], 1e-30))
+    scatter *= ((last - first) / (last - first).min()) ** 2  # a line turns on through a gap
+    shows = (step > scatter) & (step == ndimage.maximum_filter1d(step, 2 * long + 1))
+    if not len(at := np.flatnonzero(shows & np.equal(*np.searchsorted(breaks, [first, last])))):
+        return Steps(*np.empty((5, 0)))
     # How far the nearest points have gone from one level to the other says when it was.
-    gone = ((about(series, 1) - before[at]) / (after - before)[at]).real.clip(0, 1)
-    times = np.interp(at + (0.5 - gone).sum(axis=0), np.arange(len(times)), times)
-    usual = np.median(about(change, ABOUT * points), axis=0) + 1e-30
+    gone = ((about(series, at + long, 1) - before[at]) / (after - before)[at]).real.clip(0, 1)
+    times = np.interp(at + long + (0.5 - gone).sum(axis=0), np.arange(len(times)), times)
+    usual = np.median(about(change, at, ABOUT * long), axis=0) + 1e-30
     return Steps(times, before[at], after[at], step[at] / scatter[at], change[at] / usual)
