@@ -67,6 +67,21 @@ def test_hum_that_wanders_beats_a_steady_response_with_more_overtones(hum):
     assert result.retention([60, 120, 180]) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("hz", [48.9, 49.2, 51.3])
+def test_a_louder_tone_beside_the_hum_does_not_lead_the_reference_astray(hum, hz):
+    data = hum(rate=500, lines=(1,), level=1)
+    truth = data.noise + tones(data.t, [hz], 4)
+    assert removed_db(lh.clean(truth + data.lines, 500), truth, data.lines) > 20
+
+
+def test_the_skirts_of_a_step_are_no_pedestal_that_takes_a_tone_with_it(hum):
+    data = hum(level=20, wander=0.005)
+    truth, lines = data.noise + tones(data.t, [48.1], 20), data.lines * (data.t < 47.8)
+    result = lh.clean(truth + lines, 1000)
+    assert removed_db(result, truth, lines) > 25
+    assert not any("pedestal" in note for note in result.notes)
+
+
 def test_a_named_supply_is_not_a_third_of_the_grid(hum):
     grid, railway = (
         hum(rate=500, lines=(1, 2, 3)),

@@ -20,8 +20,8 @@ class Estimator:
 
     Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
     in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
-    is a gain against frequency for what the window leaves of the line. The share `sloped` of a steady
-    change through the record is taken too.
+    is a gain against frequency for what the window leaves of the line. The share `sloped` of a
+    steady change through the record is taken too.
     """
 
     def __init__(

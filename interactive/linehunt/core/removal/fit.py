@@ -118,7 +118,7 @@ class Fit:
         footed = self.line.kind != "locked" and measures.surroundings > HIGH / 2
         if footed and self.worst_retention(n_b) < keep:
             alone = self.estimator().without_spared(series)
-            if (gain := pedestal(self.band, alone, self.level)) is not None:
+            if (gain := pedestal(self.band, alone, self.level, self.breaks)) is not None:
                 # In a pedestal, a tone too faint to be listed is one of its speckles.
                 spared = tuple(each for each in self.spared if each not in self.line.under)
                 return replace(self, n_b=n_b, pedestal=gain, spared=spared)

@@ -1,9 +1,12 @@
 """The broad foot of a harmonic whose coupling flickers faster than any window can follow."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import fft, ndimage
 
 from ..record.baseband import Baseband, power
+from ..record.window import levels
 from ..supply.harmonics import LINE_HZ
 
 HIGH = 10.0  # times the floor, just outside the line; anything lower is left alone
@@ -13,7 +16,9 @@ SMOOTH_HZ = 0.3  # of the running median that ignores single lines
 FEWEST_BINS = 9  # in that median; a shorter record cannot show a pedestal's shape
 
 
-def pedestal(band: Baseband, series: np.ndarray, level: float) -> np.ndarray | None:
+def pedestal(
+    band: Baseband, series: np.ndarray, level: float, breaks: Sequence[float]
+) -> np.ndarray | None:
     """The gain that takes a harmonic's pedestal down to the floor, or None if it has none.
 
     A modulation spreads a line equally to both sides, falls away from it, and holds less power
@@ -23,7 +28,7 @@ def pedestal(band: Baseband, series: np.ndarray, level: float) -> np.ndarray | N
     bins = round(SMOOTH_HZ / band.span.bin_hz) | 1
     if bins < FEWEST_BINS:
         return None
-    line = band.mean(series)
+    line = levels(band, series, breaks)  # or the skirts of its steps would pass for one
     psd = band.periodogram(series - band.weight * line) / (level * np.log(2))
     reach = round(WIDEST_HZ / band.span.bin_hz)
     psd = fft.fftshift(psd)[band.size // 2 - reach - bins :][: 2 * (reach + bins) + 1]
@@ -32,7 +37,7 @@ def pedestal(band: Baseband, series: np.ndarray, level: float) -> np.ndarray | N
     hz = np.arange(len(height)) * band.span.bin_hz
     height = np.maximum.accumulate((height * (np.minimum.accumulate(height) > ENDS))[::-1])[::-1]
     held = 2 * np.sum(height) * level / band.span.duty
-    if np.interp(LINE_HZ, hz, height) < HIGH or height[-1] or held > power(line[0]):
+    if np.interp(LINE_HZ, hz, height) < HIGH or height[-1] or held > power(line).mean():
         return None
     gain = ndimage.gaussian_filter1d(1 - np.maximum(height, 1) ** -0.5, bins / 4, mode="mirror")
     return np.interp(np.abs(fft.fftfreq(2 * band.size, band.step)), hz, gain, right=0).astype(

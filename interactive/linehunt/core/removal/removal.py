@@ -155,7 +155,7 @@ def _grouped(catalogue: Catalogue, going: Mapping[Line, int | None]) -> list[Gro
     resolution, groups = 1 / census.record.span.duration, []
     for chain in chains:
         spared: list[Course] = []
-        reach = [min(x.band[0] for x in chain) - REACH_HZ, max(x.band[1] for x in chain) + REACH_HZ]
+        reach = min(x.band[0] for x in chain) - WIDEST_HZ, max(x.band[1] for x in chain) + WIDEST_HZ
         near = [others[i] for i in np.flatnonzero((high > reach[0]) & (low < reach[1]))]
         for course in (*near, *(course for line in chain for course in line.under)):
             # What was found under a line may also be listed, protected, or asked for.

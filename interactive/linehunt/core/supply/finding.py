@@ -171,7 +171,9 @@ def _followed(record: Record, k: int, hz: float) -> Reference:
         snr = power(line) * seconds / noise * (band.noise > 0.25)
         mean = snr.sum() / np.count_nonzero(snr)
         snr[snr < OFF * mean * held.real**2] = 0
-        if mean > PRESENT**2 / 2:
+        # A louder neighbour would lead the phase away from the seed.
+        astray = abs(np.angle(np.vdot(line[:-1], line[1:]))) / (2 * np.pi * band.step)
+        if mean > PRESENT**2 / 2 and astray < LINE_HZ:
             loud.append((line, snr))
             size = np.abs(line[snr > 0] / held[snr > 0])
             if np.std(size) < STEADY_MODULUS * np.mean(size):

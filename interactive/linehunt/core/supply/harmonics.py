@@ -118,8 +118,8 @@ def _votes(
 
     # Whatever is added to a harmonic shakes its modulus as much as its phase, so the modulus
     # measures the noise without being fooled by the supply's own wander.
-    shaken = slow.periodogram(turned.real)
-    shaken = shaken[:, (offsets > NOISE_HZ[0]) & (offsets < NOISE_HZ[1])].mean(axis=1)
+    reaches = (offsets > NOISE_HZ[0]) * replace(reference, cutoff=NOISE_HZ[1]).follows(offsets)
+    shaken = slow.periodogram(turned.real) @ (reaches / reaches.sum()).astype(np.float32)
     each = used * 2 * span.duty / (slow.size * np.maximum(level, 2 * shaken))
     # As in the paper, a harmonic counts by its power at each moment; not at all while it is off.
     loud = weight * swell * (swell**2 > OFF * strength[:, None])
