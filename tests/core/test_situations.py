@@ -36,6 +36,15 @@ def test_the_overtones_of_a_wandering_machine_are_no_supply(hum, hz):
     assert lh.hunt(data.x, 1000).reference is None
 
 
+@pytest.mark.parametrize("wander", [0.0005, 0.003, 0.01])
+@pytest.mark.parametrize("beats", [23, 27, 40])  # in 60 Hz
+def test_a_heartbeat_with_an_overtone_on_nominal_is_no_supply(hum, beats, wander):
+    data = hum(rate=500)
+    turns = 60 / beats * (data.t + wander * 3 * np.sin(data.t / 3))
+    pulses = 100 * np.exp(-(((turns % 1 - 0.5) / 0.008) ** 2))
+    assert lh.hunt(data.noise + pulses, 500).reference is None
+
+
 def test_a_synchronous_motor_does_not_hide_its_grid(hum):
     grid, motor = hum(hz=50.25), hum(hz=50.25, lines=(0.5, 1.5, 2.5), level=1)
     assert removed_db(lh.clean(grid.x + motor.lines, 1000), grid.noise, grid.lines) > 35

@@ -44,8 +44,6 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         settled = highest.rank == 3 or (highest.rank == 2 and off > NOMINAL_HZ)
         if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
             continue
-        if best and (own := round(seed / best.mains)) > k and _explains(best, own, seed):
-            continue  # every sixth harmonic of 50 Hz is no grid of 60 Hz
         reference = _followed(record, k, seed)
         for _ in range(2):
             (reference,) = refined([record], reference, SEED_HARMONICS)
@@ -138,7 +136,9 @@ def _seeds(
             near = peaks[np.abs(hz[peaks] / k - nominal) <= RANGE_HZ + CELL_HZ]
             for peak in near[np.argsort(-height[near])][:3]:
                 luck = np.log(room(k, hz[peak] / k - nominal))
-                seeds.append((company(hz[peak] / k) - luck, k, float(hz[peak])))
+                seeds.append(
+                    (company(hz[peak] / k) + loudness[peak] / k - luck, k, float(hz[peak]))
+                )
     return ((k, seed) for _, k, seed in sorted(seeds, reverse=True))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from ..record.baseband import phasor, power
-from .harmonics import LINE_HZ
 from .reference import Harmonic, Reference
 
 NOMINAL = (50.0, 60.0)
@@ -17,9 +16,10 @@ WANDERS = 45.0  # SNR² that following a phase must gain on a steady tone, beyon
 BRIEF = 20.0  # seconds in which a grid may well hold still
 ITSELF = 0.97  # of its power: what a lone harmonic holds along its own phase
 SOURCES = 0.008  # other lines in a hertz, in a record that shows none
-TEETH = 0.125  # the same in a comb; a clock's has round frequencies, however wide it is
-PEER = (1 / 30, 1 / 2)  # of its power, that makes another line its like; the same two cases
-LUCK = (0.005, 0.05)  # that another line lies as near to nominal, if it holds still or wanders
+TEETH = 3.0  # lines that each tooth of a comb counts for, as few grids have such a comb
+# For a candidate that holds still, and for one that wanders:
+PEER = (1 / 30, 1 / 2)  # the share of its power that makes another line its like
+LUCK = (0.005, 0.03)  # the most chance that another source lies as near to nominal
 
 
 class Standing(NamedTuple):
@@ -48,7 +48,7 @@ def standing(
     used = [harmonic for harmonic in reference.voices if harmonic.used]
     mains, told = reference.mains, len(nominals) == 1
     off, loud = min(abs(mains - hz) for hz in nominals), sum(h.snr >= SEED_SNR for h in used)
-    if not loud or off > RANGE_HZ + CELL_HZ:
+    if not loud or off * (1 if told else used[0].k) > RANGE_HZ + CELL_HZ:
         return Standing()
     # The lines themselves repeat at this multiple of the candidate's frequency.
     period = int(np.gcd.reduce([harmonic.k for harmonic in used]))
@@ -63,8 +63,8 @@ def standing(
     if not told:
         relative = heights / heights[np.abs(peaks - k * mains).argmin()]
         crowd = max(np.sum(relative > PEER[0]) - len(used), 0) / searched
-        comb = _in_comb(k, mains, peaks[relative > PEER[wanders]])
-        rivals = TEETH if comb else max(rivals, crowd ** len(used))
+        spacing = _comb(k, reference, peaks[relative > PEER[wanders]])
+        rivals = max(rivals, crowd ** len(used), TEETH / spacing)
     luck = rivals * room(k, off) * len(nominals)
     if luck > LUCK[wanders or told]:
         return Standing()
@@ -114,14 +114,18 @@ def _lost_as_a_tone(reference: Reference, harmonic: Harmonic) -> float:
     return float(1 - still / (along + 1e-30))
 
 
-def _in_comb(k: int, mains: float, peers: np.ndarray) -> bool:
-    """Whether a harmonic is one of four evenly spaced peaks, other than the harmonics themselves.
+def _comb(k: int, reference: Reference, peers: np.ndarray) -> float:
+    """The least spacing at which the k-th harmonic is one of four even peaks, or infinity.
 
-    Overtones continue through 0 Hz, so a line at half its frequency is enough.
+    Overtones continue through 0 Hz, so a line at half its frequency is enough. The harmonics
+    themselves are no comb.
     """
+    mains, blur = reference.mains, 3 * CELL_HZ + k * np.ptp(reference.range) / 2
     hz, peers = k * mains, np.append(peers, 0)
     spacing = np.abs(peers - hz)
-    spacing = spacing[(np.abs(spacing - mains * np.rint(spacing / mains)) > LINE_HZ)]
-    teeth = np.abs(hz + np.multiply.outer(spacing[spacing < 0.6 * hz], [-3, -2, -1, 1, 2, 3]))
-    shown = np.abs(teeth[..., None] - peers).min(axis=-1) < 3 * CELL_HZ
-    return bool((shown[:, :-2] & shown[:, 1:-1] & shown[:, 2:]).any())
+    own = np.abs(spacing - mains * np.rint(spacing / mains)) < 2 * blur
+    spacing = spacing[~own & (spacing < 0.6 * hz)]
+    teeth = np.abs(hz + np.multiply.outer(spacing, [-3, -2, -1, 1, 2, 3]))
+    shown = np.abs(teeth[..., None] - peers).min(axis=-1) < blur
+    even = (shown[:, :-2] & shown[:, 1:-1] & shown[:, 2:]).any(axis=1)
+    return float(spacing[even].min(initial=np.inf))
