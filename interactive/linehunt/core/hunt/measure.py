@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..record.baseband import Baseband, power
+from ..record.baseband import TAPER, Baseband, power
 from ..record.floor import Floor
 from ..record.record import Record
 from ..record.runs import Run, runs
@@ -75,9 +75,10 @@ def _steps(shape: Shape, breaks: Times, jumps: Times) -> Times:
     """A line's `jumps`, and the slighter steps that hardly change its shape."""
     if not shape.skirted:
         return jumps
-    side = max(SIDE, 9 * shape.band.step)
-    found = steps(shape.band, shape.series, sorted(breaks + jumps), side)
-    return tuple(sorted([*jumps, *found.times[found.rare > RARE].tolist()]))
+    band, ends = shape.band, np.array([0, *breaks, *jumps, shape.band.span.duration])
+    found = steps(band, shape.series, breaks, max(SIDE, 9 * band.step))
+    clear = np.abs(found.times[:, None] - ends).min(axis=1) > 2 * TAPER  # which mimics a step
+    return tuple(sorted([*jumps, *found.times[clear & (found.rare > RARE)].tolist()]))
 
 
 def rescaled(line: Line, gain: float) -> Line:

@@ -10,7 +10,7 @@ from scipy import fft
 from ..hunt.census import Census
 from ..hunt.course import Course
 from ..hunt.line import Line
-from ..record.baseband import EDGE, TAPER, Baseband, phasor
+from ..record.baseband import EDGE, Baseband, phasor
 from ..record.loudness import LONGEST_GLITCH
 from ..record.window import windowed
 from ..supply.harmonics import DISTINCT, LINE_HZ
@@ -47,12 +47,7 @@ class Fit:
     @property
     def breaks(self) -> tuple[float, ...]:
         """Where the window ends: wherever the line's phase or amplitude may jump."""
-        lost = self.line.course.breaks(self.census.record)
-        if not self.line.steps:
-            return lost
-        ends = np.array([0, *lost, self.band.span.duration])  # beside them a taper mimics a step
-        steps = (time for time in self.line.steps if np.abs(ends - time).min() > 2 * TAPER)
-        return tuple(sorted({*lost, *steps}))
+        return tuple(sorted({*self.line.course.breaks(self.census.record), *self.line.steps}))
 
     @property
     def level(self) -> float:
