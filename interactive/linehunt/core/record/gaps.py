@@ -12,7 +12,7 @@ from .recording import Recording
 from .runs import Run, merged, outside, runs
 
 SHORTEST = 2.0  # seconds; less cannot tell a line from the noise beside it
-SHORTEST_EPOCH = 0.75  # seconds between two joins; less leaves no room between the tapers
+SHORTEST_EPOCH = 0.5  # seconds between two joins; less holds no two points of the supply's phase
 DROPOUT = 0.002  # seconds; so few missing samples are interpolated for the fit
 SILENCE = 0.1  # seconds of one value; noise, however coarsely quantised, never rests so long
 CHUNK = 2**16  # samples read at a time
