@@ -1,5 +1,7 @@
 """What is a supply and what is not, and hum in records that are far from steady."""
 
+from itertools import pairwise
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -117,6 +119,13 @@ def test_hum_far_louder_than_the_noise_may_switch_on(hum):
     assert removed_db(lh.clean(data.noise + lines, 1000), data.noise, lines) > 20
 
 
+@pytest.mark.parametrize("seconds", [4, 7])
+def test_hum_that_is_on_for_seconds_in_minutes_is_a_supply(hum, seconds):
+    data = hum(150, rate=500, lines=(1, 3), level=5)
+    lines = data.lines * (np.abs(data.t - 61.3) < seconds / 2)
+    assert removed_db(lh.clean(data.noise + lines, 500), data.noise, lines) > 15
+
+
 @pytest.mark.parametrize("level", [3, 300])  # the louder one's steps are gated as glitches
 @pytest.mark.parametrize("gain", [0, 1.1, 4])
 def test_hum_that_steps_is_cleaned_between_its_steps(hum, level, gain):
@@ -147,12 +156,13 @@ def test_loud_hum_at_the_end_of_a_record_is_no_glitch(hum):
     assert lh.hunt(hum(20, rate=500, level=1000).x, 500).gaps == ()
 
 
-def test_epochs_joined_end_to_end_each_have_their_own_phase(hum):
+@pytest.mark.parametrize(("seconds", "db"), [(3, 25), (0.7, 18), (0.5, 12)])
+def test_epochs_joined_end_to_end_each_have_their_own_phase(hum, seconds, db):
     data = hum(200, rate=500, lines=(1, 2, 3))
     starts = np.cumsum(np.random.default_rng(1).integers(1600, 2400, 40))
-    rows = (starts[:, None] + np.arange(1500)).ravel()
-    result = lh.clean(data.x[rows], 500, segments=[(3 * i, 3 * i + 3) for i in range(40)])
-    assert removed_db(result, data.noise[rows], data.lines[rows]) > 25
+    rows = (starts[:, None] + np.arange(round(500 * seconds))).ravel()
+    result = lh.clean(data.x[rows], 500, segments=list(pairwise(seconds * np.arange(41))))
+    assert removed_db(result, data.noise[rows], data.lines[rows]) > db
     assert [line.kind for line in result.lines] == ["harmonic"] * 3
 
 

@@ -170,7 +170,7 @@ def _followed(record: Record, k: int, hz: float) -> Reference:
         line, held = fft.ifft(bins * np.exp(-2 * (np.pi * seconds * band.offsets) ** 2))
         snr = power(line) * seconds / noise * (band.noise > 0.25)
         mean = snr.sum() / np.count_nonzero(snr)
-        snr[snr < OFF * mean * held.real**2] = 0
+        snr[snr < OFF * (snr @ snr / snr.sum()) * held.real**2] = 0  # of its power while on
         # A louder neighbour would lead the phase away from the seed.
         astray = abs(np.angle(np.vdot(line[:-1], line[1:]))) / (2 * np.pi * band.step)
         if mean > PRESENT**2 / 2 and astray < LINE_HZ:

@@ -106,12 +106,13 @@ def _votes(
     near = (offsets > 0) & (offsets < SLOW_RATE / 3)  # at 0 there is only rounding
     around = noise_level(slow.periodogram(turned)[:, near]) + record.floor.least
     level = np.maximum(around, record.floor(places) * (even.min(axis=1) == 1))
-    strength = np.mean((weight * size) ** 2, axis=1)
     total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)
     snr = np.sqrt(np.maximum(total, 0) / len(record.stretches))
     trust = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
     swell = size + trust * (np.abs(mean(SIZE_N_B)) - size)
-    astray = slow.periodogram(turned - weight * (swell - size))[:, offsets < LINE_HZ]
+    loud, aligned = weight * swell, turned + weight * size
+    strength = np.mean(loud * aligned.real, axis=1) ** 2 / np.mean(loud**2, axis=1) + 1e-30
+    astray = slow.periodogram(aligned - loud)[:, offsets < LINE_HZ]
     agreement = 1 / (1 + np.maximum((astray - level[:, None]).sum(axis=1), 0) / strength)
     clear = span.rate / 2 - places > NOISE_HZ[1]
     used = (snr >= PRESENT) & (agreement >= AGREES) & clear
@@ -122,7 +123,7 @@ def _votes(
     shaken = slow.periodogram(turned.real) @ (reaches / reaches.sum()).astype(np.float32)
     each = used * 2 * span.duty / (slow.size * np.maximum(level, 2 * shaken))
     # As in the paper, a harmonic counts by its power at each moment; not at all while it is off.
-    loud = weight * swell * (swell**2 > OFF * strength[:, None])
+    loud *= swell**2 > OFF * strength[:, None]
     precision, pull = (each * ks**2) @ loud**2, (each * ks) @ (loud * turned.imag)
 
     times = slow.times[good := slow.noise > 0.25]
