@@ -61,10 +61,9 @@ def standing(
         return Standing()
     wanders, k, rivals = _wanders(reference), used[0].k, SOURCES / len(used)
     if not told:
-        relative = heights / heights[np.abs(peaks - k * mains).argmin()]
-        crowd = max(np.sum(relative > PEER[0]) - len(used), 0) / searched
-        spacing = _comb(k, reference, peaks[relative > PEER[wanders]])
-        rivals = max(rivals, crowd ** len(used), TEETH / spacing)
+        peers = peaks[heights > PEER[wanders] * heights[np.abs(peaks - k * mains).argmin()]]
+        crowd = max(len(peers) - len(used), 0) / searched
+        rivals = max(rivals, crowd ** len(used), TEETH / _comb(k, reference, peers))
     luck = rivals * room(k, off) * len(nominals)
     if luck > LUCK[wanders or told]:
         return Standing()
