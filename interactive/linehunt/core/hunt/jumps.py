@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -10,6 +11,7 @@ from ..record.baseband import RATE, Baseband, power
 from ..record.record import Record
 from ..record.window import levels
 from ..supply.reference import Reference
+from .accounts import Account, Cut
 from .census import Census
 from .course import Course
 from .measure import CELL_POWER
@@ -49,7 +51,7 @@ def in_pieces(
 
     Its skirts are then its own, however much they look like neighbours or twins.
     """
-    record, span, best, odds = found.record, found.record.span, verdict.account, found.bar.odds
+    span, best, odds = found.record.span, verdict.account, found.bar.odds
     excess, middle = best.shape.excess.sum(), best.course.fixed()
     side = max(SIDE, 4 * CELL_POWER * span.duration / excess)
     skirts = best.shape.skirted or not best.shape.coherent or verdict.under
@@ -60,17 +62,14 @@ def in_pieces(
     reach = best.course.sweep / 2 + best.shape.width
     cut = found.cut(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
     band, smooth = cut.band, cut.account(best.course, 0, price=best.price)
-    at, before, after, *_ = steps(band, smooth.shape.series, best.course.breaks(record), side)
-    if not (times := tuple(at[_large(after - before, cut.series)].tolist())):
-        return None
-    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
-    joined = replace(cut, record=replace(record, joins=joins, breaks=breaks))
     reach *= not (harmonic := verdict.kind == "harmonic")  # whose course is not searched for
-    tone = joined.account(middle, reach)
-    level = levels(band, tone.shape.series, joins)
-    rest = Shape(band, tone.shape.series - band.weight * level)
-    gain = smooth.cost - rest.cost - 2 * tone.price  # a piece has a size as well as a phase
-    if gain < odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
+    if not (parted := _parted(cut, smooth, side, reach)):
+        return None
+    if cut.reference and not harmonic:  # until its jumps are known, either frame may seem its own
+        other = _parted(cut, cut.account(cut.rival(middle), 0), side, reach)
+        parted = other if other and other.cost < parted.cost else parted
+    times, joined, tone, level, rest, cost = parted
+    if smooth.cost - cost < odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
         return None
     back = tone.turn.conj()
     changes = np.diff(level * back * cut.turn(tone.course))
@@ -84,10 +83,10 @@ def in_pieces(
     left = judged(replace(cut, series=rest.series * back), middle, 0, odds, known, sure=True)
     own = band.weight * level * back
     cut = replace(cut, series=own + left.cut.series)
-    if (whole := cut.account(middle, reach)).cost < tone.cost:  # it keeps its phase
+    if (whole := cut.account(tone.course, reach)).cost < tone.cost:  # it keeps its phase
         tone = whole
     else:
-        cut = replace(cut, record=joined.record)
+        cut = replace(cut, record=joined)
     stepped = replace(cut, steps=times)
     anew = judged(stepped, tone.course, min(reach, span.bin_hz), odds, sure=harmonic)
     return middle, replace(
@@ -99,6 +98,30 @@ def in_pieces(
         lines_under=left.lines_under,
         taken=band.slowed(own + left.taken, band),  # faded, as a cut is
     )
+
+
+class _Parted(NamedTuple):
+    times: tuple[float, ...]
+    record: Record  # with those times as joins
+    tone: Account
+    level: np.ndarray  # of the tone's piece, at each point
+    rest: Shape
+    cost: float
+
+
+def _parted(cut: Cut, smooth: Account, side: float, reach: float) -> _Parted | None:
+    """A line as a tone in the frame of a `smooth` account, between the steps that it has there."""
+    band, record = cut.band, cut.record
+    at, before, after, *_ = steps(band, smooth.shape.series, smooth.course.breaks(record), side)
+    if not (times := tuple(at[_large(after - before, cut.series)].tolist())):
+        return None
+    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
+    record = replace(record, joins=joins, breaks=breaks)
+    tone = replace(cut, record=record).account(smooth.course.fixed(), reach)
+    level = levels(band, tone.shape.series, joins)
+    rest = Shape(band, tone.shape.series - band.weight * level)
+    # A piece has a size as well as a phase.
+    return _Parted(times, record, tone, level, rest, rest.cost + 2 * tone.price)
 
 
 def _large(changes: np.ndarray, series: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..record.baseband import Baseband, power
+from ..record.baseband import Baseband, phasor, power
 
 SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
 ABOUT = 5  # sides either way, in which a series shows how much it usually changes
@@ -47,6 +47,8 @@ def steps(
     def about(values: np.ndarray, at: np.ndarray, reach: int) -> np.ndarray:
         return values.take(at + np.arange(-reach, reach + 1)[:, None], mode="clip")
 
+    # A frame that is a little off turns the series steadily, which would mimic steps and hide some.
+    series *= phasor(np.angle(np.vdot(*sides(series, long))) / -(long + 1) * np.arange(len(series)))
     (before, after), (first, last) = sides(series, long), sides(times, short)
     change = power(after - before)
     step = np.minimum(power(np.subtract(*sides(series, short))), change)
