@@ -124,3 +124,15 @@ def test_a_loud_hum_that_jumps_every_second_leaves_no_rows(s):
     found = lh.hunt(x, s.rate)
     assert [line.kind for line in found.lines] == ["harmonic"] * 2
     assert len(found.reference.jumps) > len(joins) / 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_line_in_pieces_is_judged_in_its_own_frame(scene, seed):
+    s = scene(120, seed)
+    turns = s.rng.uniform(0, 7, (2, 30))[:, (s.t // 10).astype(int)]
+    free, tied = (
+        s.wave(2 * np.pi * 83.3 * s.t + turns[0], 3000),
+        s.wave(1.3 * s.supply + turns[1], 3000),
+    )
+    lines = s.hunt(s.hum() + free + tied).lines
+    assert [line.kind for line in lines] == ["harmonic", "locked", "steady", "harmonic"]
