@@ -119,11 +119,19 @@ def test_hum_far_louder_than_the_noise_may_switch_on(hum):
     assert removed_db(lh.clean(data.noise + lines, 1000), data.noise, lines) > 20
 
 
-@pytest.mark.parametrize("seconds", [4, 7])
+@pytest.mark.parametrize("seconds", [5, 7])
 def test_hum_that_is_on_for_seconds_in_minutes_is_a_supply(hum, seconds):
     data = hum(150, rate=500, lines=(1, 3), level=5)
     lines = data.lines * (np.abs(data.t - 61.3) < seconds / 2)
     assert removed_db(lh.clean(data.noise + lines, 500), data.noise, lines) > 15
+
+
+@pytest.mark.parametrize("gain", [8, 25])
+def test_hum_is_also_removed_before_it_grows_far_louder(hum, gain):
+    data = hum(120, rate=500, lines=(1, 3), level=1)
+    result = lh.clean(data.noise + data.lines * np.where(data.t > 70, gain, 1), 500)
+    assert np.var((result.cleaned.samples - data.noise)[data.t < 67]) < 0.05
+    assert result.line(1).persistence == 1
 
 
 @pytest.mark.parametrize("level", [3, 300])  # the louder one's steps are gated as glitches

@@ -38,7 +38,8 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
     shape, course = verdict.account.shape, verdict.account.course
     excess, width = float(shape.excess.sum()), shape.width
 
-    shows = _on(shape, excess, width) & _on_between(shape, tuple(verdict.jumps))
+    jumps = tuple(verdict.jumps)
+    shows = _on(shape, 0 if jumps else RESIDUE) & _on_between(shape, jumps)
     on = _presence(
         band, record.stretches, () if shows is True else tuple(runs(shows & band.usable))
     )
@@ -65,7 +66,7 @@ def measured(verdict: Verdict, floor: Floor) -> Line:
         last_seen=record.recording.start + on.spans[-1][1],
         varies=shape.varies,
         on=on.spans,
-        steps=_steps(shape, course.breaks(record), tuple(verdict.jumps)),
+        steps=_steps(shape, course.breaks(record), jumps),
         course=course,
         under=verdict.under,
     )
@@ -120,9 +121,9 @@ def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> _Presenc
     )
 
 
-def _on(shape: Shape, excess: float, width: float) -> np.ndarray | bool:
+def _on(shape: Shape, residue: float) -> np.ndarray | bool:
     """Whether the line is on at each point, or at all of them."""
-    band = shape.band
+    band, excess, width = shape.band, shape.excess.sum(), shape.width
     cells = int(min(excess / CELL_POWER, CELLS, band.span.duration))
     if cells < 2 or shape.excess[0] > 0.98 * excess:
         return True
@@ -136,7 +137,7 @@ def _on(shape: Shape, excess: float, width: float) -> np.ndarray | bool:
     on = np.ones(len(counts), bool)
     for _ in range(2):
         loud = sums[on].sum() / counts[on].sum()
-        quiet = shape.levels[-2] + RESIDUE * loud
+        quiet = shape.levels[-2] + residue * loud
         odds = sums * (1 / quiet - 1 / loud) - counts * np.log(loud / quiet)
         on = _likeliest(odds.tolist())
         if loud <= quiet or on.all() or not on.any():
@@ -145,13 +146,14 @@ def _on(shape: Shape, excess: float, width: float) -> np.ndarray | bool:
 
 
 def _on_between(shape: Shape, jumps: Times) -> np.ndarray | bool:
-    """The same from a line's known jumps, which may come too often for the cells."""
+    """The same from a line's known jumps, which tell a brief or faint piece from none."""
     if not jumps:
         return True
     band, level = shape.band, power(levels(shape.band, shape.series, jumps))
-    sizes = [piece.stop - piece.start for piece in pieces(band, jumps)]
-    noise = shape.levels[-2] * band.size / (band.span.duty * np.repeat(sizes, sizes))
-    return level > np.maximum(CELL_POWER * noise, RESIDUE * level.max())
+    sizes = np.array([piece.stop - piece.start for piece in pieces(band, jumps)])
+    noise = shape.levels[-2] * band.size / (band.span.duty * (sizes := sizes.repeat(sizes)))
+    # A piece may hold a point or two of its louder neighbours.
+    return level > CELL_POWER * noise + level.max() * np.minimum((2 / sizes) ** 2, RESIDUE)
 
 
 def _likeliest(odds: list[float]) -> np.ndarray:

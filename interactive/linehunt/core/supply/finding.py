@@ -13,7 +13,7 @@ from ..record.recording import Recording
 from ..record.ridge import ridge
 from ..record.spectrum import SLAB, slabs
 from ..record.window import pieces
-from .harmonics import LINE_HZ, NOISE_HZ, OFF, PRESENT, refined
+from .harmonics import LINE_HZ, NOISE_HZ, OFF, PRESENT, refined, while_on
 from .reference import Reference
 from .smoothing import CUTOFFS_HZ, SLOW_RATE, smoothed
 from .standing import CELL_HZ, NOMINAL, RANGE_HZ, SEED_SNR, Standing, room, standing
@@ -170,7 +170,7 @@ def _followed(record: Record, k: int, hz: float) -> Reference:
         line, held = fft.ifft(bins * np.exp(-2 * (np.pi * seconds * band.offsets) ** 2))
         snr = power(line) * seconds / noise * (band.noise > 0.25)
         mean = snr.sum() / np.count_nonzero(snr)
-        snr[snr < OFF * (snr @ snr / snr.sum()) * held.real**2] = 0  # of its power while on
+        snr[snr < np.minimum(OFF * while_on(snr), PRESENT**2) * held.real**2] = 0
         # A louder neighbour would lead the phase away from the seed.
         astray = abs(np.angle(np.vdot(line[:-1], line[1:]))) / (2 * np.pi * band.step)
         if mean > PRESENT**2 / 2 and astray < LINE_HZ:

@@ -22,7 +22,7 @@ NOISE_HZ = (0.08, 0.8)  # offsets at which noise reaches the phase, less a line'
 SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
 SIZE_SNR = 10.0  # below it, in a stretch, that measure is mostly noise
 PHASE_N_B = 64  # the window in which a harmonic keeps its phase against the others: a stretch
-OFF = 0.03  # of a harmonic's mean power: below it the hum is taken to be off
+OFF = 0.03  # of a harmonic's power: below it the hum is off, unless it is plain above the noise
 DISTINCT = 0.02  # a signal of which a line's fit leaves less cannot be told from the line
 
 
@@ -109,10 +109,11 @@ def _votes(
     total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)
     snr = np.sqrt(np.maximum(total, 0) / len(record.stretches))
     trust = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
-    swell = size + trust * (np.abs(mean(SIZE_N_B)) - size)
-    loud, aligned = weight * swell, turned + weight * size
-    strength = np.mean(loud * aligned.real, axis=1) ** 2 / np.mean(loud**2, axis=1) + 1e-30
-    astray = slow.periodogram(aligned - loud)[:, offsets < LINE_HZ]
+    swell = size + trust * ((now := np.abs(mean(SIZE_N_B))) - size)
+    loud = weight * swell
+    on = swell**2 > OFF * while_on(loud**2)
+    strength = np.mean((weight * size) ** 2, axis=1) / on.mean(axis=1)
+    astray = slow.periodogram(turned + weight * size - loud)[:, offsets < LINE_HZ]
     agreement = 1 / (1 + np.maximum((astray - level[:, None]).sum(axis=1), 0) / strength)
     clear = span.rate / 2 - places > NOISE_HZ[1]
     used = (snr >= PRESENT) & (agreement >= AGREES) & clear
@@ -123,7 +124,8 @@ def _votes(
     shaken = slow.periodogram(turned.real) @ (reaches / reaches.sum()).astype(np.float32)
     each = used * 2 * span.duty / (slow.size * np.maximum(level, 2 * shaken))
     # As in the paper, a harmonic counts by its power at each moment; not at all while it is off.
-    loud *= swell**2 > OFF * strength[:, None]
+    noise = record.floor(places[:, None]) / (span.duty * span.bin_hz * (2 * SIZE_N_B + 1))
+    loud *= on | (now**2 > PRESENT**2 * noise)
     precision, pull = (each * ks**2) @ loud**2, (each * ks) @ (loud * turned.imag)
 
     times = slow.times[good := slow.noise > 0.25]
@@ -134,6 +136,11 @@ def _votes(
         for k, s, w, a, u, c, phase in zip(*(c.tolist() for c in columns), own, strict=True)
     ]
     return Votes(harmonics, precision, pull)
+
+
+def while_on(powers: np.ndarray) -> np.ndarray:
+    """The mean of each row, weighted by itself: the power of something that is not always on."""
+    return np.sum(powers**2, axis=-1, keepdims=True) / (powers.sum(axis=-1, keepdims=True) + 1e-30)
 
 
 def _without(band: Baseband, series: np.ndarray, phase: np.ndarray) -> np.ndarray:
