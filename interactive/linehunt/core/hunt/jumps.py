@@ -62,7 +62,9 @@ def in_pieces(
     reach = best.course.sweep / 2 + best.shape.width
     cut = found.cut(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
     band, smooth = cut.band, cut.account(best.course, 0, price=best.price)
-    reach *= not (harmonic := verdict.kind == "harmonic")  # whose course is not searched for
+    harmonic = verdict.kind == "harmonic"
+    if harmonic:  # its course is not searched for
+        reach = 0.0
     if not (parted := _parted(cut, smooth, side, reach)):
         return None
     if cut.reference and not harmonic:  # until its jumps are known, either frame may seem its own

@@ -150,8 +150,9 @@ def _on_between(shape: Shape, jumps: Times) -> np.ndarray | bool:
     if not jumps:
         return True
     band, level = shape.band, power(levels(shape.band, shape.series, jumps))
-    sizes = np.array([piece.stop - piece.start for piece in pieces(band, jumps)])
-    noise = shape.levels[-2] * band.size / (band.span.duty * (sizes := sizes.repeat(sizes)))
+    lengths = [piece.stop - piece.start for piece in pieces(band, jumps)]
+    sizes = np.repeat(lengths, lengths)  # of the piece that each point lies in
+    noise = shape.levels[-2] * band.size / (band.span.duty * sizes)
     # A piece may hold a point or two of its louder neighbours.
     return level > CELL_POWER * noise + level.max() * np.minimum((2 / sizes) ** 2, RESIDUE)
 

@@ -101,19 +101,21 @@ def _votes(
         drifts = (weight * power(amplitude)).sum(1) < 0.9 * (weight * power(local)).sum(1)
         amplitude[drifts] = local[drifts]
     size, offsets = np.abs(amplitude), np.abs(slow.offsets)
-    turned = series * (amplitude.conj() / size) - weight * size
+    steady = weight * size
+    turned = series * (amplitude.conj() / size) - steady
     places = span.folded(ks * reference.mains)
     near = (offsets > 0) & (offsets < SLOW_RATE / 3)  # at 0 there is only rounding
     around = noise_level(slow.periodogram(turned)[:, near]) + record.floor.least
     level = np.maximum(around, record.floor(places) * (even.min(axis=1) == 1))
-    total = 2 * np.mean(weight * size, axis=1) ** 2 / level - 2 * len(record.breaks)
+    total = 2 * np.mean(steady, axis=1) ** 2 / level - 2 * len(record.breaks)
     snr = np.sqrt(np.maximum(total, 0) / len(record.stretches))
     trust = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
-    swell = size + trust * ((now := np.abs(mean(SIZE_N_B))) - size)
+    now = np.abs(mean(SIZE_N_B))
+    swell = size + trust * (now - size)
     loud = weight * swell
     on = swell**2 > OFF * while_on(loud**2)
-    strength = np.mean((weight * size) ** 2, axis=1) / on.mean(axis=1)
-    astray = slow.periodogram(turned + weight * size - loud)[:, offsets < LINE_HZ]
+    strength = np.mean(steady**2, axis=1) / on.mean(axis=1)
+    astray = slow.periodogram(turned + steady - loud)[:, offsets < LINE_HZ]
     agreement = 1 / (1 + np.maximum((astray - level[:, None]).sum(axis=1), 0) / strength)
     clear = span.rate / 2 - places > NOISE_HZ[1]
     used = (snr >= PRESENT) & (agreement >= AGREES) & clear
