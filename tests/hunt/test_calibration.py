@@ -40,14 +40,6 @@ def test_tones_a_little_over_the_threshold_are_found(s):
     assert [line.frequency for line in found.lines] == pytest.approx(hz, abs=1 / s.seconds)
 
 
-@pytest.mark.parametrize("times", [2, 4])
-def test_the_noise_of_a_repeated_record_is_no_forest_of_lines(scene, times):
-    s = scene(60)
-    found = lh.hunt(np.tile(s.noise + s.tones(33.3, 40), times), s.rate)
-    assert found.line(hz=33.3).frequency == pytest.approx(33.3, abs=1e-3)
-    assert len(found.lines) == 1
-
-
 def test_the_teeth_beside_a_candidate_do_not_make_it_wander(scene):
     """They ripple its phase, most of all at the record's ends."""
     for s in (scene(64, seed, 512) for seed in (4, 37, 43)):

@@ -27,7 +27,7 @@ from .line import Line
 from .measure import measured, rescaled
 from .remainder import Splash, listed, remnant, take_out
 from .search import LOWEST_HZ, Powers, locked_powers, steady_powers
-from .sighting import Bar, Sighting, sightings, summits, tamed
+from .sighting import Bar, Sighting, sightings, summits
 from .verdict import Skirts, Verdict, doubted, judged
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
@@ -129,9 +129,8 @@ class _Hunter:
     def search(self, bands: Iterable[Powers], frame: Reference | None) -> Peaks:
         """Explain the sightings in one frame, and return all the summits."""
         peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
-        for band in bands:
-            powers = tamed(band, self.span)  # if it had to be, any of its peaks would make combs
-            places, heights = summits(powers.values, FAINTEST**2 / 2 if powers is band else np.inf)
+        for powers in bands:
+            places, heights = summits(powers.values, FAINTEST**2 / 2)
             places = powers.first + places * powers.step
             own = heights > self.splash.most(self.found, places * (frame.mains if frame else 1))
             peaks.append((places[own], np.sqrt(2 * heights[own])))

@@ -22,7 +22,6 @@ SHARP = 0.75  # of the chance of a false line goes to single bins; the rest to a
 WIDEST_HZ = 4.0  # anything wider is a bump of the floor
 CONTRAST = 1.0  # times its surroundings, by which a line must rise for each hertz of its width
 FLANK = 128  # points on either side, at least, from which the surroundings are measured
-DENSE_HZ = 0.1  # peaks as close as this, all through a band, are its noise
 SWELL_HZ = 1.0  # on both sides together, in which a slighter rise of the surroundings shows
 EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
 
@@ -85,23 +84,6 @@ class Bar:
                     noise, measured = level, bins
         mean = values[max(at - half, 0) : at + half].mean() if half else max(top, values[at])
         return float(mean / noise / self.needs(half, measured))
-
-
-def tamed(powers: Powers, span: Span) -> Powers:
-    """The curve, scaled down if most of it has peaks that noise would not give.
-
-    A repeated record has all its noise in a few bins, and those are no lines.
-    """
-    size = max(round(2 * DENSE_HZ / span.bin_hz), 2)
-    cells = powers.values[: len(powers.values) // size * size].reshape(-1, size)
-    cells = cells[:: len(cells) // 256 + 1]
-    if len(cells) < 64:
-        return powers
-    low, middle, high = np.sort(cells.max(axis=1))[np.arange(1, 4) * len(cells) // 4]
-    excess = middle / -np.log(1 - 0.5 ** (1 / size))
-    # However few peaks a cell has, the quartiles of its highest lie 1.4 times their mean apart.
-    scale = float(max(excess, (high - low) / 1.4))
-    return powers._replace(values=powers.values / scale) if excess > 1.5 else powers
 
 
 def sightings(powers: Powers, bar: Bar) -> Iterator[Sighting]:
