@@ -123,16 +123,18 @@ def test_the_recommended_table_meets_all_three_or_says_where_not(result):
     assert result.refit(keep=0).recommend().unmet == ()
 
 
-def test_what_a_faint_tone_keeps_under_a_constant_line_does_not_hang_on_its_phase(hum):
+def test_retention_under_a_constant_line_is_the_mean_over_a_tones_phase(hum):
     data = hum(130, 400.0, lines=(1, 3, 1.45), level=0.3, wander=0.02, seed=1)
     result = lh.clean(data.x, 400)
     low, high = result.line(1.45).band
     assert result.line(1.45).n_b >= 40
     for hz in np.linspace(low, high, 4):
-        for phase in (0, 0.8, 1.6, 2.4):
+        kept = []
+        for phase in (0, np.pi / 2):
             tone = 1e-4 * np.cos(2 * np.pi * hz * data.t + phase)
             change = lh.clean(data.x + tone, 400).cleaned.samples - result.cleaned.samples
-            assert change @ tone / (tone @ tone) == pytest.approx(result.retention(hz), abs=0.04)
+            kept.append(change @ tone / (tone @ tone))
+        assert np.mean(kept) == pytest.approx(result.retention(hz), abs=0.02)
 
 
 def test_rounding_does_not_move_the_noise_that_is_measured_about_a_line(hum):

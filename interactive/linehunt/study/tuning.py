@@ -94,7 +94,7 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
         for lines, windows, _ in removal.groups
         for x, asked in zip(lines, windows, strict=True)
     )
-    plain = replace(fit, pedestal=None, sloped=0.0)
+    plain = replace(fit, pedestal=None)
     auto = fit if chose else plain.tuned(series, keep)
     ranked = fit.measures(series, rungs)
     measures = ranked if tried == rungs else fit.measures(series, tried)

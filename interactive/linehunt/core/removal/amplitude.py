@@ -20,8 +20,7 @@ class Estimator:
 
     Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
     in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
-    is a gain against frequency for what the window leaves of the line. The share `sloped` of a
-    steady change through the record is taken too.
+    is a gain against frequency for what the window leaves of the line.
     """
 
     def __init__(
@@ -31,9 +30,8 @@ class Estimator:
         breaks: tuple[float, ...],
         spared: np.ndarray,
         pedestal: np.ndarray | None = None,
-        sloped: float = 0.0,
     ) -> None:
-        self.band, self.n_b, self.breaks, self.sloped = band, n_b, breaks, sloped
+        self.band, self.n_b, self.breaks = band, n_b, breaks
         self.spared, self.pedestal = spared, pedestal
         self.window = windowed(band, n_b, breaks)
 
@@ -58,9 +56,6 @@ class Estimator:
 
     def unsparing(self, series: np.ndarray) -> np.ndarray:
         amplitude = self.window(series)
-        if self.sloped:
-            probe, missed = self.window.slope
-            amplitude += self.sloped * (series @ probe)[..., None] * missed
         if self.pedestal is not None:
             amplitude += convolved(series - self.band.weight * amplitude, self.pedestal)
         return amplitude

@@ -21,7 +21,6 @@ from .retention import given_back, loss, pulled
 
 REACH_HZ = 1.5  # beyond it the shortest window passes under a thousandth of a neighbour
 FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
-PULL = 0.035  # of a tone: how far its phase may move its loss from the one foretold
 LENDS = 0.01  # a harmonic with less weight in the reference lends it no tone to speak of
 
 
@@ -40,7 +39,6 @@ class Fit:
     spared: tuple[Course, ...]
     n_b: int
     pedestal: np.ndarray | None = None
-    sloped: float = 0.0
     amplitude: np.ndarray = field(default_factory=lambda: np.empty(0))
     left_db: float = np.nan
 
@@ -79,7 +77,7 @@ class Fit:
         rows += [self.seen(each) * lapse for each in self.spared if each in self.line.under]
         spared = np.array(rows).reshape(-1, band.size)
         if n_b is None:
-            return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal, self.sloped)
+            return Estimator(self.band, self.n_b, self.breaks, spared, self.pedestal)
         return Estimator(self.band, n_b, self.breaks, spared)
 
     def confused_with(self, hz: float) -> bool:
@@ -119,19 +117,6 @@ class Fit:
                 return replace(self, n_b=n_b, pedestal=gain, spared=spared)
         return replace(self, n_b=n_b)
 
-    def steadied(self) -> "Fit":
-        """This fit, with as much of the slope as keeps a tone's loss from hanging on its phase.
-
-        In one phase a tone pulls the line's q, and in the other it tilts the line's size.
-        """
-        if self.line.kind != "locked" or self.n_b < ladder(self.band.span)[-1] / 5:
-            return self
-        fit = self._under
-        pull = pulled(windowed(fit.band, self.n_b, ()), fit.carrier, fit._counted, 2).max()
-        return (
-            replace(self, sloped=float(1 - PULL / pull)) if pull > PULL and self._hunted else self
-        )
-
     def finished(self, series: np.ndarray, amplitude: np.ndarray) -> "Fit":
         """This fit with an amplitude, and with what that leaves of the line's own series."""
         amplitude = amplitude * self.on
@@ -148,7 +133,7 @@ class Fit:
             further = 1 - (1 - further) * (1 - self.pedestal)
         lost = loss(estimator.window, self.carrier, self._counted, further, FINE)
         if self._hunted:
-            lost += (1 + self.sloped) * pulled(estimator.window, self.carrier, self._counted, FINE)
+            lost += pulled(estimator.window, self.carrier, self._counted, FINE)
         if self.spared:
             lost -= given_back(estimator, self.carrier, self._counted, FINE)
         offsets, course = fft.fftshift(fft.fftfreq(len(lost), band.step)), self.line.course

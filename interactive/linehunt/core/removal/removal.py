@@ -202,7 +202,6 @@ def _group_fits(census: Census, group: Group, cuts: Cuts, keep: float) -> tuple[
             fit.tuned(each, keep) if n_b is None else fit
             for fit, each, n_b in zip(fits, own, windows, strict=True)
         ]
-    fits = [fit.steadied() if n_b is None else fit for fit, n_b in zip(fits, asked, strict=True)]
     amplitudes, own = _in_turns(fits, series)
     return tuple(map(Fit.finished, fits, own, amplitudes))
 
