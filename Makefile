@@ -12,7 +12,7 @@ lab: .venv/has-linehunt
 	$(BIN)/linehunt lab $(ARGS)
 
 test: $(TOOLS)
-	$(BIN)/python -m pytest --nbval --nbval-current-env tests notebooks $(ARGS)
+	$(BIN)/python -m pytest --nbval --nbval-current-env interactive tests notebooks $(ARGS)
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

@@ -3,24 +3,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .api.campaigns import Campaign, campaign
-from .api.catalogue import Catalogue, Changes
-from .api.channels import clean_channels
-from .api.cleaning import clean, hunt, scan
-from .api.injection import recovered
-from .api.result import Result
-from .api.signals import burst, chirp, tone
-from .api.tuning import compare_models
-from .core.hunt.chance import false_alarm, threshold_for
-from .core.hunt.line import Comb, KnownLine, Line
-from .core.record.recording import Recording
-from .core.settings import PAPER_TABLE, Settings, StepTable
-from .core.supply.reference import Harmonic, Reference
+from .cleaning.channels.results import clean_channels
+from .cleaning.clean import clean
+from .cleaning.result import Result
+from .core.filtering import Scan
+from .core.reference import Harmonic, Reference
 from .errors import LinehuntError
+from .hunting.catalogue import Catalogue, Changes
+from .hunting.chance import false_alarm, threshold_for
+from .hunting.hunt import hunt, scan
+from .hunting.line import Comb, KnownLine, Line
+from .recording import Recording
+from .settings import PAPER_TABLE, Settings, StepTable
 from .simulate import simulate
-from .study.models import TABLE_I, families, sidebands
-from .study.scanning import Scan
-from .study.tuning import Sweep
+from .tuning.beat import TABLE_I, families, sidebands
+from .tuning.campaigns import Campaign, campaign
+from .tuning.injection import recovered
+from .tuning.models import compare_models
+from .tuning.signals import burst, chirp, tone
+from .tuning.sweeps import Sweep
 
 if TYPE_CHECKING:
     from .files import (

@@ -17,12 +17,12 @@ from .commands.arguments import READING, as_flags, parser
 from .commands.origin import Source
 from .commands.overview import Overview
 from .commands.planning import Outputs, expanded, is_folder, plan
-from .core.settings import Settings
 from .errors import LinehuntError
 from .files import load_settings, read_lines
 from .files.lines.writing import is_table
 from .files.writing import format_of
-from .views.summary import count
+from .settings import Settings
+from .wording import count
 
 
 def main(argv: Sequence[str] | None = None) -> int:

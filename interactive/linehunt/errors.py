@@ -7,11 +7,20 @@ from numbers import Integral, Real
 from sys import float_info
 from typing import Any
 
+from .wording import Message, Parameter
+
 NAMES_SHOWN = 12  # a frame file can hold thousands of channels
 
 
 class LinehuntError(ValueError):
-    """A refusal of the user's input. The message names the cause and the way out."""
+    """A refusal of the user's input. The message names the cause and the way out.
+
+    It is made of words and `Parameter` objects, so that the command line can name its own flags.
+    """
+
+    def __init__(self, *parts: str | Parameter) -> None:
+        self.message = Message(*parts)
+        super().__init__(self.message)
 
 
 def number(name: str, value: object, *, above: float = -math.inf, unit: str = "") -> float:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from .core.record.baseband import phasor
-from .core.record.recording import BLOCK, Recording
+from .core.baseband import phasor
 from .errors import LinehuntError, number
-from .study.models import TABLE_I
+from .recording import BLOCK, Recording
+from .tuning.beat import TABLE_I
 
 STRETCH = 128 * BLOCK  # seconds in which SNRs are given
 LOUDER = 3.0  # Table I's SNRs come from the approximate filter; the exact one finds more

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from linehunt import LinehuntError, Recording
 from linehunt.files import read, write
-from linehunt.files.output import whole
+from linehunt.files.output import atomic_write
 from scipy.io import wavfile
 
 SMALL = Recording(np.sin(np.arange(100)), 400)
@@ -99,7 +99,7 @@ def test_an_input_is_never_replaced(tmp_path, link):
 def test_an_interrupted_write_keeps_the_old_file(tmp_path):
     path = tmp_path / "a.txt"
     path.write_text("old")
-    with pytest.raises(KeyboardInterrupt), whole(path, overwrite=True) as draft:
+    with pytest.raises(KeyboardInterrupt), atomic_write(path, overwrite=True) as draft:
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
@@ -107,7 +107,7 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path):
 
 def test_a_file_that_appears_meanwhile_is_kept(tmp_path):
     path = tmp_path / "a.txt"
-    with pytest.raises(LinehuntError, match="exists"), whole(path, overwrite=False) as draft:
+    with pytest.raises(LinehuntError, match="exists"), atomic_write(path, overwrite=False) as draft:
         draft.write_text("ours")
         path.write_text("theirs")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["theirs"]
@@ -115,7 +115,7 @@ def test_a_file_that_appears_meanwhile_is_kept(tmp_path):
 
 def test_a_private_file_stays_private(tmp_path):
     (path := tmp_path / "a.txt").touch(0o600)
-    with whole(path, overwrite=True) as draft:
+    with atomic_write(path, overwrite=True) as draft:
         draft.write_text("new")
         assert draft.stat().st_mode & 0o777 == 0o600
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)

@@ -5,10 +5,10 @@ import re
 from importlib.metadata import version
 from typing import Any, NoReturn
 
-from ..core.settings import METHODS, N_B_WORDS
 from ..files.lines import FORMATS as LINES_FORMATS
 from ..files.output import as_path
 from ..files.writing import FORMATS as DATA_FORMATS
+from ..settings import METHODS, N_B_WORDS
 
 READING = ("channel", "sample_rate", "start", "end", "decimal")
 KEYWORD = re.compile(

@@ -9,17 +9,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..api.catalogue import Catalogue
-from ..api.channels import clean_channels
-from ..api.cleaning import clean, hunt
-from ..core.hunt.line import KnownLine
-from ..core.record.recording import Recording
-from ..core.settings import Settings
+from ..cleaning.channels.results import clean_channels
+from ..cleaning.clean import clean
 from ..errors import LinehuntError
 from ..files import each_channel, write_lines
-from ..files.output import identity, whole
+from ..files.output import atomic_write, identity
 from ..files.reading import opened, opened_channels
 from ..files.writing import write_noted
+from ..hunting.catalogue import Catalogue
+from ..hunting.hunt import hunt
+from ..hunting.line import KnownLine
+from ..recording import Recording
+from ..settings import Settings
 from .arguments import as_flags
 from .origin import Source, check_same_work, origin
 from .overview import Seen, seen_in
@@ -77,7 +78,7 @@ def run(job: Job, progress: bool | None) -> Outcome:
         if path := job.outputs.get("report"):
             from ..plots.report import report_html
 
-            with whole(path, job.overwrite) as draft:
+            with atomic_write(path, job.overwrite) as draft:
                 draft.write_text(report_html(found, changes, job.path.name), encoding="utf-8")
         text = str(found)
         for sentence in (found.summary, *found.notes):

@@ -5,10 +5,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..core.settings import Settings
 from ..errors import LinehuntError
 from ..files import hdf5, load_settings
 from ..files.source import refusals
+from ..settings import Settings
 
 PEEK = 2**20  # bytes at each end of an input; enough to tell recordings apart, and quick to read
 

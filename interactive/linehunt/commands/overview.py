@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..api.catalogue import Catalogue
-from ..files.output import inert, whole
-from ..views import table
-from ..views.summary import count
+from ..files.output import atomic_write, escape_formula
+from ..hunting import table
+from ..hunting.catalogue import Catalogue
+from ..wording import count
 
 COLUMNS = 12  # files that fit side by side in a terminal; of more, a row lists the numbers
 SAME_GRID = 0.05  # a supply moves by less than this share; 50 and 60 Hz differ by more
@@ -138,12 +138,17 @@ class Overview:
     def write(self, role: str, path: Path, overwrite: bool) -> None:
         """Write the table as CSV for the role "lines", or else as a page with a picture."""
         best = list(map(_loudest, self.rows))
-        with whole(path, overwrite) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        with (
+            atomic_write(path, overwrite) as draft,
+            draft.open("w", encoding="utf-8", newline="") as file,
+        ):
             if role == "lines":
                 writer, names = csv.writer(file, lineterminator="\n"), map(str, self.files)
-                writer.writerow(["frequency_hz", "kind", "files", "label", *map(inert, names)])
+                writer.writerow(
+                    ["frequency_hz", "kind", "files", "label", *map(escape_formula, names)]
+                )
                 writer.writerows(
-                    [f"{x.hz:.6f}", x.kind, len(row), inert(x.label), *self._snr(row, "")]
+                    [f"{x.hz:.6f}", x.kind, len(row), escape_formula(x.label), *self._snr(row, "")]
                     for row, x in zip(self.rows, best, strict=True)
                 )
                 return

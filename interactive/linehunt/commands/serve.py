@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import LinehuntError
-from ..files.output import whole
+from ..files.output import atomic_write
 from ..files.reading import opened
 
 LOOPBACK = "127.0.0.1"
@@ -31,7 +31,7 @@ def copy_tutorials(folder: Path) -> list[Path]:
     for original in tutorials():
         copy = folder / original.name
         if not os.path.lexists(copy):
-            with whole(copy, overwrite=False) as draft:
+            with atomic_write(copy, overwrite=False) as draft:
                 draft.write_bytes(original.read_bytes())
         elif not copy.is_file() or copy.read_bytes() != original.read_bytes():
             kept.append(copy)

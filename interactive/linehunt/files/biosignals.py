@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.record.recording import StoredRecording
 from ..errors import LinehuntError
 from ..inputs.objects import mne_facts
+from ..recording import StoredRecording
 from .source import Channels, Request, Samples, stored
 
 

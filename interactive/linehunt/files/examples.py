@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..core.record.recording import Recording
 from ..errors import LinehuntError
+from ..recording import Recording
 from ..simulate import simulate
 from .output import as_path
 from .reading import read

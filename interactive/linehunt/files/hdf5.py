@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.record.recording import Recording, StoredRecording
 from ..errors import LinehuntError
 from ..inputs.clock import Clock, rate_of
 from ..inputs.labels import SECONDS, unique
+from ..recording import Recording, StoredRecording
 from .named import START_NAMES, Clocks, columns, folder, step_in
 from .source import Channels, Request, check_size, stored
 

@@ -46,7 +46,7 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[object] = ()) -> 
 
 
 @contextmanager
-def whole(path: Any, overwrite: bool, made_from: Iterable[object] = ()) -> Iterator[Path]:
+def atomic_write(path: Any, overwrite: bool, made_from: Iterable[object] = ()) -> Iterator[Path]:
     """Give a draft to write, which takes the name `path` once the block has ended well.
 
     `made_from` holds the recordings behind the output; their files are never replaced.
@@ -83,12 +83,12 @@ def discard_drafts(path: Path) -> None:
             draft.unlink()
 
 
-def inert(text: str) -> str:
+def escape_formula(text: str) -> str:
     """`text` on one line, marked so that a spreadsheet will not run it as a formula."""
     # A spreadsheet that splits at semicolons starts a cell after each, whatever the quotes.
     return re.sub(r"(^|;[ \"]*)(?=[=+@-])", r"\1'", " ".join(text.split()))
 
 
 def as_typed(text: str) -> str:
-    """The text that `inert` was given."""
+    """The text that `escape_formula` was given."""
     return re.sub(r"(^|;[ \"]*)'(?=[=+@-])", r"\1", text)

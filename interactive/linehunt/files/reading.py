@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.record.recording import Recording, StoredRecording
 from ..errors import LinehuntError, number
+from ..recording import Recording, StoredRecording
 from . import arrays, biosignals, frames, hdf5, sound, table
 from .output import as_path
 from .source import AT_ONCE, Channel, Channels, FileRecording, Request, check_size, refusals

@@ -5,11 +5,11 @@ import math
 from dataclasses import fields
 from os import PathLike
 
-from ..api.result import Result
-from ..core.settings import Settings, StepTable
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..settings import Settings, StepTable
 from . import hdf5
-from .output import as_path, whole
+from .output import as_path, atomic_write
 from .source import refusals
 from .text import blocks
 
@@ -24,7 +24,7 @@ def save_settings(
     if not isinstance(settings, Settings):
         raise LinehuntError(f"cannot save a {type(settings).__name__}; pass result.settings")
     text = as_json(settings)
-    with whole(path, overwrite) as draft:
+    with atomic_write(path, overwrite) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
 
 

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.record.recording import Recording, StoredRecording
 from ..errors import LinehuntError, listed
 from ..inputs.clock import Clock
 from ..inputs.labels import names_signal, unique
+from ..recording import Recording, StoredRecording
 
 MOST_SAMPLES = 2**29  # eight times GWOSC's largest file, 4096 s at 16384 Hz
 MOST_BYTES = 2**33  # unpacked; five times that file as text

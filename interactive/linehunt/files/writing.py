@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..api.result import Result
-from ..core.record.recording import Recording, StoredRecording
+from ..cleaning.result import Result
 from ..errors import LinehuntError
 from ..inputs import as_channels
 from ..progress import Progress, reporting
+from ..recording import Recording, StoredRecording
 from . import hdf5, sound
-from .output import as_path, inert, whole
+from .output import as_path, atomic_write, escape_formula
 from .settings import as_json, used_by
 from .source import AT_ONCE
 
@@ -67,7 +67,7 @@ def write_noted(
         _check_alike(channels, path)
     first = next(iter(channels.values()))
     inputs = [*channels.values(), *(result.witness for result in results.values())]
-    with whole(path, overwrite, inputs) as draft, reporting(progress) as report:
+    with atomic_write(path, overwrite, inputs) as draft, reporting(progress) as report:
         advance = _counter(report, sum(len(like.samples) for like in channels.values()))
         chunks = [_chunks(results.get(name), like, advance) for name, like in channels.items()]
         rows = map(np.column_stack, zip(*chunks, strict=True))
@@ -167,7 +167,7 @@ def _write_csv(path: Path, channels: dict[str, Recording], rows: Iterable[np.nda
     first, done = next(iter(channels.values())), 0
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["time (s)", *map(inert, labels)])
+        writer.writerow(["time (s)", *map(escape_formula, labels)])
         for block in rows:
             times = first.start + np.arange(done, done + len(block)) / first.sample_rate
             writer.writerows(row.tolist() for row in np.column_stack([times, block]))

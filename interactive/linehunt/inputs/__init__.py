@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..core.record.recording import BLOCK, Recording
 from ..errors import LinehuntError, listed, number
+from ..recording import BLOCK, Recording
 from .held import Column
 from .kinds import held
 
@@ -44,7 +44,9 @@ def as_channels(data: Any, sample_rate: float | None = None) -> dict[str, Record
         try:
             recording = column.recording(rate)
         except LinehuntError as error:
-            raise LinehuntError(f"channel {name}: {error}" if len(columns) > 1 else error) from None
+            raise LinehuntError(
+                f"channel {name}: {error}" if len(columns) > 1 else error.message
+            ) from None
         channels[name] = recording
     return channels
 

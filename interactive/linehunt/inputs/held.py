@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.record.recording import Recording
 from ..errors import LinehuntError
+from ..recording import Recording
 from .clock import Clock, clock_of
 from .labels import mostly_rises, name_and_unit, seconds_in, tells_time
 from .stamps import are_stamps, seconds_of

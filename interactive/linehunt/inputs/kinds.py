@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.record.recording import Recording
 from ..errors import LinehuntError
+from ..recording import Recording
 from . import indexed, objects
 from .held import Held, Whole, one, timed, untimed
 from .labels import unique

@@ -4,9 +4,10 @@ import difflib
 from dataclasses import replace
 from typing import Any
 
-from ..api import Line, Result
-from ..api.cleaning import clean
+from ..cleaning.clean import clean
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.line import Line
 from ..plots.style import Range, line_of, place, within
 from .findings import Findings, findings
 from .frame import SETTING_NAMES, Frame, followed
@@ -76,7 +77,7 @@ def _result(
 
 def _findings(old: Frame | None, inputs: Inputs, result: Result, progress: Progress) -> Findings:
     def basis(inputs: Inputs, result: Result) -> list:
-        return [inputs.trace, inputs.earlier, *(line.course for line in result.lines)]
+        return [inputs.trace, inputs.earlier, *(line.phase_model for line in result.lines)]
 
     if old and basis(old.inputs, old.result) == basis(inputs, result):
         return old.findings

@@ -3,9 +3,10 @@
 from os import PathLike
 from typing import Any
 
-from ..api import Catalogue, Line, Result
-from ..api.catalogue import Changes
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.catalogue import Catalogue, Changes
+from ..hunting.line import Line
 from . import saving, still
 from .advancing import advance, check_names
 from .canvas import LOCK

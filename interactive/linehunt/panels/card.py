@@ -5,7 +5,8 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from ..api import NAMED_HZ, Line
+from ..hunting.line import Line
+from ..hunting.listing import NAMED_HZ
 from ..plots import style, time_frequency, tuning
 from ..plots.transforms import Picture, picture
 from . import controls, describing
@@ -48,11 +49,11 @@ class Card(Panel):
         def measured() -> tuple[Picture, Any]:
             return picture(result, band=band, pixels=PIXELS), result.amplitude(line, 0)
 
-        fitted = self.memo("fit", (line.course, line.n_b), lambda: result.amplitude(line))
-        return *self.memo("measured", line.course, measured), fitted
+        fitted = self.memo("fit", (line.phase_model, line.n_b), lambda: result.amplitude(line))
+        return *self.memo("measured", line.phase_model, measured), fitted
 
     def basis(self, frame: Frame) -> Any:
-        return frame.line and (frame.line.course, frame.line.n_b)
+        return frame.line and (frame.line.phase_model, frame.line.n_b)
 
     def draw(self, frame: Frame) -> None:
         result, line, (made, rough, fitted) = frame.result, frame.line, self.prepare(frame)

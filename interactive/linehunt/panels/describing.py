@@ -2,9 +2,9 @@
 
 from html import escape
 
-from ..api import Line
+from ..hunting.line import Line
+from ..hunting.table import teeth
 from ..plots.style import describe
-from ..views.table import teeth
 from .frame import Frame
 from .grid import GLYPHS
 
@@ -51,9 +51,9 @@ def _said(frame: Frame, line: Line) -> str:
     said = [f"{line.reason[:1].upper()}{line.reason[1:].rstrip('.')}.", fate]
     if line.comb:
         said.append(f"One of {teeth(line.comb)}, which are ringed.")
-    if change := findings.words.get(line.course):
+    if change := findings.words.get(line.phase_model):
         said.append(f"Against the other record it is {change}.")
-    if line.course in findings.channels:
-        shared = ", ".join(f"{name} ({x:.2f})" for name, x in findings.channels[line.course])
+    if line.phase_model in findings.channels:
+        shared = ", ".join(f"{name} ({x:.2f})" for name, x in findings.channels[line.phase_model])
         said.append(f"Coherent with {shared or 'none of the channels'}.")
     return " ".join(said)

@@ -3,8 +3,8 @@
 import ipywidgets as widgets
 import numpy as np
 
-from ..api import Settings
 from ..plots import hunting, style
+from ..settings import Settings
 from . import controls
 from .canvas import Plot
 from .frame import Frame

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..api import Line, Result
-from ..api.catalogue import Changes
+from ..cleaning.result import Result
+from ..hunting.catalogue import Changes
+from ..hunting.line import Line
 from .inputs import Inputs, Progress
 
 
@@ -31,12 +32,12 @@ def findings(inputs: Inputs, result: Result, progress: Progress) -> Findings:
         own = inputs.source.origin.channel if inputs.source.beside(inputs.trace) else None
         others = (pair for pair in inputs.trace.every() if pair[0] != own)
         traced = found.traced(others, progress=progress)
-        made = Findings({line.course: line.channels for line in traced.lines}, traced.tracing)
+        made = Findings({line.phase_model: line.channels for line in traced.lines}, traced.tracing)
     if inputs.earlier:
         changes = found.compare(inputs.earlier)
-        words = {line.course: _change(line, changes) for line in changes.changed}
+        words = {line.phase_model: _change(line, changes) for line in changes.changed}
         for name in ("new", "undecided"):
-            words |= {line.course: name for line in getattr(changes, name)}
+            words |= {line.phase_model: name for line in getattr(changes, name)}
         made = replace(made, changes=changes, words=words)
     return made
 

@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..api import NAMED_HZ, Catalogue, Line, Result, Settings
+from ..cleaning.result import Result
+from ..hunting.catalogue import Catalogue
+from ..hunting.line import Line
+from ..hunting.listing import NAMED_HZ
 from ..plots.style import line_of, place
+from ..settings import Settings
 from .findings import Findings
 from .inputs import Inputs
 from .view import VIEW_NAMES, View
@@ -40,7 +44,7 @@ class Frame:
     @property
     def catalogue(self) -> Catalogue:
         """The result's catalogue, with the channels that its lines were traced to."""
-        traced = {course: {"channels": x} for course, x in self.findings.channels.items()}
+        traced = {phase_model: {"channels": x} for phase_model, x in self.findings.channels.items()}
         return self.result.catalogue.remarked(traced) if traced else self.result.catalogue
 
     @property

@@ -9,7 +9,7 @@ import anywidget
 import numpy as np
 import traitlets
 
-from ..api import Comb, Line
+from ..hunting.line import Comb, Line
 from ..plots.style import place
 from .canvas import asset
 from .frame import Frame
@@ -79,9 +79,9 @@ def _row(kind: str, lines: list[Line], notes: str, *cells: str) -> dict[str, Any
 
 
 def _notes(line: Line, frame: Frame) -> list[str]:
-    channels = [name for name, _ in frame.findings.channels.get(line.course, ())]
+    channels = [name for name, _ in frame.findings.channels.get(line.phase_model, ())]
     traced = f"in {', '.join(channels)}" if channels else ""
-    return list(filter(None, [frame.findings.words.get(line.course), traced, line.label]))
+    return list(filter(None, [frame.findings.words.get(line.phase_model), traced, line.label]))
 
 
 def _of_line(line: Line, frame: Frame) -> dict[str, Any]:

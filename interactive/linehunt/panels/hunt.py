@@ -5,7 +5,8 @@ from typing import Any
 import ipywidgets as widgets
 from PIL.Image import Image
 
-from ..api import Line, Scan
+from ..core.filtering import Scan
+from ..hunting.line import Line
 from ..plots import catalogue, hunting, style
 from ..plots.style import Range
 from . import controls, describing, grid, still

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .. import files
-from ..api import Catalogue, KnownLine, Result, Settings
-from ..api.cleaning import hunt
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.catalogue import Catalogue
+from ..hunting.hunt import hunt
+from ..hunting.line import KnownLine
 from ..plots.style import Range, within
+from ..settings import Settings
 from .listing import Listing, listing
 from .source import SOURCE_NAMES, Origin, Source, open_source
 

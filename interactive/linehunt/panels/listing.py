@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from .. import files
-from ..api import KnownLine
 from ..errors import LinehuntError
 from ..files.output import as_path
+from ..hunting.line import KnownLine
 
 
 @dataclass(frozen=True)

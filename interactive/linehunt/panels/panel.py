@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 from PIL.Image import Image
 
-from ..api import Line
+from ..hunting.line import Line
 from ..plots.style import Range, describe, place
 from . import still
 from .canvas import LOCK, Plot

@@ -3,7 +3,9 @@
 from html import escape
 from typing import Any
 
-from ..api import FLOOR_DB, LEFT_DB, Campaign, Sweep
+from ..cleaning.requirements import FLOOR_DB, LEFT_DB
+from ..tuning.campaigns import Campaign
+from ..tuning.sweeps import Sweep
 
 
 def tests(now: Sweep, worst: float, keep: float) -> str:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..api import StepTable
 from ..files.settings import used_by
+from ..settings import StepTable
 from .frame import Frame
 from .source import plain
 

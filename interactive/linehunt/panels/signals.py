@@ -11,12 +11,15 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from .. import files
-from ..api import Line, Recording, Result, Settings
-from ..api.injection import Injection
-from ..api.signals import burst, chirp, tone
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.line import Line
 from ..inputs import as_recording
 from ..plots import style
+from ..recording import Recording
+from ..settings import Settings
+from ..tuning.injection import Injection
+from ..tuning.signals import burst, chirp, tone
 from .controls import entry, read_number, row, toggles
 from .frame import Frame
 from .panel import Panel
@@ -88,7 +91,7 @@ def others(frame: Frame) -> tuple[Any, Settings, float]:
     result, line = frame.result, frame.line
     assert line is not None
     settings = result.settings.updated(line_n_b=result.by_hand(line, None))
-    return result.catalogue.census, settings, style.place(line)
+    return result.catalogue.detections, settings, style.place(line)
 
 
 def tone_hz(frame: Frame) -> float:
@@ -98,7 +101,7 @@ def tone_hz(frame: Frame) -> float:
     if frame.view.tone_hz:
         return frame.view.tone_hz
     # It is found for the rule's n_b, so that it holds still while the line's own is moved.
-    known, settings = _WORST.setdefault(line.course, {}), others(frame)[1]
+    known, settings = _WORST.setdefault(line.phase_model, {}), others(frame)[1]
     if settings not in known:
         known[settings] = _worst(result.refit(False, line_n_b=settings.line_n_b), line)
     return known[settings]

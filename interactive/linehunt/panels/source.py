@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import files
-from ..api import Recording
 from ..errors import LinehuntError, listed
 from ..files.output import as_path
 from ..files.reading import opened_channels
 from ..inputs import as_channels, as_recording
+from ..recording import Recording
 
 SOURCE_NAMES = ("data", "example", "channel", "sample_rate", "decimal")
 

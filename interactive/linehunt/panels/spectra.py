@@ -4,7 +4,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..api import Line
+from ..hunting.line import Line
 from ..plots import frequency, style
 from ..plots.style import Range
 from ..plots.transforms import Spectra, spectrum

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.cm import ScalarMappable
 
-from ..api import Line
+from ..hunting.line import Line
 from ..plots import style, time_frequency
 from ..plots.style import Range
 from ..plots.transforms import Picture, picture

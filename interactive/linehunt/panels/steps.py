@@ -7,9 +7,11 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from ..api import PAPER_TABLE, Line, Recommendation, StepTable
 from ..errors import LinehuntError
+from ..hunting.line import Line
 from ..plots import campaigns, style
+from ..settings import PAPER_TABLE, StepTable
+from ..tuning.recommending import Recommendation
 from .canvas import Plot
 from .controls import button, entry, note, row
 from .frame import Frame

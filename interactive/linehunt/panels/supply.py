@@ -2,7 +2,7 @@
 
 import ipywidgets as widgets
 
-from ..api import Harmonic
+from ..core.reference import Harmonic
 from ..plots import reference, style
 from . import controls
 from .canvas import Plot

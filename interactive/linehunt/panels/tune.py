@@ -6,11 +6,13 @@ import ipywidgets as widgets
 import numpy as np
 from PIL.Image import Image
 
-from ..api import PAPER_TABLE, Campaign, Recommendation, Settings, Sweep, Trial
-from ..api.campaigns import campaign
-from ..api.injection import Injection
 from ..plots import frequency, style, tuning
 from ..plots.transforms import Spectra, both_spectra
+from ..settings import PAPER_TABLE, Settings
+from ..tuning.campaigns import Campaign, campaign
+from ..tuning.injection import Injection
+from ..tuning.recommending import Recommendation
+from ..tuning.sweeps import Sweep, Trial
 from . import controls, readouts, signals
 from .canvas import LOCK, Plot
 from .controls import read_numbers, row, slider
@@ -188,9 +190,9 @@ class Tune(Panel):
             return campaign(result, {frame.view.signal: injection()}, line=line, progress=check)
 
         some, rules = signals.chosen(frame), result.settings.updated(n_b=None, line_n_b=None)
-        get, census = self._later.get, result.catalogue.census
-        now = get("injected", (recipe, census, result.settings), injected) if some else None
-        advice = get("advice", (census, rules), lambda _: result.recommend())
+        get, detections = self._later.get, result.catalogue.detections
+        now = get("injected", (recipe, detections, result.settings), injected) if some else None
+        advice = get("advice", (detections, rules), lambda _: result.recommend())
         key = recipe, signals.others(frame)
         return now, get("table", key, table) if some and line.removed else None, advice
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..api import Line, checked_n_b
 from ..errors import LinehuntError, intervals, number
+from ..hunting.line import Line
 from ..plots.style import COLOURS, Range, choice, place
 from ..plots.transforms import AXES, METHODS, SHOWS
+from ..settings import checked_n_b
 
 CHOICES = {
     "panel": ("hunt", "spectrogram", "tune", "spectra", "supply", "drift", "open", "save"),

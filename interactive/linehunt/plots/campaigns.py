@@ -4,7 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..api import PAPER_TABLE, Campaign, Line, Recommendation, Result, StepTable
+from ..cleaning.result import Result
+from ..hunting.line import Line
+from ..settings import PAPER_TABLE, StepTable
+from ..tuning.campaigns import Campaign
+from ..tuning.recommending import Recommendation
 from . import style
 from .tuning import n_b_axis
 

@@ -5,8 +5,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.catalogue import Catalogue
-from ..api.result import Result
+from ..cleaning.result import Result
+from ..hunting.catalogue import Catalogue
 from . import style
 from .style import Range
 from .transforms import pooled

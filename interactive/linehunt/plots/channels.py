@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api import Catalogue, Line
 from ..errors import LinehuntError
+from ..hunting.catalogue import Catalogue
+from ..hunting.line import Line
 from . import style
 
 MOST_TICKS = 30  # names along an axis; with more, only some are written

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api import Line, Result
-from ..api.tuning import Comparison, compare_models
+from ..cleaning.result import Result
+from ..hunting.line import Line
+from ..tuning.models import Comparison, compare_models
 from . import style
 from .style import Range
 from .transforms import Spectra, both_spectra

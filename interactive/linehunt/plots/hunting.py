@@ -6,8 +6,10 @@ from itertools import chain, repeat
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api import Catalogue, Line, Result, Scan
-from ..api.catalogue import Changes
+from ..cleaning.result import Result
+from ..core.filtering import Scan
+from ..hunting.catalogue import Catalogue, Changes
+from ..hunting.line import Line
 from . import style
 from .style import Range
 from .transforms import AXES, pooled

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..api import Catalogue, Result
+from ..cleaning.result import Result
+from ..hunting.catalogue import Catalogue
 from . import style
 
 SUPPLY_POINTS = 2000  # about three to a pixel

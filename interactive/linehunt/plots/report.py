@@ -10,9 +10,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..api.catalogue import Catalogue, Changes
-from ..api.channels import Results
-from ..api.result import Result
+from ..cleaning.channels.results import Results
+from ..cleaning.result import Result
+from ..hunting.catalogue import Catalogue, Changes
 from . import catalogue, coherence, frequency, reference, style
 from .transforms import both_spectra
 

@@ -7,9 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from ..api import Line, Recording, Result
+from ..cleaning.result import Result
 from ..errors import intervals
+from ..hunting.line import Line
 from ..inputs import as_recording
+from ..recording import Recording
 from . import style
 from .style import Range
 from .transforms import Picture, picture

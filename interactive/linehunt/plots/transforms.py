@@ -9,8 +9,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft, signal
 
-from ..api import Catalogue, Recording, Result
+from ..cleaning.result import Result
 from ..errors import LinehuntError, number
+from ..hunting.catalogue import Catalogue
+from ..recording import Recording
 from .style import Range, choice, logged, reference_of, within
 
 SHOWS = ("before", "after", "removed")

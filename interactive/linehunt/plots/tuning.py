@@ -6,8 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
 
-from ..api import BLOCK, FLOOR_DB, LEFT_DB, Campaign, Line, Result, Sweep
+from ..cleaning.requirements import FLOOR_DB, LEFT_DB
+from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.line import Line
+from ..recording import BLOCK
+from ..tuning.campaigns import Campaign
+from ..tuning.sweeps import Sweep
 from . import style
 
 POINTS_A_BLOCK = 4  # α holds nothing faster than a block

@@ -7,8 +7,8 @@ from itertools import islice, takewhile
 from os import PathLike
 from statistics import mode
 
-from ...core.hunt.line import KnownLine
 from ...errors import LinehuntError
+from ...hunting.line import KnownLine
 from ..layout import is_row
 from ..output import as_path, as_typed
 from ..source import refusals

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ...api.catalogue import Catalogue
-from ...api.result import Result
-from ...core.hunt.line import Comb, Line
+from ...cleaning.result import Result
 from ...errors import LinehuntError
-from ..output import inert, whole
+from ...hunting.catalogue import Catalogue
+from ...hunting.line import Comb, Line
+from ..output import atomic_write, escape_formula
 from ..source import refusals
 
 FORMATS = ("csv", "known-lines", "notch")
@@ -57,7 +57,7 @@ def write_lines(
             )
     inputs = [getattr(x, name, None) for x in parts.values() for name in ("recording", "witness")]
     with (
-        whole(path, overwrite, inputs) as draft,
+        atomic_write(path, overwrite, inputs) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
@@ -65,12 +65,14 @@ def write_lines(
             print(TABLE_HEADER + ",channel" * many if format == "csv" else KNOWN_HEADER, file=file)
         for name, found in parts.items():
             if format == "csv":
-                writer.writerows(_table_row(x) + [inert(str(name))] * many for x in found.lines)
+                writer.writerows(
+                    _table_row(x) + [escape_formula(str(name))] * many for x in found.lines
+                )
                 continue
             for numbers, text in _notches(found) if format == "notch" else _known(found):
                 # These lists' readers split at every comma and cut at #, quoted or not.
                 text = re.sub(r'[,;#%"]', " ", f"{name}: {text}" if many else text)
-                writer.writerow([*numbers, inert(text)])
+                writer.writerow([*numbers, escape_formula(text)])
 
 
 def is_table(path: Path) -> bool:
@@ -85,13 +87,13 @@ def _table_row(line: Line) -> list[object]:
         *(f"{x:.6f}" for x in (line.q, line.frequency, *line.band)),
         f"{line.snr:.2f}",
         *(line.kind, line.removed, line.n_b, f"{line.worst_retention:.3f}"),
-        *map(inert, (line.label, line.reason)),
+        *map(escape_formula, (line.label, line.reason)),
         f"{line.total_snr:.2f}",
         *(f"{x:.6g}" for x in (line.amplitude, line.width, line.drift)),
         *(f"{x:.3f}" for x in (line.persistence, line.first_seen, line.last_seen)),
         "" if line.left_db is None else f"{line.left_db:.2f}",
         *((f"{comb.spacing:.9f}", f"{comb.offset:.6f}", comb.frame) if comb else ("", "", "")),
-        inert("; ".join(f"{name} ({coherence:.2f})" for name, coherence in line.channels)),
+        escape_formula("; ".join(f"{name} ({coherence:.2f})" for name, coherence in line.channels)),
     ]
 
 

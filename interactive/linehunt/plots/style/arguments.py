@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...api import Catalogue, Line, Reference, Result
+from ...cleaning.result import Result
+from ...core.reference import Reference
 from ...errors import LinehuntError, intervals
+from ...hunting.catalogue import Catalogue
+from ...hunting.line import Line
 
 Range = tuple[float, float]
 

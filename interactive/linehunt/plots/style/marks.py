@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from ...api import Line
+from ...hunting.line import Line
 from .arguments import Range
 from .axes import PLAIN, SMALL
 from .colours import ACCENT, COLOURS, INK, MARKERS

@@ -1,0 +1,1 @@
+"""Which lines are subtracted, and with which n_b."""

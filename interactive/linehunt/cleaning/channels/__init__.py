@@ -1,0 +1,1 @@
+"""Many channels, cleaned with one supply."""

@@ -1,1 +1,0 @@
-"""The data as the method sees them: gaps, weights, spectrum, floor and baseband."""

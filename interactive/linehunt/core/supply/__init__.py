@@ -1,1 +1,0 @@
-"""From a record to the reference M(t)."""

@@ -1,0 +1,1 @@
+"""The models of a line, and the choice between them."""

@@ -1,0 +1,34 @@
+"""The filter's curve against q in one stretch, as the paper draws it (section V A to C)."""
+
+import numpy as np
+
+from ..core.filtering import Scan, locked_powers
+from ..core.reference import Reference
+from ..core.spectrum import zeros
+from ..errors import LinehuntError, index
+from ..recording import Recording
+from .usable.preparing import prepare_record
+
+
+def scan_stretch(
+    recording: Recording, reference: Reference | None, method: str, stretch: int
+) -> Scan:
+    """The filter's curve for one stretch of a recording as it came."""
+    if reference is None:
+        raise LinehuntError("there is no reference to scan against: no supply was found here")
+    start, end = reference.stretches[index("stretch", stretch, len(reference.stretches))]
+    if end > recording.duration + 1.5 / recording.sample_rate:
+        raise LinehuntError(
+            f"the data end at {recording.duration:g} s, and this stretch of the reference "
+            f"at {end:g} s"
+        )
+    record = prepare_record(
+        recording.crop(recording.start + start, recording.start + end), None, 128
+    )
+    reference = reference.delayed(-start, ((0, end - start),))
+    span, white = record.span, zeros(len(record.spectrum))
+    record.floor.whiten(record.spectrum, span, white)
+    bands = list(locked_powers(white, span, reference, method))
+    snr = np.sqrt(2 * np.concatenate([band.values for band in bands]))
+    q = bands[0].first + bands[0].step * np.arange(len(snr))
+    return Scan(q, snr, 2 * bands[0].step, span.size // 2, reference.mains)

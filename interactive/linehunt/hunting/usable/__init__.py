@@ -1,0 +1,1 @@
+"""Which data can be used, and how much each moment counts."""

@@ -1,1 +1,0 @@
-"""On top of the core: tuning, injections, the paper's models, comparing and tracing."""

@@ -1,0 +1,1 @@
+"""Test signals, and the n_b that serves them best."""
