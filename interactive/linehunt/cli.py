@@ -53,6 +53,8 @@ def script() -> int:
     """`main` in a process of its own, whose signals, warnings and streams it may set."""
     # A batch system's SIGTERM must tidy up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
     if hasattr(sys.stdout, "reconfigure"):  # a console may lack the table's characters
         sys.stdout.reconfigure(errors="replace")

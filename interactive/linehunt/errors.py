@@ -1,7 +1,8 @@
-"""The one exception that users need to catch, and the checks that raise it."""
+"""The one exception that users need to catch, and the checks of arguments that raise it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from numbers import Integral, Real
 from sys import float_info
@@ -15,12 +16,45 @@ NAMES_SHOWN = 12  # a frame file can hold thousands of channels
 class LinehuntError(ValueError):
     """A refusal of the user's input. The message names the cause and the way out.
 
-    It is made of words and `Parameter` objects, so that the command line can name its own flags.
+    Parameters
+    ----------
+    *parts : str or Parameter
+        The words of the message, and the keyword arguments that it names.
+
+    Attributes
+    ----------
+    message : str
+        The text. It keeps its parts, so that the command line can name its own flags.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> try:
+    ...     lh.Recording([], sample_rate=4000)
+    ... except lh.LinehuntError as error:
+    ...     print(error)
+    the data are empty
     """
 
     def __init__(self, *parts: str | Parameter) -> None:
         self.message = Message(*parts)
         super().__init__(self.message)
+
+
+class ParameterName(Parameter):
+    """A parameter as the subject of a sentence, where Python writes no equals sign after it."""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Put `subject`, such as a file or a channel, before the message of any refusal."""
+    try:
+        yield
+    except LinehuntError as error:
+        raise LinehuntError(f"{subject}: ", error.message) from error.__cause__
 
 
 def number(name: str, value: object, *, above: float = -math.inf, unit: str = "") -> float:
@@ -29,11 +63,14 @@ def number(name: str, value: object, *, above: float = -math.inf, unit: str = ""
     A ``LIGOTimeGPS`` will do, and so will a ``Quantity``: in `unit`, or else in SI units.
     """
     plain = _plain(name, value, unit)
-    real = isinstance(plain, Real) and not isinstance(plain, bool)
-    if not real or not abs(plain) <= float_info.max:
-        raise LinehuntError(f"{name} must be a finite number, not {value!r:.60}")
+    is_real = isinstance(plain, Real) and not isinstance(plain, bool)
+    # A whole number can be too large for a float, and NaN fails every comparison.
+    if not is_real or not abs(plain) <= float_info.max:
+        raise LinehuntError(ParameterName(name), f" must be a finite number, not {value!r:.60}")
     if float(plain) <= above:
-        raise LinehuntError(f"{name} must be greater than {above:g}, not {float(plain):g}")
+        raise LinehuntError(
+            ParameterName(name), f" must be greater than {above:g}, not {float(plain):g}"
+        )
     return float(plain)
 
 
@@ -45,29 +82,44 @@ def _plain(name: str, value: Any, unit: str) -> Any:
         try:
             value = value.to_value(unit) if unit else value.si.value
         except ValueError:
-            raise LinehuntError(f"{name} must be in a unit like {unit}, not {value}") from None
-    return value.item() if getattr(value, "shape", None) == () else value
+            raise LinehuntError(
+                ParameterName(name), f" must be in a unit like {unit}, not {value}"
+            ) from None
+    if getattr(value, "shape", None) == ():
+        return value.item()
+    return value
 
 
 def index(name: str, value: object, count: int) -> int:
     """Return `value` as an index among `count` things, or refuse it."""
     if not isinstance(value, Integral) or not -count <= int(value) < count:
-        raise LinehuntError(f"{name} must be a whole number from 0 to {count - 1}, not {value!r}")
+        raise LinehuntError(
+            ParameterName(name), f" must be a whole number from 0 to {count - 1}, not {value!r}"
+        )
     return int(value) % count
 
 
 def intervals(name: str, value: Any) -> tuple[tuple[float, float], ...]:
     """Return `value` as sorted (start, end) pairs, or refuse it."""
     try:
-        pairs = sorted((float(_plain(name, a, "")), float(_plain(name, b, ""))) for a, b in value)
+        pairs = sorted(
+            (float(_plain(name, start, "")), float(_plain(name, end, ""))) for start, end in value
+        )
     except (TypeError, ValueError, OverflowError):
-        raise LinehuntError(f"{name} must be (start, end) pairs, not {value!r}") from None
+        raise LinehuntError(
+            ParameterName(name), f" must be (start, end) pairs, not {value!r}"
+        ) from None
     for start, end in pairs:
         if not (math.isfinite(start) and math.isfinite(end) and start < end):
-            raise LinehuntError(f"{name}: ({start}, {end}) must be finite and end after it starts")
+            raise LinehuntError(
+                ParameterName(name), f": ({start}, {end}) must be finite and end after it starts"
+            )
     return tuple(pairs)
 
 
 def listed(names: Collection[str]) -> str:
     """The first few names, for a message."""
-    return ", ".join(islice(names, NAMES_SHOWN)) + (", ..." if len(names) > NAMES_SHOWN else "")
+    shown = ", ".join(islice(names, NAMES_SHOWN))
+    if len(names) > NAMES_SHOWN:
+        return f"{shown}, ..."
+    return shown
