@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from ipywidgets.widgets import widget
 from linehunt import KnownLine
-from linehunt.panels import still
+from linehunt.panels.widgets import stored
 
 PANELS = ["spectrogram", "hunt", "tune", "spectra", "supply", "drift"]
 
@@ -153,10 +153,10 @@ def test_every_note_is_in_sight(bench):
 @pytest.mark.parametrize("old", [False, True])
 def test_the_picture_is_an_output_of_its_own(bench, monkeypatch, capsys, old):
     outputs = []
-    monkeypatch.setattr(still, "OLD_WIDGETS", old)
-    monkeypatch.setattr(still, "display", lambda data, raw: outputs.append(set(data)))
+    monkeypatch.setattr(stored, "OLD_WIDGETS", old)
+    monkeypatch.setattr(stored, "display", lambda data, raw: outputs.append(set(data)))
     bench._ipython_display_()
-    assert outputs == [{still.LIVE}, {"text/plain", "image/png"}][old:]
+    assert outputs == [{stored.LIVE}, {"text/plain", "image/png"}][old:]
     assert ("need ipywidgets 8" in capsys.readouterr().out) == old
 
 

@@ -7,22 +7,23 @@ from ..cleaning.result import Result
 from ..errors import LinehuntError
 from ..hunting.catalogue import Catalogue, Changes
 from ..hunting.line import Line
-from . import saving, still
-from .advancing import advance, check_names
-from .canvas import LOCK
-from .controls import close_all
-from .drift import Drift
-from .frame import Frame
-from .hunt import Hunt
-from .opening import Open
-from .panel import Panel
-from .script import script
-from .spectra import BeforeAndAfter
-from .spectrogram import Spectrogram
-from .state import State
-from .supply import Supply
-from .tabs import Tabs
-from .tune import Tune
+from .state.advancing import advance, check_names
+from .state.frame import Frame
+from .state.script import script
+from .state.store import State
+from .tabs import saving
+from .tabs.drift import Drift
+from .tabs.hunt import Hunt
+from .tabs.opening import Open
+from .tabs.panel import Panel
+from .tabs.spectra import BeforeAndAfter
+from .tabs.spectrogram import Spectrogram
+from .tabs.supply import Supply
+from .tabs.tab_bar import Tabs
+from .tabs.tune import Tune
+from .widgets import stored
+from .widgets.canvas import LOCK
+from .widgets.controls import close_all
 
 
 def explore(data: Any = None, sample_rate: float | None = None, **settings: Any) -> "Workbench":
@@ -47,7 +48,7 @@ def explore(data: Any = None, sample_rate: float | None = None, **settings: Any)
     return Workbench(advance(None, dict(data=data, sample_rate=sample_rate, **settings), progress))
 
 
-class Workbench(still.Shown):
+class Workbench(stored.Shown):
     """Linked panels on one recording. `explore` makes one.
 
     Attributes
@@ -166,4 +167,4 @@ class Workbench(still.Shown):
             panel.in_tabs = True
         self._state.refresh()
         pictured = self.hunt if self._shown in (self._open, self._save) else self._shown
-        return still.bundle(self._box, repr(self), pictured.png(*self._state.frame.news))
+        return stored.bundle(self._box, repr(self), pictured.png(*self._state.frame.news))
