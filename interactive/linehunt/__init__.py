@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import core
 from .cleaning.channels.results import clean_channels
 from .cleaning.clean import clean
 from .cleaning.result import Result
@@ -60,6 +61,7 @@ __all__ = [
     "clean",
     "clean_channels",
     "compare_models",
+    "core",
     "example",
     "explore",
     "false_alarm",

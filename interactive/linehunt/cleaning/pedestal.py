@@ -1,4 +1,8 @@
-"""The broad foot of a harmonic whose coupling flickers faster than any window can follow."""
+"""The broad foot of a harmonic whose coupling flickers faster than any window can follow.
+
+`Fit.tuned` asks here whether a line has such a pedestal. If so, the core scales it down to the
+noise floor. That scales any signal in it as well, so the test is strict.
+"""
 
 from collections.abc import Sequence
 
@@ -6,39 +10,53 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..core.baseband import LINE_HZ, Baseband, power
+from ..core.fitting import PEDESTAL_HZ
+from ..core.floor import odd
 from ..core.window import piecewise_mean
 
-HIGH = 10.0  # times the floor, just outside the line; anything lower is left alone
-ENDS = 2.0  # times the floor: here the pedestal is over
-WIDEST_HZ = 3.0  # what is still high so far out is a bump of the floor, not the line's foot
+LOWEST_PEDESTAL = 10.0  # times the floor, just outside the line; anything lower is left alone
+END_OF_PEDESTAL = 2.0  # times the floor
 SMOOTH_HZ = 0.3  # of the running median that ignores single lines
 FEWEST_BINS = 9  # in that median; a shorter record cannot show a pedestal's shape
 
 
-def pedestal(
+def pedestal_gain(
     band: Baseband, series: np.ndarray, level: float, breaks: Sequence[float]
 ) -> np.ndarray | None:
-    """The gain that takes a harmonic's pedestal down to the floor, or None if it has none.
+    """The share to take at each offset from a line, or None if the line has no pedestal.
 
     A modulation spreads a line equally to both sides, falls away from it, and holds less power
-    than the line itself. Only what does all three is taken. The gain is given at
-    two frequencies a bin; it scales a tone just as it scales the noise about it.
+    than the line itself. Only what does all three is taken. `level` is the noise floor. The gain
+    is given at two frequencies a bin, in FFT order.
     """
-    bins = round(SMOOTH_HZ / band.span.bin_hz) | 1
-    if bins < FEWEST_BINS:
+    median_bins = odd(round(SMOOTH_HZ / band.span.bin_hz))
+    if median_bins < FEWEST_BINS:
         return None
-    line = piecewise_mean(band, series, breaks)  # or the skirts of its steps would pass for one
-    psd = band.periodogram(series - band.weight * line) / (level * np.log(2))
-    reach = round(WIDEST_HZ / band.span.bin_hz)
-    psd = fft.fftshift(psd)[band.size // 2 - reach - bins :][: 2 * (reach + bins) + 1]
-    smooth = ndimage.median_filter(psd, bins)[bins:-bins]
-    height = np.minimum(smooth[reach:], smooth[reach::-1])
+    # The line is taken out piece by piece, or the sidelobes of its steps would pass for one.
+    line = piecewise_mean(band, series, breaks)
+    height = _height_over_floor(band, series - band.weight * line, level, median_bins)
     hz = np.arange(len(height)) * band.span.bin_hz
-    height = np.maximum.accumulate((height * (np.minimum.accumulate(height) > ENDS))[::-1])[::-1]
-    held = 2 * np.sum(height) * level / band.span.duty
-    if np.interp(LINE_HZ, hz, height) < HIGH or height[-1] or held > power(line).mean():
+
+    high_enough = np.interp(LINE_HZ, hz, height) >= LOWEST_PEDESTAL
+    ends = height[-1] == 0  # what is still high so far out is a bump of the floor
+    weaker_than_line = 2 * np.sum(height) * level / band.span.duty <= power(line).mean()
+    if not (high_enough and ends and weaker_than_line):
         return None
-    gain = ndimage.gaussian_filter1d(1 - np.maximum(height, 1) ** -0.5, bins / 4, mode="mirror")
-    return np.interp(np.abs(fft.fftfreq(2 * band.size, band.step)), hz, gain, right=0).astype(
-        np.float32
-    )
+    gain = 1 - np.maximum(height, 1) ** -0.5
+    gain = ndimage.gaussian_filter1d(gain, median_bins / 4, mode="mirror")
+    offsets = np.abs(fft.fftfreq(2 * band.size, band.step))
+    return np.interp(offsets, hz, gain, right=0).astype(np.float32)
+
+
+def _height_over_floor(
+    band: Baseband, series: np.ndarray, level: float, median_bins: int
+) -> np.ndarray:
+    """The power that both sides of a line share, against the offset from it, as a falling curve."""
+    reach = round(PEDESTAL_HZ / band.span.bin_hz)
+    # The median of noise power is ln 2 times its mean.
+    powers = fft.fftshift(band.periodogram(series)) / (level * np.log(2))
+    powers = powers[band.size // 2 - reach - median_bins :][: 2 * (reach + median_bins) + 1]
+    smooth = ndimage.median_filter(powers, median_bins)[median_bins:-median_bins]
+    height = np.minimum(smooth[reach:], smooth[reach::-1])
+    height = height * (np.minimum.accumulate(height) > END_OF_PEDESTAL)
+    return np.maximum.accumulate(height[::-1])[::-1]

@@ -1,25 +1,32 @@
-"""The amplitude α(t) of each line, fitted together with its neighbours (section V D)."""
+"""α(t) from one line's demodulated series, with known signals left alone (section V D).
 
-from collections.abc import Sequence
+This is the paper's window, from `window`, with two additions. Signals to be spared are fitted
+beside the line, so that they do not enter α(t). A pedestal's gain takes what is too fast for any
+window. The estimate is linear in the series, which is what lets `loss` predict its cost.
+"""
+
 from functools import cached_property
 
 import numpy as np
 
-from .baseband import Baseband, phasor
-from .phase import PhaseModel
+from .baseband import Baseband
 from .window import cached_window, convolve
 
-ROUNDS = 3  # of fitting neighbours in turn; each cuts what one takes of another several times
 AMPLE = 0.1  # a signal of which a window leaves less is better measured with a longer one
-IMAGE_HZ = 1.0  # a line this near to Nyquist is within reach of its mirror image
+DISTINCT = 0.02  # a signal of which a constant amplitude leaves less cannot be told from the line
 
 
 class AmplitudeEstimator:
-    """α(t) from one line's demodulated series: a linear map that ignores the `spared` signals.
+    """A linear map from a demodulated series to the amplitude α(t).
 
-    Each row of `spared` is the series of a signal to be left alone. Its amplitude is measured
-    in what the window leaves behind, and it is set aside before the line is fitted. `pedestal`
-    is a gain against frequency for what the window leaves of the line.
+    Parameters
+    ----------
+    band, n_b, breaks
+        The grid and the window, as for `Window`.
+    spared : ndarray
+        A row for each signal to be left alone: its series, with an amplitude of 1.
+    pedestal : ndarray, optional
+        A gain against frequency. That share of what the window leaves is taken as well.
     """
 
     def __init__(
@@ -30,70 +37,49 @@ class AmplitudeEstimator:
         spared: np.ndarray,
         pedestal: np.ndarray | None = None,
     ) -> None:
-        self.band, self.n_b, self.breaks = band, n_b, breaks
-        self.spared, self.pedestal = spared, pedestal
+        self.band = band
+        self.n_b = n_b
+        self.breaks = breaks
+        self.spared = spared
+        self.pedestal = pedestal
         self.window = cached_window(band, n_b, breaks)
 
-    @cached_property
-    def probes(self) -> np.ndarray:
-        """Rows whose products with a series are the amplitudes of the spared signals."""
-        band, spared = self.band, self.spared
-        # Where the two cannot be told apart, all that matches the signal stays.
-        probes, open_ = spared.astype(complex), np.ones(len(spared), bool)
-        for n_b, least in ((self.n_b, AMPLE), (4 * self.n_b + 4, AMPLE), (band.size, DISTINCT)):
-            if open_.any():
-                rest = spared - cached_window(band, n_b, self.breaks).transposed(
-                    band.weight * spared
-                )
-                left = np.sum(rest.conj() * spared, axis=1).real / np.sum(band.weight**2)
-                enough = open_ & (left >= least)
-                probes[enough], open_[enough] = rest[enough], False
-        return np.linalg.pinv(probes.conj() @ spared.T, rcond=1e-6) @ probes.conj()
+    def __call__(self, series: np.ndarray) -> np.ndarray:
+        """α(t) of a series, without the spared signals."""
+        return self.plain(self.without_spared(series))
 
-    def without_spared(self, series: np.ndarray) -> np.ndarray:
-        if not len(self.spared):
-            return series
-        return series - (self.probes @ series).astype(np.complex64) @ self.spared
-
-    def unsparing(self, series: np.ndarray) -> np.ndarray:
+    def plain(self, series: np.ndarray) -> np.ndarray:
+        """α(t) of a series, with nothing spared."""
         amplitude = self.window(series)
         if self.pedestal is not None:
             amplitude += convolve(series - self.band.weight * amplitude, self.pedestal)
         return amplitude
 
-    def __call__(self, series: np.ndarray) -> np.ndarray:
-        return self.unsparing(self.without_spared(series))
+    def without_spared(self, series: np.ndarray) -> np.ndarray:
+        """A series less the multiple of each spared signal that it holds."""
+        if not len(self.spared):
+            return series
+        return series - (self.probes @ series).astype(np.complex64) @ self.spared
 
+    @cached_property
+    def probes(self) -> np.ndarray:
+        """Rows whose products with a series are the amplitudes of the spared signals.
 
-def at_nyquist(band: Baseband, phase_model: PhaseModel) -> bool:
-    return phase_model.band[1] > band.span.rate / 2 - IMAGE_HZ
-
-
-def fit_together(
-    estimators: Sequence[AmplitudeEstimator], phase_models: Sequence[PhaseModel], series: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Fit neighbouring lines in turns, so that nothing is subtracted twice.
-
-    Returns each line's amplitude, and its series less the other lines. A line at Nyquist is its
-    own neighbour: it overlaps its mirror image.
-    """
-    band = estimators[0].band
-    mirrored = [at_nyquist(band, phase_model) for phase_model in phase_models]
-    if len(phase_models) == 1 and not mirrored[0]:
-        return estimators[0](series[0])[None], series
-    phases = np.array([phase_model.phase(band) for phase_model in phase_models])
-    turns, image = phasor(phases - phases[0]), phasor(band.tone(band.span.rate) - 2 * phases[0])
-    hz = np.array([phase_model.centre for phase_model in phase_models])
-    in_band = np.abs(hz - hz[:, None]) < 0.5 / band.step  # a long chain outruns the baseband
-    amplitudes, own = np.zeros_like(series), series.copy()
-    for _ in range(ROUNDS * (3 if any(mirrored) else 1)):
-        for i, estimator in enumerate(estimators):
-            total = np.sum(amplitudes[in_band[i]] * turns[in_band[i]], axis=0)
-            seen = total + image * total.conj() if mirrored[i] else total
-            own[i] = series[i] - estimator.band.weight * (seen * turns[i].conj() - amplitudes[i])
-            # Half steps, or a line and its image would each claim the whole in turn.
-            amplitudes[i] += (0.5 if mirrored[i] else 1) * (estimator(own[i]) - amplitudes[i])
-    return amplitudes, own
-
-
-DISTINCT = 0.02  # a signal of which a line's fit leaves less cannot be told from the line
+        A signal is measured by the part of it that the window cannot follow, so that the line
+        does not enter the measurement. If too little of it is left, longer windows are tried.
+        If none leaves enough, everything that matches the signal is spared, the line included.
+        """
+        band = self.band
+        probes = self.spared.astype(complex)
+        undecided = np.ones(len(self.spared), bool)
+        for n_b, least in ((self.n_b, AMPLE), (4 * self.n_b + 4, AMPLE), (band.size, DISTINCT)):
+            if not undecided.any():
+                break
+            window = cached_window(band, n_b, self.breaks)
+            rest = self.spared - window.transposed(band.weight * self.spared)
+            share_left = np.sum(rest.conj() * self.spared, axis=1).real / np.sum(band.weight**2)
+            enough = undecided & (share_left >= least)
+            probes[enough] = rest[enough]
+            undecided[enough] = False
+        # Each probe must give 1 for its own signal, and 0 for the others.
+        return np.linalg.pinv(probes.conj() @ self.spared.T, rcond=1e-6) @ probes.conj()

@@ -1,6 +1,7 @@
-"""The matched filter for every frequency, and for every q (paper, section V, A to C).
+"""The matched filter for every q, and for every steady frequency (section V, A to C).
 
-Each takes a whitened spectrum, and gives SNR²/2 at two points a bin, one band at a time.
+Each filter takes a spectrum that has been whitened by the noise floor. It gives SNR²/2 at two
+points a bin, one band of frequencies at a time. Which peaks are lines is decided in `hunting`.
 """
 
 from collections.abc import Iterator
@@ -12,13 +13,14 @@ import numpy as np
 from scipy import fft
 
 from .baseband import RATE, Span, fast_length, phasor, power
+from .record import Record
 from .reference import Reference
-from .spectrum import SLAB, Spectrum, slabs
+from .spectrum import SLAB, Spectrum, slabs, zeros
 
 LOWEST_HZ = 5.0  # below it the band of a line that follows the supply would reach 0 Hz
 BAND_HZ = 48.0  # filtered at a time, so that each transform fits in the cache
-SINGLE = 10**5  # templates up to which single precision reaches that accuracy
 ACCURACY = 1e-2  # of the non-uniform FFT, far below the noise in an SNR
+SINGLE_PRECISION = 10**5  # templates at a time, up to which float32 reaches that accuracy
 
 
 class FilterOutput(NamedTuple):
@@ -29,110 +31,22 @@ class FilterOutput(NamedTuple):
     values: np.ndarray
 
 
-def steady_powers(white: Spectrum, span: Span) -> Iterator[FilterOutput]:
-    """The filter for tones. Between two bins, their difference is a filter nearly as good."""
-    alike = _alike(span)
-    turn = alike / abs(alike) if abs(alike) > 0.5 else -1
-    gain = 1 / (2 + 2 * (turn * alike.conjugate()).real)
-    for part in slabs(len(white) - 1, max(SLAB, int(BAND_HZ / span.bin_hz))):
-        bins = white[max(part.start - 2, 0) : part.stop + 2]
-        values = np.empty(2 * len(bins) - 1, np.float32)
-        values[::2] = power(bins)
-        np.multiply(power(bins[:-1] + turn * bins[1:]), gain, out=values[1::2])
-        yield FilterOutput(max(part.start - 2, 0) * span.bin_hz, span.bin_hz / 2, values)
-
-
-def _alike(span: Span) -> complex:
-    """The correlation of the noise in one bin with that in the next."""
-    noise = span.band(span.cells).noise
-    return complex(noise @ np.exp(2j * np.pi * np.arange(len(noise)) / len(noise)) / noise.sum())
-
-
-def locked_powers(
-    white: Spectrum, span: Span, reference: Reference, method: str
-) -> Iterator[FilterOutput]:
-    """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist."""
-    step = 1 / (2 * span.duration * reference.mains)
-    first = int(LOWEST_HZ / reference.mains / step) + 1
-    margin = RATE / 2 + reference.swing * span.rate / 2
-    filtered = _exact if method == "exact" else _approximate
-    return filtered(white, span, reference, range(first, span.size), step, margin)
-
-
-def _exact(
-    white: Spectrum, span: Span, reference: Reference, places: range, step: float, margin: float
-) -> Iterator[FilterOutput]:
-    """|Σ x(t)·M(t)^−q|² for every q: a Fourier transform with the supply's phase for time."""
-    count = 2 * int(min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration)) + 1)
-    band = span.band(fast_length(4 / 3 * (count / 2 / span.duration + margin / 2) / span.bin_hz))
-    phase = reference.continued_phase(band.times)
-    phase -= phase[band.size // 2]
-    kind: type[np.complexfloating]
-    real, kind = (np.float32, np.complex64) if count < SINGLE else (np.float64, np.complex128)
-    options = {"nthreads": 1, "upsampfac": 1.25, "spread_sort": 0}  # the points are in order
-    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, kind, **options)
-    plan.setpts((step * phase).astype(real))
-    middle, onward = sum(reference.range) / 2, phasor(-step * count * phase)
-    for part in slabs(len(places), count * max(2 * SLAB // count, 1)):
-        q = step * (np.array(places[part][::count]) + count // 2)
-        values, carrier = np.empty((len(q), count), np.float32), phasor(-q[0] * phase) / band.size
-        for row, series in zip(values, band.analytic_signals(white, q * middle), strict=True):
-            row[:] = power(plan.execute(np.asarray(series * carrier, kind)))
-            carrier *= onward
-        yield FilterOutput(step * places[part.start], step, values.ravel()[: len(places[part])])
-
-
-def _approximate(
-    white: Spectrum, span: Span, reference: Reference, places: range, step: float, margin: float
-) -> Iterator[FilterOutput]:
-    """The same with the paper's template: the nearest harmonic's spectrum, at ν·n/q.
-
-    Rescaling a frequency shifts its logarithm, so all q near one n are a single correlation.
-    """
-    band, mains, first = span.wide(2 * margin), reference.mains, places.start
-    inside = (band.times >= 0) & (band.times <= span.duration)
-    for n in range(1, max(round(places[-1] * step), 1) + 1):
-        q = step * np.arange(first, min(int((n + 0.5) / step) + 1, places.stop))
-        first += len(q)
-        low, high = max(q[0] * mains - margin, LOWEST_HZ / 2), q[-1] * mains + margin
-        log_step = 1 / (4 * span.duration * max(high, n * mains))
-        hz = low * np.exp(np.arange(np.log(high / low) / log_step) * log_step)
-        data = _between_bins(span, white, hz) * hz * log_step
-
-        centre, reach = n * mains, int(0.9 * margin / (n * mains * log_step))
-        own_hz = centre * np.exp(np.arange(-reach, reach + 1) * log_step)
-        harmonic = inside * phasor(n * reference.on_grid(band) - band.tone(centre))
-        template = _transform(harmonic, band.times[0], band.step, own_hz - centre) * band.step
-
-        length = fft.next_fast_len(len(hz) + len(own_hz))
-        sums = fft.ifft(fft.fft(data, length) * fft.fft(template, length).conj())
-        sums = power(np.roll(sums, reach)[: len(hz)]) * centre / hz
-        yield FilterOutput(q[0], step, np.interp(q, hz / mains, sums).astype(np.float32))
-
-
-def _between_bins(span: Span, spectrum: Spectrum, hz: np.ndarray) -> np.ndarray:
-    """A spectrum at any frequencies of one band, with time counted from the first sample."""
-    low, high = int(hz[0] / span.bin_hz), int(hz[-1] / span.bin_hz) + 1
-    size = fft.next_fast_len(high - low)
-    series = fft.ifft(spectrum[low:high], size)
-    values = _transform(series, 0, 1 / (size * span.bin_hz), hz - low * span.bin_hz)
-    return values * phasor(2 * np.pi * hz * span.lead / span.rate)
-
-
-def _transform(series: np.ndarray, first: float, step: float, hz: np.ndarray) -> np.ndarray:
-    """Σ series·exp(−2πi·hz·t) at any frequencies, for t from `first` in even steps."""
-    angles = 2 * np.pi * step * hz
-    sums = finufft.nufft1d2(angles, series.astype(complex), isign=-1, eps=ACCURACY, nthreads=1)
-    return sums * phasor(-2 * np.pi * hz * (first + len(series) // 2 * step))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Scan:
-    """SNR against q in one stretch, maximised over phase.
+    """The matched filter's SNR against q, maximised over the line's phase.
 
-    A line of amplitude A has SNR A·√(T/S), and in noise SNR² is χ² with two degrees of freedom.
-    `step` is the paper's resolution Δq = 1/(T·f₀), `size` its N_q, and `mains` the mean supply
-    frequency f₀. The grid `q` is twice as fine as `step`.
+    A line of amplitude A has SNR A·√(T/S). In noise, SNR² is χ² with two degrees of freedom.
+
+    Attributes
+    ----------
+    q, snr : ndarray
+        The templates, twice as fine as `step`, and the SNR of each.
+    step : float
+        The paper's resolution Δq = 1/(T·f₀).
+    size : int
+        The paper's number of independent templates, N_q.
+    mains : float
+        The supply's mean frequency f₀, in hertz.
     """
 
     q: np.ndarray
@@ -143,3 +57,143 @@ class Scan:
 
     def __repr__(self) -> str:
         return f"Scan({self.size} templates, Δq = {self.step:.3g})"
+
+
+class _Templates(NamedTuple):
+    """The q = n·`step` for each n in `numbers`. A line lies within `margin` hertz of q·f₀."""
+
+    numbers: range
+    step: float
+    margin: float
+
+
+def scan_record(record: Record, reference: Reference, method: str) -> Scan:
+    """Whiten a record, and filter it for every q."""
+    white = zeros(len(record.spectrum))
+    record.floor.whiten(record.spectrum, record.span, white)
+    bands = list(locked_powers(white, record.span, reference, method))
+    snr = np.sqrt(2 * np.concatenate([band.values for band in bands]))
+    q = bands[0].first + bands[0].step * np.arange(len(snr))
+    return Scan(q, snr, 2 * bands[0].step, record.span.size // 2, reference.mains)
+
+
+def steady_powers(white: Spectrum, span: Span) -> Iterator[FilterOutput]:
+    """The filter for steady tones. On a bin, it is that bin's power.
+
+    Midway between two bins, a combination of the two is a filter that is nearly as good. In
+    unpadded data that is their difference ("interbinning").
+    """
+    correlation = _correlation_of_bins(span)
+    factor = correlation / abs(correlation) if abs(correlation) > 0.5 else -1
+    noise_power = 2 + 2 * (factor * correlation.conjugate()).real
+    for part in slabs(len(white) - 1, max(SLAB, int(BAND_HZ / span.bin_hz))):
+        first = max(part.start - 2, 0)  # bands overlap, so that no peak is cut in two
+        bins = white[first : part.stop + 2]
+        values = np.empty(2 * len(bins) - 1, np.float32)
+        values[::2] = power(bins)
+        np.multiply(power(bins[:-1] + factor * bins[1:]), 1 / noise_power, out=values[1::2])
+        yield FilterOutput(first * span.bin_hz, span.bin_hz / 2, values)
+
+
+def _correlation_of_bins(span: Span) -> complex:
+    """The correlation of the noise in one bin with that in the next, from padding and gaps."""
+    noise = span.band(span.cells).noise
+    return complex(noise @ np.exp(2j * np.pi * np.arange(len(noise)) / len(noise)) / noise.sum())
+
+
+def locked_powers(
+    white: Spectrum, span: Span, reference: Reference, method: str
+) -> Iterator[FilterOutput]:
+    """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist, at half the paper's step Δq."""
+    step = 1 / (2 * span.duration * reference.mains)
+    first = int(LOWEST_HZ / reference.mains / step) + 1
+    margin = RATE / 2 + reference.swing * span.rate / 2
+    templates = _Templates(range(first, span.size), step, margin)
+    if method == "exact":
+        return _exact_filter(white, span, reference, templates)
+    return _approximate_filter(white, span, reference, templates)
+
+
+def _exact_filter(
+    white: Spectrum, span: Span, reference: Reference, templates: _Templates
+) -> Iterator[FilterOutput]:
+    """|Σ x(t)·M(t)^−q|² for every q.
+
+    Since M^−q = exp(−i·q·φ(t)), this is a Fourier transform with the supply's phase φ in place of
+    time. The φ are unevenly spaced, so a non-uniform FFT does it, `count` templates at a time.
+    """
+    numbers, step, margin = templates
+    count = 2 * int(min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration)) + 1)
+    width_hz = count / 2 / span.duration + margin / 2
+    band = span.band(fast_length(4 / 3 * width_hz / span.bin_hz))  # its edges fade out
+    phase = reference.continued_phase(band.times)
+    phase -= phase[band.size // 2]
+
+    real_type, complex_type = ("f4", "c8") if count < SINGLE_PRECISION else ("f8", "c16")
+    options = {"nthreads": 1, "upsampfac": 1.25, "spread_sort": 0}  # the points are in order
+    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, np.dtype(complex_type), **options)
+    plan.setpts((step * phase).astype(real_type))
+
+    middle_hz = sum(reference.range) / 2
+    to_next_band = phasor(-step * count * phase)
+    for part in slabs(len(numbers), count * max(2 * SLAB // count, 1)):
+        middle_q = step * (np.array(numbers[part][::count]) + count // 2)
+        bands = band.analytic_signals(white, middle_q * middle_hz)
+        carrier = phasor(-middle_q[0] * phase) / band.size
+        values = np.empty((len(middle_q), count), np.float32)
+        for row, series in zip(values, bands, strict=True):
+            row[:] = power(plan.execute(np.asarray(series * carrier, complex_type)))
+            carrier *= to_next_band
+        yield FilterOutput(step * numbers[part.start], step, values.ravel()[: len(numbers[part])])
+
+
+def _approximate_filter(
+    white: Spectrum, span: Span, reference: Reference, templates: _Templates
+) -> Iterator[FilterOutput]:
+    """The same with the paper's template: the spectrum of the nearest harmonic n, at ν·n/q.
+
+    Rescaling a frequency shifts its logarithm. So on a logarithmic grid of frequencies, the filter
+    for all q near one n is a single correlation.
+    """
+    numbers, step, margin = templates
+    mains = reference.mains
+    band = span.wide(2 * margin)
+    has_data = (band.times >= 0) & (band.times <= span.duration)
+    first = numbers.start
+    for n in range(1, max(round(numbers[-1] * step), 1) + 1):
+        q = step * np.arange(first, min(int((n + 0.5) / step) + 1, numbers.stop))
+        first += len(q)
+        centre = n * mains
+
+        low = max(q[0] * mains - margin, LOWEST_HZ / 2)
+        high = q[-1] * mains + margin
+        log_step = 1 / (4 * span.duration * max(high, centre))
+        hz = low * np.exp(np.arange(np.log(high / low) / log_step) * log_step)
+        data = _spectrum_between_bins(span, white, hz) * hz * log_step
+
+        reach = int(0.9 * margin / (centre * log_step))
+        offsets = centre * np.exp(np.arange(-reach, reach + 1) * log_step) - centre
+        harmonic = has_data * phasor(n * reference.on_grid(band) - band.tone(centre))
+        template = _fourier_sum(harmonic, band.times[0], band.step, offsets) * band.step
+
+        length = fft.next_fast_len(len(hz) + len(offsets))
+        correlation = fft.ifft(fft.fft(data, length) * fft.fft(template, length).conj())
+        powers = power(np.roll(correlation, reach)[: len(hz)]) * centre / hz
+        yield FilterOutput(q[0], step, np.interp(q, hz / mains, powers).astype(np.float32))
+
+
+def _spectrum_between_bins(span: Span, spectrum: Spectrum, hz: np.ndarray) -> np.ndarray:
+    """A spectrum at any frequencies of one band, with time counted from the first sample."""
+    low = int(hz[0] / span.bin_hz)
+    high = int(hz[-1] / span.bin_hz) + 1
+    size = fft.next_fast_len(high - low)
+    series = fft.ifft(spectrum[low:high], size)
+    values = _fourier_sum(series, 0, 1 / (size * span.bin_hz), hz - low * span.bin_hz)
+    return values * phasor(2 * np.pi * hz * span.lead / span.rate)
+
+
+def _fourier_sum(series: np.ndarray, first: float, step: float, hz: np.ndarray) -> np.ndarray:
+    """Σ series·exp(−2πi·hz·t) at any frequencies, for the times t = `first` + n·`step`."""
+    angles = 2 * np.pi * step * hz
+    sums = finufft.nufft1d2(angles, series.astype(complex), isign=-1, eps=ACCURACY, nthreads=1)
+    return sums * phasor(-2 * np.pi * hz * (first + len(series) // 2 * step))

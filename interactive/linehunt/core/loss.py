@@ -1,60 +1,145 @@
-"""The share of a steady tone that a line's removal takes, at every frequency at once."""
+"""The share of a steady tone that a line's subtraction takes, at every frequency at once.
+
+This is the paper's third requirement on n_b (section V D), which it tests by injection. With the
+choices of a `LineFit` fixed, the subtraction is linear, so the loss can be computed instead.
+
+In the line's series, a tone is exp(2πi·ν·t)·M(t)^−q. The window W turns that into an amplitude,
+which is multiplied by M(t)^q and subtracted. Projected on the tone again, what is lost is the
+Fourier transform of W(τ) times the autocorrelation of M^q.
+"""
+
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import fft
 
 from .amplitude import AmplitudeEstimator
 from .baseband import fast_length, power
-from .window import Window
+from .fitting import PEDESTAL_HZ, REACH_HZ, LineFit
+from .window import Window, cached_window
+
+FINE = 8  # points a bin at which a loss is kept, so that it can be interpolated
+
+_curves: WeakKeyDictionary[LineFit, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 
 
-def loss(
+def total_loss(fits: Iterable[LineFit], hz: np.ndarray) -> np.ndarray:
+    """The sum of the losses of some lines, for tones at the frequencies `hz`."""
+    lowest = hz.min(initial=np.inf) - PEDESTAL_HZ
+    highest = hz.max(initial=0) + PEDESTAL_HZ
+    total = np.zeros(hz.shape)
+    for fit in fits:
+        low, high = fit.phase_model.band
+        if high > lowest and low < highest:
+            total = total + np.interp(hz, *loss_curve(fit), left=0, right=0)
+    return total
+
+
+def loss_curve(fit: LineFit) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies about a line, and the share of a faint tone's amplitude that is lost at each."""
+    if fit not in _curves:
+        _curves[fit] = _loss_curve(fit.coarse() if fit.pedestal is None else fit)
+    return _curves[fit]
+
+
+def _loss_curve(fit: LineFit) -> tuple[np.ndarray, np.ndarray]:
+    estimator = fit.estimator()
+    counted = _share_of_record(fit)
+    further = _leak_into_reference(fit)
+    reach = REACH_HZ
+    if fit.pedestal is not None:
+        further = 1 - (1 - further) * (1 - fit.pedestal)
+        reach = PEDESTAL_HZ
+    lost = _window_loss(estimator.window, fit.carrier, counted, further, FINE)
+    if fit.frequency_fitted:
+        lost += _pull_on_frequency(estimator.window, fit.carrier, counted)
+    if fit.spared:
+        lost -= _spared_part(estimator, fit.carrier, counted)
+    offsets = fft.fftshift(fft.fftfreq(len(lost), fit.band.step))
+    near = np.abs(offsets) < reach + fit.phase_model.sweep / 2
+    return fit.phase_model.centre + offsets[near], fft.fftshift(lost)[near]
+
+
+def worst_loss(fit: LineFit, n_b: int) -> float:
+    """Quickly, the most that any tone would lose to the plain window `n_b` on this line."""
+    window = cached_window(fit.band, n_b, fit.breaks)
+    lost = _window_loss(window, fit.carrier, _share_of_record(fit), _leak_into_reference(fit), 2)
+    return float(lost.max())
+
+
+def _share_of_record(fit: LineFit) -> np.ndarray:
+    """Each point's share of the usable record, or 0 where the line is not subtracted."""
+    usable = fit.band.noise > 0.01
+    return ((usable & fit.on) / np.float32(usable.sum())).astype(np.float32)
+
+
+def _leak_into_reference(fit: LineFit) -> np.ndarray:
+    """The share of a tone beside a harmonic that enters the reference, and so is subtracted too.
+
+    Half of a tone looks like a ripple in the harmonic's phase, and half like one in its size. The
+    share is given against the offset from the harmonic, at two points a bin.
+    """
+    reference = fit.phase_model.reference
+    if not reference or not fit.reference_share:
+        return np.zeros(1, np.float32)
+    offsets = fft.fftfreq(2 * fit.band.size, fit.band.step).astype(np.float32)
+    return np.float32(fit.reference_share / 2) * reference.ripple_gain(offsets)
+
+
+def _window_loss(
     window: Window, carrier: np.ndarray, counted: np.ndarray, further: np.ndarray, padding: int
 ) -> np.ndarray:
-    """The share of a faint tone's amplitude that is lost, at `padding` frequencies a bin.
+    """The loss through a window, at `padding` frequencies a bin in FFT order.
 
-    Removal is linear, so the loss is the transform of the window times the autocorrelation of
-    the `carrier`, M^q about its own centre. `counted` is each moment's share of the record, where
-    the line is subtracted. `further` is the share that goes by other ways, of what the window
-    leaves at each of its frequencies.
+    `carrier` is M^q about the centre of its band, and `counted` each point's share of the record.
+    Of what the window leaves at each of its frequencies, the share `further` goes by other ways.
     """
     band = window.band
-    seen, taken = band.weight * carrier, counted * window.scale * carrier
-    lags = np.zeros((*taken.shape[:-1], padding * band.size), np.complex64)
+    going_in = band.weight * carrier
+    coming_out = counted * window.scale * carrier
+    by_lag = np.zeros(padding * band.size, np.complex64)
 
-    def add(some: np.ndarray, reach: int) -> None:
-        lags[..., :reach] += some[..., :reach]
-        lags[..., -reach:] += some[..., -reach:]
+    def add(values: np.ndarray, reach: int) -> None:
+        by_lag[:reach] += values[:reach]
+        by_lag[-reach:] += values[-reach:]
 
     for piece in window.pieces:
-        size = fast_length(2 * (reach := piece.stop - piece.start))
-        both = fft.fft(taken[..., piece], size) * fft.fft(seen[piece], size).conj()
-        add(fft.ifft(both) * window.kernel(size)[0], reach)
+        points = piece.stop - piece.start
+        size = fast_length(2 * points)
+        cross_spectrum = fft.fft(coming_out[piece], size) * fft.fft(going_in[piece], size).conj()
+        kernel, _ = window.kernel(size)
+        add(fft.ifft(cross_spectrum) * kernel, points)
     if further.any():
         size = 2 * band.size
-        rest = fft.ifft(further * (1 - window.kernel(size)[1])).real
-        alike = fft.ifft(power(fft.fft(seen, size))) / (band.weight @ band.weight)
-        add(alike * rest * counted.sum(), band.size)
-    return fft.fft(lags).real
+        _, gain = window.kernel(size)
+        kernel = fft.ifft(further * (1 - gain)).real
+        autocorrelation = fft.ifft(power(fft.fft(going_in, size))) / (band.weight @ band.weight)
+        add(autocorrelation * kernel * counted.sum(), band.size)
+    return fft.fft(by_lag).real
 
 
-def pulled(window: Window, carrier: np.ndarray, counted: np.ndarray, padding: int) -> np.ndarray:
-    """The further loss if a tone pulls the line's measured frequency, and the window lets it.
+def _pull_on_frequency(window: Window, carrier: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """The further loss because a tone pulls the line's fitted frequency towards its own.
 
-    This is the mean over the tone's phase; the loss itself lies between none and twice as much.
+    A small change of frequency is a slope in α(t), so this is the slope that the window misses.
+    It is the mean over the tone's phase. In one phase the tone loses twice as much, and in
+    another nothing.
     """
-    (probe, missed), size = window.slope, padding * window.band.size
-    seen = fft.fft(window.band.weight * probe * carrier, size) / 2
-    return (fft.fft(counted * carrier * missed, size) * seen.conj()).real
+    slope_weights, missed = window.slope
+    size = FINE * window.band.size
+    slope = fft.fft(window.band.weight * slope_weights * carrier, size) / 2
+    return (fft.fft(counted * carrier * missed, size) * slope.conj()).real
 
 
-def given_back(
-    estimator: AmplitudeEstimator, carrier: np.ndarray, counted: np.ndarray, padding: int
+def _spared_part(
+    estimator: AmplitudeEstimator, carrier: np.ndarray, counted: np.ndarray
 ) -> np.ndarray:
-    """The part of `loss` that does not happen, because it is set aside with a spared signal."""
-    band, size = estimator.band, padding * estimator.band.size
-    back = np.zeros(size, np.float32)
-    for spared, probe in zip(estimator.unsparing(estimator.spared), estimator.probes, strict=True):
-        seen = fft.fft((probe.conj() * band.weight * carrier).astype(np.complex64), size)
-        back += (fft.fft(counted * carrier * spared, size) * seen.conj()).real
-    return back
+    """The part of the loss that does not happen, since the tone is taken for a spared signal."""
+    band = estimator.band
+    size = FINE * band.size
+    spared = np.zeros(size, np.float32)
+    for amplitude, probe in zip(estimator.plain(estimator.spared), estimator.probes, strict=True):
+        likeness = fft.fft((probe.conj() * band.weight * carrier).astype(np.complex64), size)
+        spared += (fft.fft(counted * carrier * amplitude, size) * likeness.conj()).real
+    return spared

@@ -1,4 +1,8 @@
-"""The phase θ(t) of a line: that of the supply, of the clock, or with a course of its own."""
+"""The phase θ(t) of a line, by which its band is demodulated.
+
+For the paper's lines, exp(iθ) = M(t)^q. The same class serves a steady tone, and a line whose q
+drifts (section V E) or which wanders on its own.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,10 +16,16 @@ from .reference import Reference
 
 @dataclass(frozen=True, eq=False)
 class PhaseModel:
-    """The frequency q·f(t) + hz + own(t), where f(t) is the supply's. With q = 0 it is a tone.
+    """A line at the frequency q·f(t) + hz + own(t), where f(t) is the supply's frequency.
 
-    `own` is given in hertz at `times`, with straight lines between. A harmonic beyond Nyquist
-    has the multiple of the sample rate in `hz`, and a negative q if it is mirrored.
+    Attributes
+    ----------
+    hz : float
+        A fixed frequency. Alone, it makes a steady tone.
+    q, reference : float, Reference or None
+        The multiple of the supply that the line follows, if it follows one.
+    times, own : ndarray
+        The line's own drift or wander: hertz at some times, with straight lines between them.
     """
 
     hz: float = 0.0
@@ -26,80 +36,99 @@ class PhaseModel:
 
     @staticmethod
     def locked(q: float, reference: Reference, rate: float) -> "PhaseModel":
-        """M(t)^q as samples at `rate` show it."""
-        zone = round(q * reference.mains / rate) * rate
-        sign = -1 if q * reference.mains < zone else 1
-        return PhaseModel(-sign * zone, sign * q, reference)
+        """M(t)^q as it shows in samples taken at `rate`.
+
+        Beyond Nyquist it is aliased. It then has a multiple of the rate in `hz`, and a negative
+        q if it is mirrored.
+        """
+        multiple = round(q * reference.mains / rate) * rate
+        if q * reference.mains < multiple:
+            return PhaseModel(multiple, -q, reference)
+        return PhaseModel(-multiple, q, reference)
 
     def frequency(self, t: np.ndarray | float) -> np.ndarray:
-        hz = self.hz + self._own(t)
-        return (
-            hz + self.q * self.reference.continued_phase(t, 1) / (2 * np.pi)
-            if self.reference
-            else hz
-        )
+        """Its frequency in hertz, at some seconds from the first sample."""
+        hz = self.hz + self._own_hz(t)
+        if self.reference:
+            hz = hz + self.q * self.reference.continued_phase(t, 1) / (2 * np.pi)
+        return hz
 
     def phase(self, band: Baseband, at: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """Its phase at some or all points of a grid."""
+        """θ in radians, at some or all points of a grid."""
         times = band.times[at]
-        phase = (
-            self.q * self.reference.on_grid(band)[at] if self.reference else np.zeros(len(times))
-        )
+        if self.reference:
+            phase = self.q * self.reference.on_grid(band)[at]
+        else:
+            phase = np.zeros(len(times))
         if self.hz:
             phase += 2 * np.pi * self.hz * times
         if len(self.times):
-            phase += 2 * np.pi * self._turns(times)
+            phase += 2 * np.pi * self._own_cycles(times)
         return phase
 
     def breaks(self, record: Record) -> tuple[float, ...]:
-        """The times in a record at which the phase may jump."""
+        """The times in a record at which this phase may jump."""
         if self.reference:
             return tuple(sorted({*record.breaks, *self.reference.breaks}))
         return record.joins
 
     def q_at(self, t: np.ndarray | float) -> np.ndarray:
+        """The paper's q(t) = q₀ + δq(t), for a line that follows the supply."""
         assert self.reference
-        return abs(self.q) + self._own(t) / self.reference.mains
+        return abs(self.q) + self._own_hz(t) / self.reference.mains
 
     @cached_property
     def band(self) -> tuple[float, float]:
-        """Bounds on its frequency."""
-        low, high = sorted(self.q * hz for hz in self.reference.range) if self.reference else (0, 0)
-        below, above = (self.own.min(), self.own.max()) if len(self.own) else (0, 0)
-        return float(self.hz + low + below), float(self.hz + high + above)
+        """Bounds on its frequency, in hertz."""
+        low = high = self.hz
+        if self.reference:
+            ends = [self.q * hz for hz in self.reference.range]
+            low, high = low + min(ends), high + max(ends)
+        if len(self.own):
+            low, high = low + self.own.min(), high + self.own.max()
+        return float(low), float(high)
 
     @cached_property
     def centre(self) -> float:
+        """The middle of its band."""
         return sum(self.band) / 2
 
     @cached_property
     def sweep(self) -> float:
-        low, high = self.band
-        return high - low
+        """The width of its band."""
+        return self.band[1] - self.band[0]
 
     def sweep_in(self, supply: Reference | None) -> float:
-        """Its sweep in the clock's frame or in that of a supply, whichever is wider."""
-        return self.sweep + (self.centre * supply.swing if supply and not self.reference else 0)
+        """The hertz that it may sweep, seen against the clock or against a wandering supply."""
+        if supply and not self.reference:
+            return self.sweep + self.centre * supply.swing
+        return self.sweep
 
     def shifted(self, hz: float, drift: float = 0.0) -> "PhaseModel":
-        """This course so many hertz higher midway through `times`, and `drift` Hz/s steeper."""
-        own = self.own + drift * (self.times - np.mean(self.times[[0, -1]])) if drift else self.own
-        hz, q = (0, hz / self.reference.mains) if self.reference else (hz, 0)
-        return PhaseModel(self.hz + hz, self.q + q, self.reference, self.times, own)
+        """This model `hz` higher midway through its `times`, and `drift` hertz a second steeper."""
+        own = self.own
+        if drift:
+            own = own + drift * (self.times - np.mean(self.times[[0, -1]]))
+        if self.reference:
+            q = self.q + hz / self.reference.mains
+            return PhaseModel(self.hz, q, self.reference, self.times, own)
+        return PhaseModel(self.hz + hz, self.q, None, self.times, own)
 
     def fixed(self) -> "PhaseModel":
-        """The course through the middle of this one that does not stray from its frame."""
+        """The model through the middle of this one that has no drift or wander of its own."""
         if not len(self.own):
             return self
         middle = self.shifted(float(self.own.mean()))
         return PhaseModel(middle.hz, middle.q, self.reference)
 
-    def _own(self, t: np.ndarray | float) -> np.ndarray:
-        return np.interp(t, self.times, self.own) if len(self.times) else np.zeros(np.shape(t))
+    def _own_hz(self, t: np.ndarray | float) -> np.ndarray:
+        if not len(self.times):
+            return np.zeros(np.shape(t))
+        return np.interp(t, self.times, self.own)
 
-    def _turns(self, t: np.ndarray) -> np.ndarray:
-        """The integral of `own`, from the first of `times`."""
-        steps = np.diff(self.times) * (self.own[1:] + self.own[:-1]) / 2
-        before = np.maximum(np.searchsorted(self.times, t) - 1, 0)
-        last = (t - self.times[before]) * (self.own[before] + self._own(t)) / 2
-        return np.append(0, np.cumsum(steps))[before] + last
+    def _own_cycles(self, t: np.ndarray) -> np.ndarray:
+        """The integral of `own` from the first of `times`. The trapezoid rule is exact here."""
+        between_knots = np.diff(self.times) * (self.own[1:] + self.own[:-1]) / 2
+        knot = np.maximum(np.searchsorted(self.times, t) - 1, 0)
+        since_knot = (t - self.times[knot]) * (self.own[knot] + self._own_hz(t)) / 2
+        return np.append(0, np.cumsum(between_knots))[knot] + since_knot

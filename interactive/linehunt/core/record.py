@@ -1,25 +1,36 @@
-"""A recording made ready for the method: its spells, its stretches, its spectrum and its floor."""
+"""A recording made ready for the method: weighted, transformed, and with its noise floor.
+
+Every later step reads this `Record`, and not the samples. Which samples count is handed in as
+a `DataQuality`: as the recording states it, or as `hunting.usable` has judged it.
+"""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
 
-from ..recording import Recording
-from .baseband import TAPER, Span
-from .floor import Floor
-from .runs import Run
+from ..recording import BLOCK, Recording
+from .baseband import TAPER, Dip, Span
+from .floor import Floor, median_floor
+from .runs import Run, merged, outside, runs
 from .spectrum import Spectrum, slabs, transform
 
+STRETCH = 128  # blocks that the paper works on at once
 OVERLAP = 1 / 8  # of a stretch with the next, so that a brief line shows whole in one
 
 
 @dataclass(frozen=True)
 class Gap:
-    """A span that was kept out of every fit, in seconds from the first sample.
+    """A span of time that was kept out of every fit.
 
-    `reason` is "missing", "flat", "outside segments", "loud", "too short" or "glitch". Lines
-    are subtracted through a glitch; all other gaps are returned as they came.
+    Attributes
+    ----------
+    start, end : float
+        Seconds from the first sample.
+    reason : str
+        "missing", "flat", "outside segments", "loud", "too short" or "glitch". Lines are
+        subtracted through a glitch. All other gaps are returned as they came.
     """
 
     start: float
@@ -29,11 +40,23 @@ class Gap:
 
 @dataclass(frozen=True)
 class DataQuality:
-    """How a record divides, in samples.
+    """Which samples of a recording count, and how much.
 
-    A line's phase can be followed within each of the `spells`, and not from one to the next.
-    `masked` runs count for nothing, and each of the `noisy` ones halves the weight. `untouched`
-    runs are returned as they came. `offset` and `unit` are the samples' usual value and spread.
+    Attributes
+    ----------
+    segments : tuple of runs
+        A line's phase can be followed within each of these, and not from one to the next.
+    masked : tuple of runs
+        These count for nothing in a fit.
+    noisy : tuple of runs
+        Each of these halves the weight. They may lie within one another.
+    untouched : tuple of runs
+        Nothing is subtracted from these.
+    gaps : tuple of Gap
+        What was left out and why, for the user.
+    offset, unit : float
+        The samples' usual value and their usual spread. The method works on
+        (samples − offset) / unit, so that a strain of 1e-21 fits into single precision.
     """
 
     segments: tuple[Run, ...]
@@ -45,25 +68,25 @@ class DataQuality:
     unit: float
 
 
-def fill_missing(samples: np.ndarray) -> np.ndarray:
-    """The samples in float64, with a straight line drawn across every NaN and infinity."""
-    if np.isfinite(samples).all():
-        return np.asarray(samples, float)
-    samples = np.array(samples, float)
-    bad = ~np.isfinite(samples)
-    if bad.all():
-        samples[:] = 0
-    else:
-        samples[bad] = np.interp(np.flatnonzero(bad), np.flatnonzero(~bad), samples[~bad])
-    return samples
-
-
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`spectrum` holds the amplitudes of the weighted samples, in the unit `quality.unit`.
+    """A recording with its spectrum.
 
-    `stretches` are the paper's unit of report, in seconds. A line that follows the supply may
-    jump in phase at the `breaks` between spells, and any line may at those that are `joins`.
+    Attributes
+    ----------
+    span : Span
+        The transform's timing, and the weight of each moment.
+    spectrum : array of complex
+        The amplitude in each bin of the weighted samples, in the unit `quality.unit`.
+    floor : Floor
+        The power of the noise in a bin: the paper's S.
+    stretches : tuple of (start, end)
+        The paper's fragments of about 128 blocks, in seconds. Results are reported for each.
+    breaks : tuple of float
+        The times between segments. A line that follows the supply may jump in phase there,
+        since the supply's cycles were not counted through the gap.
+    joins : tuple of float
+        Those breaks at which two segments touch. Any line may jump there, a steady tone too.
     """
 
     recording: Recording
@@ -81,31 +104,109 @@ class Record:
         return np.asarray(level, float) * scale
 
 
+def make_record(recording: Recording, quality: DataQuality, stretch: int = STRETCH) -> Record:
+    """Weigh a recording and transform it. `stretch` is the length of a stretch in blocks."""
+    rate = recording.sample_rate
+    size = len(recording.samples)
+    between = [(end, start) for (_, end), (start, _) in pairwise(quality.segments)]
+    joins = [(end, start) for end, start in between if end == start]
+
+    dips = [Dip(first / rate, last / rate, 0.0) for first, last in (*quality.masked, *joins)]
+    dips += [Dip(first / rate, last / rate, 0.5) for first, last in quality.noisy]
+    # Short segments get shorter tapers, or little of them would count.
+    usual_seconds = np.median([last - first for first, last in quality.segments] or [size]) / rate
+    span = Span(size, rate, dips, ramp=min(TAPER, float(usual_seconds) / 8))
+
+    stretches = []
+    for segment in quality.segments:
+        stretches += _divide_into_stretches(segment, stretch * BLOCK * rate)
+    spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit)
+    return Record(
+        recording=recording,
+        quality=quality,
+        span=span,
+        spectrum=spectrum,
+        floor=median_floor(spectrum, span),
+        stretches=tuple((first / rate, last / rate) for first, last in stretches),
+        breaks=tuple((end + start) / (2 * rate) for end, start in between),
+        joins=tuple(end / rate for end, _ in joins),
+    )
+
+
+def stated_quality(recording: Recording) -> DataQuality:
+    """Take a recording at its word: every finite sample inside its segments counts alike."""
+    samples = recording.samples[:]
+    size = len(samples)
+    valid = [(0, size)]
+    if recording.segments is not None:
+        valid = [
+            (recording.index(start), recording.index(end)) for start, end in recording.segments
+        ]
+    unusable = merged(runs(~np.isfinite(samples)) + outside(valid, size))
+    # Two segments that touch are still two.
+    unusable_or_join = unusable + [(first, first) for first, _ in valid]
+    edges = [(0, 0), *sorted(unusable_or_join), (size, size)]
+    segments = []
+    reached = 0
+    for first, last in edges:
+        if first - reached >= 2 * TAPER * recording.sample_rate:  # less is all taper
+            segments.append((reached, first))
+        reached = max(reached, last)
+    masked = tuple(outside(segments, size))
+    offset, unit = offset_and_unit(samples[:: size // 1001 + 1])
+    return DataQuality(tuple(segments), masked, (), masked, (), offset, unit)
+
+
+def offset_and_unit(some_samples: np.ndarray) -> tuple[float, float]:
+    """The median of the finite samples, and their median distance from it."""
+    finite = some_samples[np.isfinite(some_samples)].astype(float)
+    offset = float(np.median(finite)) if len(finite) else 0.0
+    spread = np.abs(finite - offset)
+    if not spread.any():
+        return offset, 1.0
+    return offset, float(np.median(spread[spread > 0]))
+
+
+def fill_missing(samples: np.ndarray) -> np.ndarray:
+    """The samples in float64, with a straight line drawn across every NaN and infinity."""
+    if np.isfinite(samples).all():
+        return np.asarray(samples, float)
+    samples = np.array(samples, float)
+    bad = ~np.isfinite(samples)
+    if bad.all():
+        samples[:] = 0
+    else:
+        samples[bad] = np.interp(np.flatnonzero(bad), np.flatnonzero(~bad), samples[~bad])
+    return samples
+
+
 def spectrum_of(samples: np.ndarray, span: Span, offset: float, unit: float) -> Spectrum:
-    """The transform of some samples with a span's weights. An offset would leak at the tapers."""
+    """The spectrum of (samples − offset) / unit, with a span's weights and padding."""
 
     def read(first: int, last: int) -> np.ndarray:
-        padded, first = np.zeros(last - first), first - span.lead
-        start, end = np.clip([first, last - span.lead], 0, span.size)
+        """A part of the padded series. Its points are counted from the start of the padding."""
+        padded = np.zeros(last - first)
+        shift = first - span.lead
+        start, end = np.clip([shift, last - span.lead], 0, span.size)
         for part in slabs(end - start):
-            a, b = start + part.start, start + part.stop
-            data = np.subtract(
-                fill_missing(samples[a:b]), offset, out=padded[a - first : b - first]
-            )
-            span.weigh(data, a / span.rate, 1 / span.rate)
+            low, high = start + part.start, start + part.stop
+            data = padded[low - shift : high - shift]
+            np.subtract(fill_missing(samples[low:high]), offset, out=data)
+            span.weigh(data, low / span.rate, 1 / span.rate)
             data /= unit
         return padded
 
     spectrum = transform(read, span.length)
+    # What is left of the offset has the shape of the weight, and would leak into the low bins.
     weight = fft.rfft(span.band(span.cells * round(TAPER / span.ramp)).weight)
-    low = slice(0, min(len(weight), len(spectrum)))  # what is left of the offset shows in these
-    spectrum[low] -= weight[low] * (spectrum[:1] / (weight[0] + 1e-30))
+    low_bins = slice(0, min(len(weight), len(spectrum)))
+    spectrum[low_bins] -= weight[low_bins] * (spectrum[:1] / (weight[0] + 1e-30))
     return spectrum
 
 
-def _divided(spell: Run, length: float) -> list[Run]:
-    """Equal overlapping stretches that cover a spell, as near to `length` samples as may be."""
-    first, last = spell
+def _divide_into_stretches(segment: Run, length: float) -> list[Run]:
+    """Equal overlapping stretches that cover a segment, as near to `length` samples as may be."""
+    first, last = segment
     overlap = OVERLAP * length
     count = max(round((last - first - overlap) / (length - overlap)), 1)
     hop = (last - first - overlap) / count

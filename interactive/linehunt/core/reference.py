@@ -1,4 +1,8 @@
-"""The reference M(t) through a whole record."""
+"""The reference M(t) through a whole record (section IV).
+
+`roots` and `harmonics` measure it, and `smoothing` gives it this form. Every line that follows
+the supply takes its phase from here.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,16 +13,30 @@ from scipy.interpolate import PPoly
 from ..errors import index
 from .baseband import TAPER, Baseband
 
-Spans = tuple[tuple[float, float], ...]
+Spans = tuple[tuple[float, float], ...]  # starts and ends, in seconds from the first sample
 
 
 @dataclass(frozen=True, eq=False)
 class Harmonic:
     """What one harmonic says about the supply.
 
-    `snr` is a stretch's. `weight` is its share in M(t), and `agreement` the share of its power
-    that follows M(t). `phase` is its own estimate of the supply's phase (the paper's b_k) minus
-    the reference, in radians at `times`. `reason` says why it was used or left out.
+    Attributes
+    ----------
+    k : int
+        Its multiple of the supply frequency.
+    snr : float
+        Its SNR in one stretch.
+    weight : float
+        Its share in M(t), from 0 to 1.
+    agreement : float
+        The share of its power that follows M(t).
+    used : bool
+        Whether it went into M(t).
+    reason : str
+        Why it was used or left out.
+    times, phase : ndarray
+        Its own estimate of the supply's phase (the paper's b_k) minus the reference, in radians,
+        at some seconds from the first sample.
     """
 
     k: int
@@ -35,10 +53,22 @@ class Harmonic:
 class Reference:
     """The reference M(t) = exp(i·phase(t)), with t in seconds from the record's first sample.
 
-    `mains` is the supply's mean frequency. The phase runs on through each of the spans in which
-    the supply was `heard`, and is NaN outside them. At the `breaks` it may have lost count of
-    the cycles. It follows ripples up to `cutoff` hertz. `voices` are the record's own harmonics.
-    At about the times `jumps`, their phase jumps in data that seem unbroken, and this one swerves.
+    Attributes
+    ----------
+    splines : tuple of PPoly
+        The phase between one break and the next.
+    breaks : tuple of float
+        The times at which the count of the supply's cycles may have been lost.
+    known_spans : tuple of (start, end)
+        Where the data show the supply. Elsewhere `phase` and `frequency` are NaN.
+    stretches : tuple of (start, end)
+        The stretches of the record.
+    cutoff : float
+        The phase follows ripples up to so many hertz, and is smooth above that.
+    all_harmonics : tuple of Harmonic
+        The record's own harmonics, through the whole of it.
+    jumps : tuple of float
+        The times at which the harmonics jump in phase, though the data seem unbroken.
     """
 
     splines: tuple[PPoly, ...]
@@ -50,84 +80,135 @@ class Reference:
     jumps: tuple[float, ...] = ()
     _grids: dict[tuple, np.ndarray] = field(default_factory=dict, init=False)
 
-    @cached_property
-    def mains(self) -> float:
-        return float(self.frequency_samples[1].mean())
+    def phase(self, t: np.ndarray | float) -> np.ndarray:
+        """The supply's phase, up to a constant.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Seconds from the first sample.
+
+        Returns
+        -------
+        ndarray
+            Radians, unwrapped. NaN where the supply is not known.
+        """
+        return np.where(self.is_known(t), self.continued_phase(t), np.nan)[()]
+
+    def frequency(self, t: np.ndarray | float) -> np.ndarray:
+        """The supply's frequency.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Seconds from the first sample.
+
+        Returns
+        -------
+        ndarray
+            Hertz. NaN where the supply is not known.
+        """
+        return np.where(self.is_known(t), self.continued_phase(t, 1) / (2 * np.pi), np.nan)[()]
+
+    def harmonics(self, stretch: int = 0) -> tuple[Harmonic, ...]:
+        """Each harmonic's weight, why it was used or left out, and its own estimate of the phase.
+
+        Parameters
+        ----------
+        stretch : int
+            The stretch for which the estimates are given, counted from 0.
+
+        Returns
+        -------
+        tuple of Harmonic
+            In order of k.
+        """
+        start, end = self.stretches[index("stretch", stretch, len(self.stretches))]
+        parts = []
+        for harmonic in self.all_harmonics:
+            inside = (harmonic.times >= start) & (harmonic.times <= end)
+            times, phase = harmonic.times[inside], harmonic.phase[inside]
+            parts.append(replace(harmonic, times=times, phase=phase))
+        return tuple(parts)
 
     @cached_property
-    def frequency_samples(self) -> tuple[np.ndarray, np.ndarray]:
-        """Times twice a second while the supply was heard, and its frequency at each."""
-        times = np.concatenate(
-            [np.arange(min(a + 0.25, (a + b) / 2), b, 0.5) for a, b in self.known_spans]
-        )
-        return times, self.continued_phase(times, 1) / (2 * np.pi)
+    def mains(self) -> float:
+        """The supply's mean frequency f₀, in hertz."""
+        _, hz = self.frequency_samples
+        return float(hz.mean())
 
     @cached_property
     def range(self) -> tuple[float, float]:
-        """The supply's lowest and highest frequency."""
-        return float(self.frequency_samples[1].min()), float(self.frequency_samples[1].max())
+        """The supply's lowest and highest frequency, in hertz."""
+        _, hz = self.frequency_samples
+        return float(hz.min()), float(hz.max())
 
     @cached_property
     def swing(self) -> float:
-        """The width of that range, as a share of the supply's frequency."""
+        """The width of `range`, as a share of the supply's frequency."""
         return (self.range[1] - self.range[0]) / self.mains
 
     @cached_property
     def weights(self) -> dict[float, float]:
         """Each harmonic's share in M(t), by its k."""
-        return {h.k: h.weight for h in self.all_harmonics}
+        return {harmonic.k: harmonic.weight for harmonic in self.all_harmonics}
 
-    def phase(self, t: np.ndarray | float) -> np.ndarray:
-        """The supply's phase in radians, up to a constant."""
-        return np.where(self.is_known(t), self.continued_phase(t), np.nan)[()]
-
-    def frequency(self, t: np.ndarray | float) -> np.ndarray:
-        """The supply's frequency in hertz."""
-        return np.where(self.is_known(t), self.continued_phase(t, 1) / (2 * np.pi), np.nan)[()]
-
-    def harmonics(self, stretch: int = 0) -> tuple[Harmonic, ...]:
-        """Each harmonic's weight, why it was left out, and its own estimate in one stretch."""
-        start, end = self.stretches[index("stretch", stretch, len(self.stretches))]
-        parts = ((h, (h.times >= start) & (h.times <= end)) for h in self.all_harmonics)
-        return tuple(replace(h, times=h.times[part], phase=h.phase[part]) for h, part in parts)
-
-    def delayed(self, lag: float, stretches: Spans) -> "Reference":
-        """This reference `lag` seconds later, as far as it concerns some stretches."""
-        first, last = stretches[0][0], stretches[-1][1]
-        heard = ((max(a + lag, first), min(b + lag, last)) for a, b in self.known_spans)
-        return Reference(
-            tuple(PPoly(spline.c, spline.x + lag) for spline in self.splines),
-            tuple(time + lag for time in self.breaks),
-            tuple((a, b) for a, b in heard if b - a > TAPER) or ((first, last),),
-            stretches,
-            self.cutoff,
-            tuple(replace(harmonic, times=harmonic.times + lag) for harmonic in self.all_harmonics),
-        )
+    @cached_property
+    def frequency_samples(self) -> tuple[np.ndarray, np.ndarray]:
+        """Times twice a second where the supply is known, and its frequency in hertz at each."""
+        grids = []
+        for start, end in self.known_spans:
+            grids.append(np.arange(min(start + 0.25, (start + end) / 2), end, 0.5))
+        times = np.concatenate(grids)
+        return times, self.continued_phase(times, 1) / (2 * np.pi)
 
     def is_known(self, t: np.ndarray | float) -> np.ndarray:
+        """Whether each time `t`, in seconds, lies in one of the `known_spans` or in its taper."""
         starts, ends = np.transpose(self.known_spans)
-        return np.searchsorted(starts - TAPER, t, "right") > np.searchsorted(ends + TAPER, t)
+        begun = np.searchsorted(starts - TAPER, t, "right")
+        ended = np.searchsorted(ends + TAPER, t)
+        return begun > ended
 
     def continued_phase(self, t: np.ndarray | float, derivative: int = 0) -> np.ndarray:
-        """The phase or its rate, carried on through the gaps."""
+        """The phase in radians at `t` seconds, or a derivative of it, continued through gaps."""
         if not self.breaks:
             return self.splines[0](t, derivative)
-        times, which = np.asarray(t, float), np.searchsorted(self.breaks, t, "right")
+        times = np.asarray(t, float)
+        piece = np.searchsorted(self.breaks, t, "right")
         values = np.empty(times.shape)
-        for i in np.unique(which):
-            values[which == i] = self.splines[i](times[which == i], derivative)
+        for i in np.unique(piece):
+            values[piece == i] = self.splines[i](times[piece == i], derivative)
         return values
 
     def on_grid(self, band: Baseband) -> np.ndarray:
-        """The phase on a baseband's grid."""
+        """The continued phase on a baseband's grid. Many lines need it, so it is kept."""
         key = (band.size, band.step, band.times[0])
         if key not in self._grids:
             self._grids[key] = self.continued_phase(band.times)
         return self._grids[key]
 
     def ripple_gain(self, hz: np.ndarray) -> np.ndarray:
-        """How much of a ripple in a harmonic's phase, at this frequency, enters the reference."""
-        return 1 / (1 + np.square(hz / self.cutoff) ** 3)
+        """The share of a ripple of `hz` hertz in the harmonics' phase that enters the reference."""
+        return ripple_gain(hz, self.cutoff)
+
+    def delayed(self, lag: float, stretches: Spans) -> "Reference":
+        """This reference for a record that starts `lag` seconds earlier and has these stretches."""
+        first, last = stretches[0][0], stretches[-1][1]
+        known = [(max(start + lag, first), min(end + lag, last)) for start, end in self.known_spans]
+        known = [(start, end) for start, end in known if end - start > TAPER]
+        return Reference(
+            splines=tuple(PPoly(spline.c, spline.x + lag) for spline in self.splines),
+            breaks=tuple(time + lag for time in self.breaks),
+            known_spans=tuple(known) or ((first, last),),
+            stretches=stretches,
+            cutoff=self.cutoff,
+            all_harmonics=tuple(replace(h, times=h.times + lag) for h in self.all_harmonics),
+        )
 
     def __repr__(self) -> str:
         return f"Reference({self.mains:.3f} Hz)"
+
+
+def ripple_gain(hz: np.ndarray, cutoff: float) -> np.ndarray:
+    """The gain at `hz` of the smoother that makes a reference: a low-pass of sixth order."""
+    return 1 / (1 + np.square(hz / cutoff) ** 3)

@@ -1,4 +1,7 @@
-"""Half-open runs of samples."""
+"""Runs of samples, in which gaps and usable segments are counted.
+
+A run (first, last) is half-open: it includes the first sample and not the last.
+"""
 
 import numpy as np
 
@@ -6,14 +9,14 @@ Run = tuple[int, int]
 
 
 def runs(flags: np.ndarray) -> list[Run]:
-    """The half-open spans where `flags` is true."""
+    """The runs in which `flags` is true."""
     padded = np.concatenate([[False], flags, [False]])
     edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def merged(spans: list[Run], across: int = 0) -> list[Run]:
-    """The union of spans, joined `across` holes up to so long."""
+    """The union of some runs, in order. Holes of up to `across` samples are closed."""
     union: list[Run] = []
     for first, last in sorted(spans):
         if union and first <= union[-1][1] + across:
@@ -24,6 +27,7 @@ def merged(spans: list[Run], across: int = 0) -> list[Run]:
 
 
 def outside(spans: list[Run], size: int) -> list[Run]:
-    """What `spans` leave of 0 to `size`."""
+    """The runs between 0 and `size` that lie in none of the `spans`."""
     edges = [0, *(edge for span in merged(spans) for edge in span), size]
-    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b > a]
+    pairs = zip(edges[::2], edges[1::2], strict=True)
+    return [(first, last) for first, last in pairs if last > first]

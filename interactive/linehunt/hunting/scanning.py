@@ -1,10 +1,7 @@
 """The filter's curve against q in one stretch, as the paper draws it (section V A to C)."""
 
-import numpy as np
-
-from ..core.filtering import Scan, locked_powers
+from ..core.filtering import Scan, scan_record
 from ..core.reference import Reference
-from ..core.spectrum import zeros
 from ..errors import LinehuntError, index
 from ..recording import Recording
 from .usable.preparing import prepare_record
@@ -26,9 +23,4 @@ def scan_stretch(
         recording.crop(recording.start + start, recording.start + end), None, 128
     )
     reference = reference.delayed(-start, ((0, end - start),))
-    span, white = record.span, zeros(len(record.spectrum))
-    record.floor.whiten(record.spectrum, span, white)
-    bands = list(locked_powers(white, span, reference, method))
-    snr = np.sqrt(2 * np.concatenate([band.values for band in bands]))
-    q = bands[0].first + bands[0].step * np.arange(len(snr))
-    return Scan(q, snr, 2 * bands[0].step, span.size // 2, reference.mains)
+    return scan_record(record, reference, method)

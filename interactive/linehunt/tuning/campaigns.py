@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cleaning.requirements import ladder
+from ..cleaning.requirements import window_ladder
 from ..cleaning.result import Result
 from ..errors import LinehuntError, listed
 from ..hunting import table
@@ -131,7 +131,7 @@ def campaign(
         raise LinehuntError(f"a campaign starts from what lh.clean returns, not {result!r}")
     line = None if line is None else result._own(line)
     if n_b is None:
-        n_b = [*ladder(result.catalogue.record.span), *["auto"] * (line is None)]
+        n_b = [*window_ladder(result.catalogue.record.span), *["auto"] * (line is None)]
     one = isinstance(n_b, str | Mapping) or not np.iterable(n_b)
     rules = tuple(x.item() if isinstance(x, np.generic) else x for x in ([n_b] if one else n_b))
     if not rules:

@@ -9,7 +9,8 @@ from scipy import fft
 
 from ..cleaning.fit import Fit
 from ..cleaning.removal import Removal
-from ..cleaning.requirements import FLOOR_DB, LEFT_DB, chosen, ladder
+from ..cleaning.requirements import FLOOR_DB, LEFT_DB, choose_window, window_ladder
+from ..core.fitting import amplitude_in_units
 from ..core.phase import PhaseModel
 from ..errors import LinehuntError, number
 from ..hunting.line import Line
@@ -62,7 +63,7 @@ class Trial:
 def spectra(fit: Fit, *series: np.ndarray) -> tuple[np.ndarray, ...]:
     """Frequencies about a line, and the periodogram in the data's unit of each of its series."""
     band, wave = fit.band, fit.carrier
-    psds = (fit.detections.record.density(band.periodogram(each * wave)) for each in series)
+    psds = (fit.record.density(band.periodogram(each * wave)) for each in series)
     return fit.line.phase_model.centre + fft.fftshift(band.offsets), *map(fft.fftshift, psds)
 
 
@@ -73,27 +74,17 @@ def amplitude(removal: Removal, line: Line, n_b: int | None) -> tuple[np.ndarray
     else:
         fit, series = removal.isolated(line)
         alpha = fit.estimator(None if n_b is None else checked_n_b(n_b))(series)
-    record, times = fit.detections.record, fit.band.times
-    inside = (times >= 0) & (times <= record.span.duration)
-    edges = np.ravel(record.quality.segments) / record.span.rate
-    usable = (np.searchsorted(edges, times, "right") % 2 == 1) | (times == edges[-1])
-    return times[inside], np.where(usable, alpha.astype(complex) * record.quality.unit, np.nan)[
-        inside
-    ]
+    return amplitude_in_units(fit.record, fit.band, alpha)
 
 
 def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
     fit, series = removal.isolated(line)
-    rungs, keep = ladder(fit.band.span), removal.settings.keep
+    rungs, keep = window_ladder(fit.band.span), removal.settings.keep
     tried = rungs if n_b is None else tuple(map(checked_n_b, np.ravel(list(n_b))))
     if not tried:
         raise LinehuntError("a sweep needs at least one n_b")
     # A line that "auto" did fit keeps that choice, which was made before its neighbours had theirs.
-    chose = any(
-        x is line and asked is None
-        for lines, windows, _ in removal.groups
-        for x, asked in zip(lines, windows, strict=True)
-    )
+    chose = line in removal.asked_n_b and removal.asked_n_b[line] is None
     plain = replace(fit, pedestal=None)
     auto = fit if chose else plain.tuned(series, keep)
     ranked = fit.measures(series, rungs)
@@ -102,11 +93,11 @@ def sweep(removal: Removal, line: Line, n_b: Iterable[int] | None) -> Sweep:
     @cache
     def kept(n_b: int) -> float:
         same = auto if n_b == auto.n_b and chose else replace(plain, n_b=n_b)
-        return float(np.clip(1 - same.lost[1].max(), 0, 1))
+        return same.worst_retention
 
     passes = (ranked.left_db <= LEFT_DB) & (ranked.floor_db >= FLOOR_DB)
     passing = [n_b for n_b, met in zip(rungs, passes, strict=True) if met]
-    closest = rungs[chosen(ranked, lambda _: 1, 0)]
+    closest = rungs[choose_window(ranked, lambda _: 1, 0)]
     return Sweep(
         np.array(tried),
         measures.left_db,
@@ -135,7 +126,7 @@ def _why(
             f"with which a tone keeps {keep:.0%}"
         )
     else:
-        constant = n_b == ladder(auto.band.span)[-1]
+        constant = n_b == window_ladder(auto.band.span)[-1]
         why = "the amplitude does not measurably change"
         why = why if constant else "it follows the amplitude most closely"
         why += f", and a tone keeps {kept(n_b):.0%} at worst"
@@ -151,10 +142,10 @@ def _why(
 def trial(removal: Removal, line: Line, hz: float, height: float, n_b: int | None) -> Trial:
     fit, series = removal.isolated(line)
     band, phase_model = fit.band, PhaseModel(number("hz", hz, above=0))
-    height = number("amplitude", height) / fit.detections.record.quality.unit
+    height = number("amplitude", height) / fit.record.quality.unit
     estimator, tone = (
         fit.estimator(None if n_b is None else checked_n_b(n_b)),
-        fit.seen(phase_model),
+        fit.series_of(phase_model),
     )
     turn = np.exp(-1j * np.angle(tone))
     lost = np.mean((estimator(tone) * fit.on * turn)[band.noise > 0.01]).real

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
-from ...core.baseband import LINE_HZ, phasor, power
+from ...core.baseband import LINE_HZ, Baseband, phasor, power
+from ...core.harmonics import NOISE_HZ
 from ...core.record import Record
 from ...core.reference import Reference
-from ...core.smoothing import CUTOFFS_HZ, SLOW_RATE, smooth_phase
+from ...core.roots import SmoothedLine, root_of_harmonic, smooth_line
+from ...core.smoothing import SLOW_RATE
 from ...core.spectrum import SLAB, slabs
-from ...core.window import pieces
 from ...errors import LinehuntError
 from ...recording import Recording
 from ..ridge import ridge
 from ..usable.preparing import prepare_record
-from .harmonics import NOISE_HZ, OFF, PRESENT, refine_reference, while_on
+from .harmonics import LONGEST_SILENCE, OFF, PRESENT, refine_reference, while_on
 from .scoring import CELL_HZ, NOMINAL, RANGE_HZ, SEED_SNR, SupplyScore, room, score_supply
 
 SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
@@ -166,34 +167,32 @@ def _together(one: Reference, other: Reference) -> bool:
 
 def _followed(record: Record, k: int, hz: float) -> Reference:
     """The supply according to one line alone: the k-th root of its band."""
-    span, band = record.span, record.span.wide(k * RANGE_HZ)
-    slow, carrier = span.slow(SLOW_RATE), band.tone(hz)
+    span = record.span
+    band = span.wide(k * RANGE_HZ)
+    carrier = band.tone(hz)
     series = band.demodulate(record.spectrum, hz, carrier)
     if span.duration > 4 * FOLLOW_SECONDS[-1]:  # or smoothing would take the wander away
         path = ridge(band, series, FOLLOW_SECONDS[-1], LINE_HZ, k * RANGE_HZ / 2)
         turn = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, path.times, path.hz))
-        series, carrier = series * phasor(-turn), carrier + turn
-    noise = float(record.floor(span.folded(hz))) / (span.bin_hz * span.duty * 2 * np.sqrt(np.pi))
-    bins, loud = fft.fft([series, band.weight]), []
-    # A phase slips where the modulus dips: smooth as little as keeps the modulus steady.
+        series = series * phasor(-turn)
+        carrier = carrier + turn
+    line = _least_smoothed(record, band, series, hz)
+    return root_of_harmonic(record, k, band, carrier, line, LONGEST_SILENCE)
+
+
+def _least_smoothed(record: Record, band: Baseband, series: np.ndarray, hz: float) -> SmoothedLine:
+    """A line smoothed just enough to steady its modulus. A phase slips where that dips."""
+    above_noise = []
     for seconds in FOLLOW_SECONDS:
-        line, held = fft.ifft(bins * np.exp(-2 * (np.pi * seconds * band.offsets) ** 2))
-        snr = power(line) * seconds / noise * (band.noise > 0.25)
-        mean = snr.sum() / np.count_nonzero(snr)
-        snr[snr < np.minimum(OFF * while_on(snr), PRESENT**2) * held.real**2] = 0
+        line = smooth_line(record, band, series, hz, seconds)
+        snr = line.snr
+        mean_snr = snr.sum() / np.count_nonzero(snr)
+        snr[snr < np.minimum(OFF * while_on(snr), PRESENT**2) * line.weight.real**2] = 0
         # A louder neighbour would lead the phase away from the seed.
-        astray = abs(np.angle(np.vdot(line[:-1], line[1:]))) / (2 * np.pi * band.step)
-        if mean > PRESENT**2 / 2 and astray < LINE_HZ:
-            loud.append((line, snr))
-            size = np.abs(line[snr > 0] / held[snr > 0])
+        step = np.angle(np.vdot(line.series[:-1], line.series[1:]))
+        if mean_snr > PRESENT**2 / 2 and abs(step) / (2 * np.pi * band.step) < LINE_HZ:
+            above_noise.append(line)
+            size = np.abs(line.series[snr > 0] / line.weight[snr > 0])
             if np.std(size) < STEADY_MODULUS * np.mean(size):
-                break
-    else:
-        line, snr = loud[0] if loud else (line, snr)
-    phase = np.zeros(slow.size)
-    for part, coarse in zip(pieces(band, record.breaks), pieces(slow, record.breaks), strict=True):
-        at = part.start + (np.flatnonzero(snr[part]) if snr[part].any() else np.arange(1))
-        turned = np.interp(slow.times[coarse], band.times[at], np.unwrap(np.angle(line[at])))
-        phase[coarse] = turned + np.interp(slow.times[coarse], band.times, carrier)
-    precision = k**2 * np.interp(slow.times, band.times, snr) * slow.step / seconds
-    return smooth_phase(record, phase / k, precision, CUTOFFS_HZ[-1:])
+                return line
+    return above_noise[0] if above_noise else line

@@ -1,0 +1,239 @@
+"""One step of coherent line removal: a better reference from many harmonics (section IV).
+
+The paper takes the k-th root of each harmonic and averages the roots. A root can slip a cycle in
+noise, so here each harmonic is first demodulated by the reference so far. What is left of its
+phase is small: k times the reference's error. These errors are averaged with the paper's weights,
+k²·power/noise, and added to the reference.
+
+The order is `demodulate_harmonics`, `measure_harmonics`, `phase_evidence`, `correct_reference`.
+Which harmonics count, and when, is the caller's choice.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from .baseband import LINE_HZ, Baseband, phasor
+from .floor import noise_level
+from .record import Record
+from .reference import Harmonic, Reference, ripple_gain
+from .smoothing import SLOW_RATE, smooth_phase
+from .window import LEAST_WEIGHT, cached_window
+
+NOISE_HZ = (0.08, 0.8)  # offsets at which noise reaches the phase, less a line's own slow changes
+SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
+SIZE_SNR = 10.0  # at this SNR in a stretch, half of that size's changes are believed
+
+
+@dataclass(frozen=True, eq=False)
+class HarmonicSeries:
+    """Harmonics `ks` of a record on its slow grid, a row each, demodulated by a reference.
+
+    `weight` is what each row has been multiplied by. One row of it may serve for all.
+    """
+
+    record: Record
+    reference: Reference
+    ks: np.ndarray
+    series: np.ndarray
+    weight: np.ndarray
+
+    @property
+    def band(self) -> Baseband:
+        """The slow grid."""
+        return self.record.span.slow(SLOW_RATE)
+
+    @property
+    def hz(self) -> np.ndarray:
+        """Where each harmonic lies in the spectrum."""
+        return self.record.span.folded(self.ks * self.reference.mains)
+
+    def amplitude(self, n_b: int) -> np.ndarray:
+        """The paper's a_k, as a sliding mean over 2·n_b + 1 blocks. It is never exactly 0."""
+        window = cached_window(self.band, n_b, self.record.breaks)
+        held = np.maximum(window.summed(self.weight).real, LEAST_WEIGHT)
+        return window.summed(self.series) / held + 1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """What some harmonics show. Each array has a row or a value for each harmonic.
+
+    Attributes
+    ----------
+    snr
+        The SNR in one stretch.
+    measured_size, size
+        |z_k(t)| as measured, and as far as it can be believed at this SNR.
+    quadrature
+        The part of z_k(t) at right angles to its amplitude: its size times its error in phase.
+    noise
+        The power in a bin of whatever shakes its phase.
+    power, stray_power
+        The mean power that follows the reference, and the power near it that does not.
+    own_phase
+        The paper's b_k(t): the harmonic's own estimate of the supply's phase, less the reference.
+    """
+
+    harmonics: HarmonicSeries
+    snr: np.ndarray
+    measured_size: np.ndarray
+    size: np.ndarray
+    quadrature: np.ndarray
+    noise: np.ndarray
+    power: np.ndarray
+    stray_power: np.ndarray
+    own_phase: np.ndarray
+
+    def agreement(self, share_on: np.ndarray | float = 1.0) -> np.ndarray:
+        """The share of each one's power that follows the reference, while it is on."""
+        return 1 / (1 + self.stray_power / (self.power / share_on))
+
+
+class PhaseEvidence(NamedTuple):
+    """What some harmonics say of the reference's error, at each point of the slow grid.
+
+    `precision` is the inverse variance of that error, and `weighted_error` is the error times the
+    precision. Both add up over harmonics, and over simultaneous records.
+    """
+
+    harmonics: list[Harmonic]
+    precision: np.ndarray
+    weighted_error: np.ndarray
+
+
+def demodulate_harmonics(
+    record: Record, reference: Reference, ks: np.ndarray
+) -> tuple[Baseband, np.ndarray]:
+    """A grid, and z_k(t)·M(t)^−k on it for each of the harmonics `ks`, which are in order."""
+    band = record.span.wide(min(ks[-1] * np.ptp(reference.range), reference.mains))
+    series = band.analytic_signals(record.spectrum, ks * np.mean(reference.range))
+    series *= phasor(np.outer(-ks, reference.on_grid(band)))
+    return band, series
+
+
+def measure_harmonics(
+    harmonics: HarmonicSeries, amplitude: np.ndarray, least_noise: np.ndarray
+) -> Measurements:
+    """Compare each harmonic with its expected complex `amplitude`.
+
+    The noise is measured in the bins about each, and taken to be no lower than `least_noise`.
+    """
+    record, band = harmonics.record, harmonics.band
+    offsets = np.abs(band.offsets)
+    usual_size = np.abs(amplitude)
+    expected = harmonics.weight * usual_size
+    # Turned so that the amplitude is real, a change of size is real and one of phase imaginary.
+    residual = harmonics.series * (amplitude.conj() / usual_size) - expected
+
+    around = (offsets > 0) & (offsets < SLOW_RATE / 3)  # the bin at 0 holds only rounding
+    noise = noise_level(band.periodogram(residual)[:, around]) + record.floor.least
+    noise = np.maximum(noise, least_noise)
+    # Each break frees a further phase, which gains 2 in SNR² from noise alone.
+    total_snr_squared = 2 * np.mean(expected, axis=1) ** 2 / noise - 2 * len(record.breaks)
+    snr = np.sqrt(np.maximum(total_snr_squared, 0) / len(record.stretches))
+
+    measured_size = np.abs(harmonics.amplitude(SIZE_N_B))
+    believed = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
+    size = usual_size + believed * (measured_size - usual_size)
+    unexplained = band.periodogram(residual + expected - harmonics.weight * size)
+    stray_power = (unexplained[:, offsets < LINE_HZ] - noise[:, None]).sum(axis=1)
+
+    # Whatever is added to a harmonic shakes its size as much as its phase. So the size measures
+    # the noise in the phase, without being fooled by the supply's own wander.
+    counts = (offsets > NOISE_HZ[0]) * ripple_gain(offsets, NOISE_HZ[1])
+    size_noise = band.periodogram(residual.real) @ (counts / counts.sum()).astype(np.float32)
+
+    low_pass = np.exp(-((band.offsets / LINE_HZ) ** 2)).astype(np.float32)
+    smooth = fft.ifft(fft.fft(harmonics.series) * low_pass)
+    return Measurements(
+        harmonics=harmonics,
+        snr=snr,
+        measured_size=measured_size,
+        size=size,
+        quadrature=residual.imag,
+        noise=np.maximum(noise, 2 * size_noise),
+        power=np.mean(expected**2, axis=1),
+        stray_power=np.maximum(stray_power, 0),
+        own_phase=np.angle(smooth * amplitude.conj()) / np.float32(harmonics.ks[:, None]),
+    )
+
+
+def phase_evidence(
+    measured: Measurements,
+    used: np.ndarray,
+    reasons: Sequence[str],
+    counted: np.ndarray | bool = True,
+    share_on: np.ndarray | float = 1.0,
+) -> PhaseEvidence:
+    """Sum the errors in phase of the `used` harmonics, with the weights 1/Var[β_k] of the paper.
+
+    Each is summed at the moments that are `counted`. `share_on` is the share of the time for which
+    it is on, and its `reasons` are passed on to the user.
+    """
+    ks, band = measured.harmonics.ks, measured.harmonics.band
+    inverse_variance = used * 2 * band.span.duty / (band.size * measured.noise)
+    size = measured.harmonics.weight * measured.size * counted
+    precision = (inverse_variance * ks**2) @ size**2
+    weighted_error = (inverse_variance * ks) @ (size * measured.quadrature)
+
+    weights = inverse_variance * ks**2 * (measured.power / share_on)
+    agreement = measured.agreement(share_on)
+    has_data = band.noise > 0.25
+    times = band.times[has_data]
+    harmonics = [
+        Harmonic(
+            k=int(k),
+            snr=float(measured.snr[row]),
+            weight=float(weights[row]),
+            agreement=float(agreement[row]),
+            used=bool(used[row]),
+            reason=reasons[row],
+            times=times,
+            phase=measured.own_phase[row, has_data],
+        )
+        for row, k in enumerate(ks)
+    ]
+    return PhaseEvidence(harmonics, precision, weighted_error)
+
+
+def add_evidence(parts: Sequence[PhaseEvidence]) -> PhaseEvidence:
+    """The evidence of several sets of harmonics together."""
+    zero = np.zeros(len(parts[0].precision))
+    return PhaseEvidence(
+        [harmonic for part in parts for harmonic in part.harmonics],
+        sum((part.precision for part in parts), zero),
+        sum((part.weighted_error for part in parts), zero),
+    )
+
+
+def correct_reference(
+    record: Record,
+    reference: Reference,
+    evidence: Sequence[PhaseEvidence],
+    longest_silence: float = np.inf,
+) -> list[Reference]:
+    """Add the measured error to a reference, and smooth it again.
+
+    `evidence` has an entry for each of some simultaneous records. Each gets a reference with the
+    same phase, and with its own harmonics. `longest_silence` is as for `smooth_phase`.
+    """
+    slow = record.span.slow(SLOW_RATE)
+    total = add_evidence(evidence)
+    before = reference.on_grid(slow)
+    if total.precision.any():
+        phase = before + total.weighted_error / np.maximum(total.precision, 1e-30)
+        reference = smooth_phase(record, phase, total.precision, longest_silence=longest_silence)
+    correction = (reference.on_grid(slow) - before).astype(np.float32)
+    total_weight = sum(harmonic.weight for harmonic in total.harmonics) or 1
+
+    def updated(harmonic: Harmonic) -> Harmonic:
+        phase = harmonic.phase - correction[np.searchsorted(slow.times, harmonic.times)]
+        return replace(harmonic, weight=harmonic.weight / total_weight, phase=phase)
+
+    return [
+        replace(reference, all_harmonics=tuple(map(updated, each.harmonics))) for each in evidence
+    ]
