@@ -4,6 +4,7 @@ Each filter takes a spectrum that has been whitened by the noise floor. It gives
 points a bin, one band of frequencies at a time. Which peaks are lines is decided in `hunting`.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,7 +21,7 @@ from .spectrum import SLAB, Spectrum, slabs, zeros
 LOWEST_HZ = 5.0  # below it the band of a line that follows the supply would reach 0 Hz
 BAND_HZ = 48.0  # filtered at a time, so that each transform fits in the cache
 ACCURACY = 1e-2  # of the non-uniform FFT, far below the noise in an SNR
-SINGLE_PRECISION = 10**5  # templates at a time, up to which float32 reaches that accuracy
+SINGLE_ROUNDING = 1e-7  # the relative error of a number in single precision
 
 
 class FilterOutput(NamedTuple):
@@ -65,6 +66,7 @@ class _Templates(NamedTuple):
     numbers: range
     step: float
     margin: float
+    accuracy: float
 
 
 def scan_record(record: Record, reference: Reference, method: str) -> Scan:
@@ -102,13 +104,30 @@ def _correlation_of_bins(span: Span) -> complex:
 
 
 def locked_powers(
-    white: Spectrum, span: Span, reference: Reference, method: str
+    white: Spectrum,
+    span: Span,
+    reference: Reference,
+    method: str,
+    *,
+    step: float | None = None,
+    band: tuple[float, float] | None = None,
+    accuracy: float = ACCURACY,
 ) -> Iterator[FilterOutput]:
-    """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist, at half the paper's step Δq."""
-    step = 1 / (2 * span.duration * reference.mains)
+    """The filter for M(t)^q, from `LOWEST_HZ` up to Nyquist, or within a `band` of q.
+
+    The templates are q = n·`step`. By default that is half of the paper's step Δq. The `accuracy`
+    of the exact filter is a share of the loudest line's amplitude.
+    """
+    step = step or 1 / (2 * span.duration * reference.mains)
     first = int(LOWEST_HZ / reference.mains / step) + 1
+    last = round(span.rate / 2 / reference.mains / step)
+    if band:
+        first = max(first, math.ceil(band[0] / step))
+        last = min(last, math.floor(band[1] / step) + 1)
+    if last <= first:
+        return iter(())
     margin = RATE / 2 + reference.swing * span.rate / 2
-    templates = _Templates(range(first, span.size), step, margin)
+    templates = _Templates(range(first, last), step, margin, accuracy)
     if method == "exact":
         return _exact_filter(white, span, reference, templates)
     return _approximate_filter(white, span, reference, templates)
@@ -122,16 +141,18 @@ def _exact_filter(
     Since M^−q = exp(−i·q·φ(t)), this is a Fourier transform with the supply's phase φ in place of
     time. The φ are unevenly spaced, so a non-uniform FFT does it, `count` templates at a time.
     """
-    numbers, step, margin = templates
+    numbers, step, margin, accuracy = templates
     count = 2 * int(min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration)) + 1)
     width_hz = count / 2 / span.duration + margin / 2
     band = span.band(fast_length(4 / 3 * width_hz / span.bin_hz))  # its edges fade out
     phase = reference.continued_phase(band.times)
     phase -= phase[band.size // 2]
 
-    real_type, complex_type = ("f4", "c8") if count < SINGLE_PRECISION else ("f8", "c16")
+    # Single precision is quicker, but its error grows with the number of templates.
+    single = count * SINGLE_ROUNDING < accuracy
+    real_type, complex_type = ("f4", "c8") if single else ("f8", "c16")
     options = {"nthreads": 1, "upsampfac": 1.25, "spread_sort": 0}  # the points are in order
-    plan = finufft.Plan(1, (count,), 1, ACCURACY, -1, np.dtype(complex_type), **options)
+    plan = finufft.Plan(1, (count,), 1, accuracy, -1, np.dtype(complex_type), **options)
     plan.setpts((step * phase).astype(real_type))
 
     middle_hz = sum(reference.range) / 2
@@ -155,13 +176,15 @@ def _approximate_filter(
     Rescaling a frequency shifts its logarithm. So on a logarithmic grid of frequencies, the filter
     for all q near one n is a single correlation.
     """
-    numbers, step, margin = templates
+    numbers, step, margin, _ = templates
     mains = reference.mains
     band = span.wide(2 * margin)
     has_data = (band.times >= 0) & (band.times <= span.duration)
     first = numbers.start
-    for n in range(1, max(round(numbers[-1] * step), 1) + 1):
+    for n in range(max(round(first * step), 1), max(round(numbers[-1] * step), 1) + 1):
         q = step * np.arange(first, min(int((n + 0.5) / step) + 1, numbers.stop))
+        if not len(q):
+            continue
         first += len(q)
         centre = n * mains
 
