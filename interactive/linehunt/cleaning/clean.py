@@ -1,15 +1,16 @@
-"""`hunt`, `clean` and `scan`: the ways into the method."""
+"""`clean`: the way into the whole method."""
 
 from typing import Any
 
-from ..hunting.stages import resolve_settings
+from ..hunting.stages import as_witness, resolve_settings
 from ..inputs import as_recording
 from ..progress import Progress
-from ..recording import StoredRecording
-from ..settings import Settings
+from ..settings import Settings, takes_settings
+from .pipeline import Aids, run_cleaning
 from .result import Result
 
 
+@takes_settings
 def clean(
     data: Any,
     sample_rate: float | None = None,
@@ -19,32 +20,41 @@ def clean(
     progress: bool | Progress | None = None,
     **choices: Any,
 ) -> Result:
-    """Find the lines tied to the electricity supply, and subtract them.
+    """Find the lines that follow the electricity supply, and subtract them.
 
     Parameters
     ----------
-    data : Recording, GWpy TimeSeries or array_like
+    data : Recording, array_like, or a series of GWpy, PyCBC, pandas, xarray, ObsPy or MNE
         One channel of any length from two seconds up. It is never changed.
     sample_rate : float, optional
-        In hertz; needed only for a plain array.
-    witness : Recording or GWpy TimeSeries, optional
+        In hertz; needed only if the data do not tell it.
+    witness : Recording, or any series that tells its rate, optional
         The supply's voltage, at any sample rate, covering the data by its start time.
         Default: build the reference from the harmonics in the data.
     settings : Settings, optional
-        Stored choices, as `load_settings` gives them.
+        Stored settings, as `load_settings` gives them. The keywords below override them.
     progress : bool or function, optional
-        Show a bar, or call a function with the share done. Default: a bar if it takes long.
-    **choices
-        Any field of `Settings`, such as `mains`, `n_b`, `protect` or `remove`. They override
-        `settings`.
+        Show a bar, or call a function with the share done, which may raise to cancel.
+        Default: a bar if it takes long.
+    {settings}
 
     Returns
     -------
     Result
-        With no supply and no `remove`, its `cleaned` equals them and its `summary` says why.
+        Its `cleaned` is the recording without those lines. With no supply and no `remove`, that
+        equals the data, and `summary` says why.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> recording = lh.simulate(blocks=16, sample_rate=500).recording
+    >>> result = lh.clean(recording)
+    >>> result.line(3).removed
+    True
+    >>> len(result.cleaned.samples) == len(recording.samples)
+    True
     """
     recording = as_recording(data, sample_rate)
-    result = Result.of(recording, resolve_settings(settings, choices), witness, progress)
-    if not isinstance(recording, StoredRecording):
-        _ = result.cleaned  # now, in case the caller reuses its array
-    return result
+    settings = resolve_settings(settings, choices)
+    aids = Aids(as_witness(witness))
+    return Result._of_new(run_cleaning(recording, settings, aids, progress))

@@ -1,189 +1,275 @@
-"""What `clean` returns."""
+"""What `clean` returns: a catalogue of the lines, and the recording without those that went."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from ..core.filtering import Scan
-from ..core.record import Gap
-from ..core.reference import Reference
-from ..core.subtraction import cleaned_chunks
 from ..hunting import table
-from ..hunting.catalogue import Catalogue, frequencies
-from ..hunting.line import KnownLine, Line
-from ..hunting.listing import named, order
-from ..hunting.stages import SEARCHED, as_witness, check_frequencies, search_recording
-from ..progress import Progress, reporting
-from ..recording import Recording
-from ..settings import Settings
-from ..threads import one_thread
+from ..hunting.catalogue import Catalogue, Remarks, frequencies
+from ..hunting.collection import Choice
+from ..hunting.columns import Column, chosen
+from ..hunting.line import Line
+from ..hunting.stages import as_witness
+from ..hunting.summary import note_on_no_supply
+from ..progress import Progress
+from ..recording import Recording, StoredRecording
+from ..settings import UNCHANGED, Settings, changes_settings
 from ..tuning import recommending, sweeps
 from ..tuning.injection import snr_lost
-from ..tuning.sweeps import Sweep
 from . import summary
-from .removal import Removal, plan_removal
+from .pipeline import Aids, Cleaning, run_cleaning
+from .removal import Removal
+from .selection import n_b_by_hand
 
-HUNT_SHARE = 0.8  # of the time that a cleaning takes, for the progress bar
-LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change the list
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Catalogue):
+    """The lines found in a recording, and the recording without them, as `clean` gives them.
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """The lines found in a recording, and the recording without them.
+    It has all that a `Catalogue` has, and each line also says what was done with it. Times are
+    seconds from the first sample. Where a method wants a `line`, its q will do; or its frequency,
+    if there is no supply.
 
-    Times are seconds from the first sample. Where a `line` is wanted, its q will do; or its
-    frequency, if there is no supply.
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording, n_b=3)
+    >>> line = result.line(3)
+    >>> line.removed, line.n_b
+    (True, 3)
     """
 
-    settings: Settings
-    witness: Recording | None
-    _found: Catalogue
-    _removal: Removal
+    _cleaning: Cleaning
+    _among: tuple[str, ...] = ()  # the notes on it as one channel among many
 
-    @staticmethod
-    def of(
-        recording: Recording,
-        settings: Settings,
-        witness: Any,
-        progress: bool | Progress | None,
-        earlier: "Result | None" = None,
-    ) -> "Result":
-        """Clean a recording, with whatever work an `earlier` result has already done."""
+    @classmethod
+    def _of(cls, cleaning: Cleaning, among: tuple[str, ...] = ()) -> Self:
+        return cls(cleaning.listing, _cleaning=cleaning, _among=among)
 
-        def same(names: tuple[str, ...]) -> bool:
-            assert earlier
-            return all(getattr(settings, n) == getattr(earlier.settings, n) for n in names)
+    @classmethod
+    def _of_new(cls, cleaning: Cleaning, among: tuple[str, ...] = ()) -> Self:
+        """The result for data that were just handed in."""
+        result = cls._of(cleaning, among)
+        if not isinstance(cleaning.recording, StoredRecording):
+            _ = result.cleaned  # now, in case the caller reuses its array
+        return result
 
-        witness = as_witness(witness)
-        check_frequencies(settings, recording)
-        if earlier and not (same(SEARCHED) and witness is earlier.witness):
-            earlier = None
-        with one_thread(), reporting(progress) as report:
-            done = 0 if earlier else HUNT_SHARE
-            if not earlier:
-                detections = search_recording(
-                    recording, settings, witness, lambda share: report(done * share)
-                )
-                found = Catalogue.of(detections, settings)
-            elif same(LISTED):
-                found = replace(earlier._found, settings=settings, remarks=())
-            else:
-                found = Catalogue.of(earlier._found.detections, settings)
-            before = earlier._removal if earlier else None
-            fits = plan_removal(
-                found, settings, before, lambda share: report(done + (1 - done) * share)
-            )
-            report(1)
-        return Result(settings, witness, found, fits)
-
-    def refit(self, progress: bool | Progress | None = None, **changes: Any) -> "Result":
-        """What `clean` gives with some settings changed, but sooner.
-
-        Only `mains`, `witness`, `method`, `protect`, `stretch`, `segments` and `chance` make it
-        search again.
-        """
-        witness = changes.pop("witness", self.witness)
-        return Result.of(self.recording, self.settings.updated(**changes), witness, progress, self)
-
-    @cached_property
-    def catalogue(self) -> Catalogue:
-        """Every line, with what was done to it."""
-        return self._found.remarked(self._removal.remarks)
+    # The cleaned data.
 
     @cached_property
     def cleaned(self) -> Recording:
-        """The recording with the lines subtracted; gaps are as they came."""
-        samples, done = np.empty(0), 0
-        for chunk in self.chunks():
-            if not done:
-                samples = np.empty(len(self.recording.samples), chunk.dtype)
-            samples[done : done + len(chunk)] = chunk
-            done += len(chunk)
-        return self.recording.with_samples(samples)
+        """The recording with the lines subtracted. Gaps are as they came."""
+        return self._cleaning.cleaned()
 
     def chunks(self) -> Iterator[np.ndarray]:
-        """The cleaned samples piece by piece, for records too long to hold."""
-        return cleaned_chunks(self._found.record, self._removal.fits.values())
+        """Give the cleaned samples piece by piece, for a record that is too long to hold.
 
-    @property
-    def lines(self) -> tuple[Line, ...]:
-        return self.catalogue.lines
-
-    @property
-    def recording(self) -> Recording:
-        return self._found.recording
-
-    @property
-    def reference(self) -> Reference | None:
-        return self._found.reference
-
-    @property
-    def threshold(self) -> float:
-        return self._found.threshold
-
-    @property
-    def gaps(self) -> tuple[Gap, ...]:
-        return self._found.gaps
-
-    @property
-    def stretches(self) -> tuple[tuple[float, float], ...]:
-        return self._found.stretches
-
-    def line(self, q: float | None = None, *, hz: float | None = None) -> Line:
-        """The line nearest to a `q`, or to a frequency."""
-        return self.catalogue.line(q, hz=hz)
-
-    def labelled(self, known: Iterable[KnownLine]) -> "Result":
-        """This result with each line's `label` taken from the known lines that it touches."""
-        return replace(self, _found=self._found.labelled(known))
-
-    def floor(self, hz: Any) -> np.ndarray:
-        """The one-sided power spectral density of the noise without its lines."""
-        return self._found.floor(hz)
-
-    def scan(self, stretch: int = 0) -> Scan:
-        """The matched filter's SNR against q in one stretch of the data as they came."""
-        return self._found.scan(stretch)
-
-    def false_alarms(self, threshold: float) -> float:
-        """How many peaks of noise alone are expected to pass `threshold` in a stretch's scan."""
-        return self._found.false_alarms(threshold)
+        Returns
+        -------
+        iterator of ndarray
+            Joined in order, they are the samples of `cleaned`.
+        """
+        return self._cleaning.chunks()
 
     def retention(self, hz: Any) -> np.ndarray:
-        """The share of a faint steady tone's amplitude that survives, at each frequency."""
+        """Predict the share of a faint steady tone's amplitude that survives this cleaning.
+
+        Parameters
+        ----------
+        hz : float or array_like
+            The tone's frequency, in hertz.
+
+        Returns
+        -------
+        ndarray
+            1 where a tone survives whole, and 0 where it is lost; averaged over its phase.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> float(result.retention(20.0))
+        1.0
+        >>> bool(result.retention(result.line(3).frequency) < 0.5)
+        True
+        """
         return self._removal.retention(frequencies(hz))
 
-    def amplitude(self, line: Line, n_b: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Times, and a line's complex α(t) in the data's unit; NaN in the gaps."""
+    # What it was made from, and other cleanings of the same.
+
+    @property
+    def settings(self) -> Settings:
+        """The settings that were used."""
+        return self._cleaning.settings
+
+    @property
+    def witness(self) -> Recording | None:
+        """The recording of the supply's voltage, if one was given."""
+        return self._cleaning.aids.witness
+
+    @changes_settings
+    def refit(
+        self, progress: bool | Progress | None = None, *, witness: Any = UNCHANGED, **changes: Any
+    ) -> "Result":
+        """Clean the same data with some settings changed, reusing the search where possible.
+
+        Only `witness`, `mains`, `method`, `protect`, `stretch`, `segments` and `chance` make it
+        search again. A list, such as `exclude`, replaces the earlier one. The lines keep their
+        labels and their traced channels.
+
+        Parameters
+        ----------
+        progress : bool or function, optional
+            Show a bar, or call a function with the share done. Default: a bar if it takes long.
+        witness : Recording or None
+            As for `clean`.
+        {settings}
+
+        Returns
+        -------
+        Result
+            What `clean` would give with these settings.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> result.refit(exclude=[3]).line(3).removed
+        False
+        """
+        aids = self._cleaning.aids
+        if witness is not UNCHANGED:
+            aids = replace(aids, witness=as_witness(witness))
+        settings = self.settings.updated(**changes)
+        cleaning = run_cleaning(self.recording, settings, aids, progress, self._cleaning)
+        same_search = cleaning.listing.detections is self._detections
+        among = self._among if same_search else ()
+        return replace(self, _listing=cleaning.listing, _cleaning=cleaning, _among=among)
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The lines alone, as `hunt` gives them, but with what was done to each."""
+        remarks = self._what_was_done()
+        catalogue = Catalogue(self._listing, self._tracing, remarks, _known=self._known)
+        vars(catalogue)["lines"] = self.lines  # the very same objects
+        return catalogue
+
+    def select(  # type: ignore[override]
+        self,
+        lines: Choice | None = None,
+        *,
+        band: tuple[float, float] | None = None,
+        kind: str | Iterable[str] | None = None,
+    ) -> Catalogue:
+        # A part of the list is no result: the cleaned data would still lack the other lines.
+        return self.catalogue.select(lines, band=band, kind=kind)
+
+    select.__doc__ = Catalogue.select.__doc__
+
+    # Tuning.
+
+    def amplitude(
+        self, line: Line | float, n_b: int | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Give a line's complex amplitude α(t) (paper, section V D).
+
+        Parameters
+        ----------
+        line : Line or float
+            The line, or its q. It need not be one that was removed.
+        n_b : int, optional
+            Fit it over 2·n_b + 1 blocks. Default: as in this cleaning.
+
+        Returns
+        -------
+        times : ndarray
+            Seconds from the first sample.
+        alpha : ndarray of complex
+            In the data's unit; NaN in the gaps.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> times, alpha = result.amplitude(3, n_b=2)
+        >>> times.shape == alpha.shape
+        True
+        """
         return sweeps.amplitude(self._removal, self._own(line), n_b)
 
-    def sweep(self, line: Line, n_b: Iterable[int] | None = None) -> Sweep:
-        """The paper's three requirements against n_b."""
+    def sweep(self, line: Line | float, n_b: Iterable[int] | int | None = None) -> sweeps.Sweep:
+        """Try many windows on one line, against the paper's three requirements (section V D).
+
+        Parameters
+        ----------
+        line : Line or float
+            The line, or its q.
+        n_b : int or sequence of int, optional
+            The windows to try. Default: those among which "auto" chooses.
+
+        Returns
+        -------
+        Sweep
+            For each n_b, what is left of the line, of the floor, and of a tone under the line.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> result.sweep(3, [1, 2, 4]).n_b.tolist()
+        [1, 2, 4]
+        """
+        if n_b is not None and not isinstance(n_b, Iterable):
+            n_b = [n_b]
         return sweeps.sweep(self._removal, self._own(line), n_b)
 
     def trial(
-        self, line: Line, hz: float, amplitude: float, n_b: int | None = None
+        self, line: Line | float, hz: float, amplitude: float, n_b: int | None = None
     ) -> sweeps.Trial:
-        """Remove a line with a tone injected under it, at baseband and with all choices fixed."""
-        return sweeps.trial(self._removal, self._own(line), hz, amplitude, n_b)
+        """Remove one line with a tone injected under it, quickly and with all choices fixed.
 
-    def by_hand(self, line: Line, n_b: int | None) -> dict[float, int]:
-        """The setting `line_n_b` with one line's n_b changed, or with None left to the rule."""
-        line, listed = self._own(line), self._found.listed
-        chosen = self.settings.line_n_b
-        others = {q: x for q, x in chosen if named(listed, q, self.reference) is not line}
-        return others if n_b is None else {**others, round(order(line), 5): n_b}
+        Parameters
+        ----------
+        line : Line or float
+            The line, or its q.
+        hz, amplitude : float
+            The tone's frequency in hertz, and its amplitude in the data's unit.
+        n_b : int, optional
+            The window. Default: as in this cleaning.
+
+        Returns
+        -------
+        Trial
+            The share of the tone that is `kept`, and the spectra `before` and `after`.
+        """
+        return sweeps.trial(self._removal, self._own(line), hz, amplitude, n_b)
 
     def recommend(
         self, signals: Any = None, snr: float | None = None
     ) -> recommending.Recommendation:
-        """A short table n_b(q) for this record, from the three requirements.
+        """Recommend a short table n_b(q) for this record, from the paper's three requirements.
 
-        Under a line that matters to any of the `signals`, their SNR decides instead. They and
-        `snr` are as for `campaign`.
+        Parameters
+        ----------
+        signals : array_like, or a list or mapping of them, optional
+            Signals that matter, as for `campaign`. Under a line that affects any of them, their
+            SNR decides in place of the requirements.
+        snr : float, optional
+            Scale each signal to this SNR.
+
+        Returns
+        -------
+        Recommendation
+            Its `table` is a value for the setting `n_b`.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> tuned = result.refit(n_b=result.recommend().table)
         """
         auto = self.refit(False, n_b="auto", line_n_b=None)
         lines = [auto._own(line) for line in auto.lines if line.removed]
@@ -197,35 +283,71 @@ class Result:
     def best_stretch(self) -> int | None:
         """The blocks in which the fastest q drifts by one Δq: the paper's best stretch length.
 
-        None if there is one stretch, or no line drifts measurably.
+        It is None if there is one stretch, or if no line drifts measurably.
         """
-        return sweeps.best_stretch(self.lines, self.reference.mains) if self.reference else None
+        if self.reference is None:
+            return None
+        return sweeps.best_stretch(self.lines, self.reference.mains)
 
-    def _own(self, line: Line | float) -> Line:
-        """The line as the removal knows it, given any copy of it or its q."""
-        if not isinstance(line, Line):
-            line = self.line(line) if self.reference else self.line(hz=line)
-        elif all(line.phase_model is not each.phase_model for each in self.lines):
-            line = self.line(hz=line.frequency) if np.isnan(line.q) else self.line(line.q)
-        return next(
-            (each for each in self._found.listed if each.phase_model is line.phase_model), line
-        )
+    # In words.
 
     @property
     def summary(self) -> str:
         """One line on what was done, what was left, and what it cost."""
-        return summary.of_removal(self.catalogue)
+        return summary.of_cleaning(self._listing, self.lines)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What else the user should know: gaps, lines left in, tones at risk."""
-        return summary.notes_on_removal(self.catalogue, self._removal)
+        notes = summary.notes_on_cleaning(self._cleaning, self.lines)
+        return (*self._among, *notes, *self._notes_on_tracing)
 
-    def __repr__(self) -> str:
-        return f"<Result: {self.summary}>"
+    @property
+    def _warnings(self) -> tuple[str, ...]:
+        """The notes, for a reader who is not shown `summary`."""
+        if self.reference is None:
+            return (note_on_no_supply(self._listing), *self.notes)
+        return self.notes
 
-    def __str__(self) -> str:
-        return table.text(self.summary, self.notes, table.of_result(self.lines))
+    def _table_columns(self) -> list[Column]:
+        columns = [*chosen("q", "frequency", "total_snr"), *self._threshold_column]
+        columns += chosen("kind", "removed", "n_b", "left_db")
+        (retention,) = chosen("worst_retention")
+        columns.append(replace(retention, value=_retention_if_removed))
+        return [*columns, *chosen("best_channels", "modulators", "template", "label")]
 
-    def _repr_html_(self) -> str:
-        return table.html(self.summary, self.notes, table.of_result(self.lines))
+    def _rows(self) -> table.Rows:
+        removed_first = sorted(self.lines, key=lambda line: not line.removed)
+        return table.rows_of(table.folded(removed_first), self._table_columns())
+
+    # The way in for the rest of the package.
+
+    @property
+    def _removal(self) -> Removal:
+        return self._cleaning.removal
+
+    def _by_hand(self, line: Line | float, n_b: int | None) -> dict[float, int]:
+        """The setting `line_n_b` with one line's n_b changed, or with None left to the rule."""
+        return n_b_by_hand(self._listing, self._own(line), n_b)
+
+    def _what_was_done(self) -> Remarks:
+        return self._removal.remarks
+
+    def _changed(self, **fields: Any) -> Self:
+        changed = replace(self, **fields)
+        if "cleaned" in vars(self):  # labels and traced channels do not change the samples
+            vars(changed)["cleaned"] = self.cleaned
+        return changed
+
+    # Old names, until their users have moved.
+
+    by_hand = _by_hand
+
+    @staticmethod
+    def of(recording: Any, settings: Any, witness: Any, progress: Any, earlier: Any = None) -> Any:
+        before = earlier and earlier._cleaning
+        return Result._of(run_cleaning(recording, settings, Aids(witness), progress, before))
+
+
+def _retention_if_removed(line: Line) -> float | None:
+    return line.worst_retention if line.removed else None

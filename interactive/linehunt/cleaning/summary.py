@@ -1,55 +1,185 @@
-"""A result in words: one line of summary, and the notes."""
+"""A cleaning in words: one line of summary, and the notes."""
 
-from ..hunting.listing import Catalogue
-from ..hunting.summary import count_kinds, notes_on_gaps, why_no_supply
-from ..wording import count
-from .removal import Removal
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import ParameterName
+from ..hunting.line import Line
+from ..hunting.listing import Listing
+from ..hunting.notes import Note, joined
+from ..hunting.summary import count_kinds, notes_on_gaps, notes_on_supply, why_no_supply
+from ..wording import Parameter, count, some
+from .pipeline import Cleaning
+from .selection import names_of_no_line
 
 HIGH_DB = 6.0  # over the floor: a line that is left so high is worth a word
+WHOLE = 0.9  # a tone that keeps this share of its amplitude counts as protected
+PROTECTED_BINS = 1.0  # of 1/T: beyond it, a tone is as unlike the protected one as can be
+OFFSETS = 200  # at which the retention beside a protected tone is worked out
 
 
-def of_removal(found: Catalogue) -> str:
-    gone = [line for line in found.lines if line.removed]
-    kept = count_kinds(line for line in found.lines if not line.removed)
-    kept = f"; left {kept}" if kept else ""
-    if found.reference:
+def of_cleaning(listing: Listing, lines: Sequence[Line]) -> Note:
+    """What was removed and what was left; then the worst that stays, and the worst loss."""
+    if not listing.reference and not any(line.removed for line in lines):
+        return Note("Data unchanged: ", why_no_supply(listing), ".")
+    sentences = [_what_was_removed(listing, lines)]
+    if high := _high_lines(lines):
+        text = f"{high[0].frequency:.2f} Hz stays {high[0].left_db:.0f} dB above the floor"
+        if len(high) > 1:
+            text += f", and {count(len(high) - 1, 'other')} over {HIGH_DB:g} dB"
+        sentences.append(Note(f"{text}.", lines=high))
+    if lossy := _lossy_lines(lines):
+        assert lossy[0].lossy_band
+        low, top = lossy[0].lossy_band
+        text = f"A tone keeps less than {listing.settings.keep:.0%} from {low:.2f} to {top:.2f} Hz"
+        if len(lossy) > 1:
+            text += f", and in {count(len(lossy) - 1, 'narrower band')}"
+        sentences.append(Note(f"{text}.", lines=lossy))
+    return joined(sentences)
+
+
+def _what_was_removed(listing: Listing, lines: Sequence[Line]) -> Note:
+    gone = [line for line in lines if line.removed]
+    if listing.reference:
         harmonics = sum(line.kind == "harmonic" for line in gone)
-        others = count(len(gone) - harmonics, "other line")
-        done = f"{count(harmonics, 'harmonic')} and {others}"
-        said = f"Supply at {found.reference.mains:.3f} Hz: removed {done}{kept}."
-    elif gone:
-        said = f"No supply: removed {count(len(gone), 'line')} on request{kept}."
+        text = (
+            f"Supply at {listing.reference.mains:.3f} Hz: removed {count(harmonics, 'harmonic')} "
+            f"and {count(len(gone) - harmonics, 'other line')}"
+        )
     else:
-        return f"Data unchanged: {why_no_supply(found)}."
-    high = [(x.left_db, x.frequency) for x in found.lines if x.left_db and x.left_db > HIGH_DB]
-    if high:
-        more = f", and {count(len(high) - 1, 'other')} over {HIGH_DB:g} dB" * (len(high) > 1)
-        said += f" {max(high)[1]:.2f} Hz stays {max(high)[0]:.0f} dB above the floor{more}."
-    if lossy := [line.lossy_band for line in gone if line.lossy_band]:
-        low, top = max(lossy, key=lambda band: band[1] - band[0])
-        said += f" A tone keeps under {found.settings.keep:.0%} from {low:.2f} to {top:.2f} Hz"
-        said += f", and in {count(len(lossy) - 1, 'narrower band')}." if len(lossy) > 1 else "."
-    return said
+        text = f"No supply: removed {count(len(gone), 'line')} on request"
+    if left := count_kinds(line for line in lines if not line.removed):
+        text += f"; left {left}"
+    return Note(f"{text}.")
 
 
-def notes_on_removal(found: Catalogue, removal: Removal) -> tuple[str, ...]:
-    said, lines, fits = notes_on_gaps(found, "left as they are"), found.lines, removal.fits.values()
-    for hz in found.settings.protect:
-        if any(fit.spared and fit.confused_with(hz) for fit in fits):
-            said.append(
-                f"The supply wandered too little to tell the protected {hz:g} Hz from the line "
-                "there, so part of that line stays."
+def _high_lines(lines: Sequence[Line]) -> list[Line]:
+    """The lines at which the cleaned data stand well above the floor, the highest first."""
+    levels = {line: line.left_db for line in lines if line.left_db is not None}
+    high = [line for line in levels if levels[line] > HIGH_DB]
+    return sorted(high, key=lambda line: -levels[line])
+
+
+def _lossy_lines(lines: Sequence[Line]) -> list[Line]:
+    """The removed lines beside which a tone keeps too little, that of the widest band first."""
+    widths = {line: line.lossy_band[1] - line.lossy_band[0] for line in lines if line.lossy_band}
+    return sorted(widths, key=lambda line: -widths[line])
+
+
+def _frequencies(lines: Sequence[Line]) -> str:
+    return some([f"{line.frequency:.2f} Hz" for line in lines])
+
+
+def notes_on_cleaning(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
+    listing = cleaning.listing
+    return [
+        *notes_on_gaps(listing.record, "left as they are"),
+        *notes_on_supply(listing.record, listing.reference),
+        *_on_names(listing),
+        *_on_protection(cleaning, lines),
+        *_on_pedestals(cleaning, lines),
+        *_on_what_stays(lines),
+        *_on_losses(lines, listing.settings.keep),
+    ]
+
+
+def _on_names(listing: Listing) -> list[Note]:
+    notes = []
+    for setting, q in names_of_no_line(listing):
+        text = " names no line, and has no effect."
+        notes.append(Note(Parameter(setting, f"{q:g}"), text, heading=f"No line at {q:g}"))
+    if listing.reference is None:
+        for setting in ("q", "include"):
+            if getattr(listing.settings, setting):
+                words = " has no effect with no supply; name a line in hertz with "
+                parts = (ParameterName(setting), words, Parameter("remove"), ".")
+                notes.append(Note(*parts, heading="A q needs a supply"))
+    return notes
+
+
+def _on_protection(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
+    notes = []
+    for hz in cleaning.settings.protect:
+        fits = [fit for fit in cleaning.removal.fits.values() if fit.spared]
+        confused = {fit.line.phase_model for fit in fits if fit.confused_with(hz)}
+        if confused:
+            notes.append(
+                Note(
+                    f"The supply wandered too little to tell the protected {hz:g} Hz from the "
+                    "line there, so part of that line stays.",
+                    heading="A line stays for a protected tone",
+                    lines=[line for line in lines if line.phase_model in confused],
+                )
             )
-    if footed := [f"{fit.line.frequency:.2f}" for fit in fits if fit.pedestal is not None]:
-        said.append(
-            f"At {', '.join(footed)} Hz a broad pedestal was scaled down to the floor, with any "
-            "faint signal in it; a fixed n_b leaves it."
+        notes += _on_narrow_protection(cleaning, lines, hz)
+    return notes
+
+
+def _on_narrow_protection(cleaning: Cleaning, lines: Sequence[Line], hz: float) -> list[Note]:
+    """A tone is spared only at its exact frequency. Say how soon its neighbours lose."""
+    reach = PROTECTED_BINS / cleaning.listing.record.span.duration
+    offsets = np.linspace(0, reach, OFFSETS + 1)[1:]
+    below = cleaning.removal.retention(hz - offsets)
+    above = cleaning.removal.retention(hz + offsets)
+    kept = np.minimum(below, above)
+    if kept.min() >= WHOLE:
+        return []
+    protected = offsets[np.argmax(kept < WHOLE)]
+    nearest = min((x for x in lines if x.removed), key=lambda line: abs(line.frequency - hz))
+    text = (
+        f"The protection of {hz:.10g} Hz is narrow. A steady tone is predicted to keep "
+        f"{WHOLE:.0%} only within {1000 * protected:.2g} mHz of it, and as little as "
+        f"{kept.min():.0%} at {1000 * offsets[kept.argmin()]:.2g} mHz. For a signal that moves, "
+        "give its waveform in "
+    )
+    heading = f"Narrow protection at {hz:.2f} Hz"
+    return [Note(text, Parameter("templates"), ".", heading=heading, lines=[nearest])]
+
+
+def _on_pedestals(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
+    fits = cleaning.removal.fits
+    scaled = [x for x in lines if x.removed and fits[x.phase_model].pedestal is not None]
+    if not scaled:
+        return []
+    note = Note(
+        f"At {_frequencies(scaled)} a broad pedestal was scaled down to the floor, with any faint "
+        "signal in it. To leave it, give a number as ",
+        Parameter("n_b"),
+        ".",
+        heading=f"{count(len(scaled), 'pedestal')} scaled down",
+        lines=scaled,
+    )
+    return [note]
+
+
+def _on_what_stays(lines: Sequence[Line]) -> list[Note]:
+    notes = []
+    if high := _high_lines(lines):
+        text = (
+            f"The cleaned data stand over {HIGH_DB:g} dB above the floor at {_frequencies(high)}."
         )
-    if unsure := sum(line.kind == "unsure" and not line.removed for line in lines):
-        said.append(f"{count(unsure, 'unsure line')} left in; the setting include removes one.")
-    if lossy := sum(line.lossy_band is not None for line in lines):
-        said.append(
-            f"Under {count(lossy, 'removed line')} a faint steady tone may keep less than "
-            f"{found.settings.keep:.0%}; the setting protect keeps a known signal whole."
+        notes.append(Note(text, heading=f"{count(len(high), 'line')} above the floor", lines=high))
+    if unsure := [line for line in lines if line.kind == "unsure" and not line.removed]:
+        heading = f"{count(len(unsure), 'unsure line')} left in"
+        advice = ". To remove one, give its q in "
+        notes.append(
+            Note(heading, advice, Parameter("include"), ".", heading=heading, lines=unsure)
         )
-    return tuple(said)
+    return notes
+
+
+def _on_losses(lines: Sequence[Line], keep: float) -> list[Note]:
+    lossy = _lossy_lines(lines)
+    if not lossy:
+        return []
+    heading = f"{count(len(lossy), 'removal')} may cost a tone"
+    note = Note(
+        f"{heading}: a faint steady one that lies beneath the line may keep less than {keep:.0%} "
+        "of its amplitude. To keep a known tone whole, give its frequency in ",
+        Parameter("protect"),
+        ".",
+        heading=heading,
+        lines=lossy,
+    )
+    return [note]

@@ -1,7 +1,7 @@
-"""What `hunt` returns."""
+"""What `hunt` returns: the lines of one recording, and the spectrum that they were found in."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,94 +10,94 @@ import numpy as np
 
 from ..core.baseband import power
 from ..core.filtering import Scan
-from ..core.record import Gap
+from ..core.phase import PhaseModel
+from ..core.record import Gap, Record
+from ..core.reference import Reference
 from ..core.spectrum import SLAB, slabs
 from ..errors import LinehuntError, intervals, number
 from ..progress import Progress
 from ..recording import Recording
-from . import comparing, relations, summary, table
-from . import listing as catalogue
+from ..settings import Settings
+from . import summary
+from .bands import Band, measured_bands
 from .chance import false_peaks
-from .line import KnownLine, Line
+from .collection import LineCollection
+from .columns import COLUMNS, Column
+from .comparing import Changes, PowerThere
+from .detections import Detections
+from .line import Comb, Line
+from .listing import Listing
+from .matching import place_of
 from .scanning import scan_stretch
-from .tracing import trace
+from .tracing import Tracing, trace
 
+__all__ = ["Catalogue", "Changes"]
 
-class Changes(comparing.Changes):
-    """What `Catalogue.compare` returns."""
-
-    @property
-    def summary(self) -> str:
-        same = len(self.earlier) - len(self.changed)
-        return (
-            f"{len(self.new)} new, {len(self.gone)} gone, {len(self.changed)} changed, "
-            f"{same} unchanged; {len(self.undecided)} undecided."
-        )
-
-    def _rows(self) -> table.Rows:
-        named = {"new": self.new, "gone": self.gone, "changed": self.changed}
-        return table.of_changes(named, self.earlier)
-
-    def __repr__(self) -> str:
-        return f"<Changes: {self.summary}>"
-
-    def __str__(self) -> str:
-        return table.text(self.summary, (), self._rows())
-
-    def _repr_html_(self) -> str:
-        return table.html(self.summary, (), self._rows())
+Remarks = Mapping[PhaseModel, Mapping[str, Any]]
+"""What a cleaning did with each line, as fields of a `Line`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Catalogue(catalogue.Catalogue):
-    """Every line of a recording, measured and judged.
+class Catalogue(LineCollection):
+    """Every line of a recording, measured and judged, as `hunt` gives them.
 
-    Times are seconds from the first sample, except where a line says otherwise.
+    It prints as a table, with each comb in one row. Times are seconds from the first sample,
+    except where a line says otherwise.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> found = lh.hunt(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> line = found.line(hz=151)
+    >>> round(line.q), line.kind
+    (3, 'harmonic')
     """
 
-    tracing: tuple[str, ...] = ()  # the notes of `traced`
+    _listing: Listing
+    _tracing: Tracing | None = None
+    _remarks: Remarks | None = None  # if this is the catalogue of a result
+
+    # What was searched, and how.
 
     @property
     def recording(self) -> Recording:
-        return self.record.recording
+        """The data as they came."""
+        return self._record.recording
+
+    @property
+    def settings(self) -> Settings:
+        """The settings that were used."""
+        return self._listing.settings
+
+    @property
+    def reference(self) -> Reference | None:
+        """The supply's phase and frequency through the record, or None if no supply shows."""
+        return self._listing.reference
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
         """The spans that were kept out of every fit, and why."""
-        return self.record.quality.gaps
+        return self._record.quality.gaps
 
     @property
     def stretches(self) -> tuple[tuple[float, float], ...]:
-        """The start and end of each stretch."""
-        return self.record.stretches
+        """The start and end of each stretch, in seconds from the first sample."""
+        return self._record.stretches
 
     @property
     def threshold(self) -> float:
         """The SNR that a line needed: as set, in a stretch; or by `chance`, over the record."""
-        return self.settings.threshold or self.detections.threshold.snr
+        return self.settings.threshold or self._detections.threshold.snr
 
-    def line(self, q: float | None = None, *, hz: float | None = None) -> Line:
-        """The line nearest to a `q`, or to a frequency."""
-        if (q is None) == (hz is None):
-            raise LinehuntError("name a line by its q, or by its frequency as hz=")
-        if not self.lines:
-            raise LinehuntError(f"there are no lines. {self.summary}")
-        if q is None:
-            return catalogue.nearest(self.lines, number("hz", hz))
-        if self.reference is None:
-            raise LinehuntError("with no supply a line has no q; name its frequency as hz=")
-        q = number("q", q)
-        return min(self.lines, key=lambda line: abs(line.q - q))
+    @property
+    def summary(self) -> str:
+        """One line on what was found."""
+        return summary.of_hunt(self.lines, self.combs, self.reference, len(self._left_out))
 
-    def labelled(self, known: Iterable[KnownLine]) -> Self:
-        """This catalogue with each line's `label` taken from the known lines that it touches."""
-        known, labels = list(known), {}
-        lows, highs = np.reshape([(each.low, each.high) for each in known], (-1, 2)).T
-        for line in self.lines:
-            touched = (lows <= line.band[1] + line.width) & (highs >= line.band[0] - line.width)
-            names = dict.fromkeys(known[i].label for i in np.flatnonzero(touched))
-            labels[line.phase_model] = {"label": "; ".join(names)}
-        return self.remarked(labels)
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What else the user should know: gaps, a missing supply, channels that were traced."""
+        return (*summary.notes_on_hunt(self._listing), *self._notes_on_tracing)
 
     def traced(
         self,
@@ -107,116 +107,239 @@ class Catalogue(catalogue.Catalogue):
         chance: float = 0.01,
         progress: bool | Progress | None = None,
     ) -> Self:
-        """This catalogue with each line's `channels`: those coherent with it, best first.
+        """Find which other channels carry each line.
 
-        `channels` is what `clean_channels` takes, or (name, recording) pairs, which are taken one
-        at a time. They may have any rates, and overlap the data in part. `chance` is that of any
-        false match, among all lines and channels.
+        Parameters
+        ----------
+        channels : mapping of recordings, or iterator of (name, recording)
+            Or anything else that `clean_channels` takes. They may have any rates, are aligned by
+            their start times, and need only overlap the data. Pairs are taken one at a time.
+        sample_rate : float, optional
+            In hertz; needed only for plain arrays.
+        chance : float
+            The probability of any false match, among all lines and channels.
+        progress : bool or function, optional
+            Show a bar, or call a function with the share done.
+
+        Returns
+        -------
+        A copy in which each line has its `channels`: (name, coherence) pairs, best first. They
+        outlive a refit.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> data = lh.simulate(1, blocks=16, sample_rate=500).recording
+        >>> lh.hunt(data).traced({"itself": data}).line(3).channels[0][0]
+        'itself'
         """
-        matches, notes = trace(self, channels, sample_rate, chance, progress)
-        return replace(self.remarked(matches), tracing=notes)
+        chance = Settings(chance=chance).chance
+        tracing = trace(self._record, self.lines, channels, sample_rate, chance, progress)
+        return self._changed(_tracing=tracing)
 
-    @property
-    def sidebands(self) -> tuple[tuple[Line, Line, Line], ...]:
-        """(lower, carrier, upper): two like lines, equally far from a louder one."""
-        return relations.sidebands(self.lines)
-
-    @property
-    def families(self) -> tuple[tuple[Line, ...], ...]:
-        """Groups of lines at whole multiples of the first one's frequency, combs apart."""
-        return relations.families(self.lines)
-
-    def compare(self, earlier: Any) -> Changes:
-        """The lines that are new, gone or changed since an `earlier` catalogue or result.
-
-        A line is new or gone only if the other record was long and quiet enough to rule it out.
-        """
-        earlier = getattr(earlier, "catalogue", earlier)
-        if not isinstance(earlier, Catalogue):
-            raise LinehuntError(
-                f"compare needs what lh.hunt or lh.clean gives, not a {type(earlier).__name__}"
-            )
-        return Changes.between(self, earlier)
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with a row for each line. Its column `comb` is an index into `combs`."""
-        try:
-            import pandas
-        except ImportError:
-            raise LinehuntError("to_pandas needs pandas: pip install pandas") from None
-        columns = table.columns(self.lines, self.combs, relations.related(self.lines))
-        return pandas.DataFrame(columns).astype({name: "Int64" for name in table.COUNTS})
+    # The spectrum.
 
     def floor(self, hz: Any) -> np.ndarray:
-        """The one-sided power spectral density of the noise without its lines."""
-        level = self.record.density(self.detections.floor(frequencies(hz)))
+        """Give the noise floor: the spectrum as it would be without its lines.
+
+        Parameters
+        ----------
+        hz : float or array_like
+            Frequencies in hertz.
+
+        Returns
+        -------
+        ndarray
+            The one-sided power spectral density, in the data's unit squared per hertz. It is NaN
+            if none of the data were usable.
+        """
+        level = self._record.density(self._detections.floor(frequencies(hz)))
         return level if self.stretches else level * np.nan
 
     def spectrum(
         self, band: tuple[float, float] | None = None, points: int = 2000
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The whole record's one-sided periodogram in a `band`, pooled into at most `points`.
+        """Give the periodogram of the whole record as it came, pooled into fewer points.
 
-        Gives each point's frequency, and the mean and the highest density among its bins.
+        Parameters
+        ----------
+        band : (float, float), optional
+            In hertz. Default: from 0 to Nyquist.
+        points : int
+            The most points wanted.
+
+        Returns
+        -------
+        hz, mean, highest : ndarray
+            Each point's frequency, and the mean and the highest one-sided density among its bins,
+            in the data's unit squared per hertz.
         """
-        bins, bin_hz = self.record.spectrum, self.record.span.bin_hz
+        bins = self._record.spectrum
+        bin_hz = self._record.span.bin_hz
         ((low, high),) = intervals("band", [(0, len(bins) * bin_hz) if band is None else band])
         first = int(np.clip(low / bin_hz, 0, len(bins) - 2))
         count = int(min(max(high / bin_hz - first, 0) + 2, len(bins) - first))
-        pool = math.ceil(count / number("points", points, above=0.5))
-        means, tops = [], []
+        pool = math.ceil(count / number("points", points, above=0.5))  # bins in a point
+
+        means = []
+        highest = []
         for part in slabs(count, pool * max(SLAB // pool, 1)):
             powers = power(bins[first + part.start : first + part.stop])
             starts = np.arange(0, len(powers), pool)
             means.append(np.add.reduceat(powers, starts) / np.diff(starts, append=len(powers)))
-            tops.append(np.maximum.reduceat(powers, starts))
-        mean, top = (self.record.density(np.concatenate(each)) for each in (means, tops))
-        return (first + (pool - 1) / 2 + pool * np.arange(len(top))) * bin_hz, mean, top
+            highest.append(np.maximum.reduceat(powers, starts))
+        mean_density = self._record.density(np.concatenate(means))
+        highest_density = self._record.density(np.concatenate(highest))
+        middles = first + (pool - 1) / 2 + pool * np.arange(len(mean_density))
+        return middles * bin_hz, mean_density, highest_density
 
     def scan(self, stretch: int = 0) -> Scan:
-        """The matched filter's SNR against q in one stretch of the data as they came."""
-        if stretch not in self._scans:
-            self._scans.clear()
-            self._scans[stretch] = scan_stretch(
-                self.recording, self.reference, self.settings.method, stretch
-            )
-        return self._scans[stretch]
+        """Run the matched filter over q in the data as they came (paper, section V A to C).
+
+        Parameters
+        ----------
+        stretch : int
+            Which of `stretches` to filter.
+
+        Returns
+        -------
+        Scan
+            The filter's `snr` against `q`.
+        """
+        if stretch not in self._last_scan:
+            scan = scan_stretch(self.recording, self.reference, self.settings.method, stretch)
+            self._last_scan.clear()
+            self._last_scan[stretch] = scan
+        return self._last_scan[stretch]
 
     @cached_property
-    def _scans(self) -> dict[int, Scan]:
+    def _last_scan(self) -> dict[int, Scan]:
         return {}
 
     def false_alarms(self, threshold: float) -> float:
-        """How many peaks of noise alone are expected to pass `threshold` in a stretch's scan."""
+        """Predict how many peaks of noise alone pass a threshold in one stretch's scan.
+
+        This is a few times what `false_alarm` gives for the paper's N_q templates, because the
+        hunt also looks between them.
+
+        Parameters
+        ----------
+        threshold : float
+            An SNR.
+
+        Returns
+        -------
+        float
+        """
         seconds = max((end - start for start, end in self.stretches), default=0)
         templates = max(seconds * self.recording.sample_rate / 2, 1)
         return false_peaks(number("threshold", threshold, above=1), templates)
 
-    @property
-    def summary(self) -> str:
-        """One line on what was found."""
-        return summary.of_hunt(self)
+    # The way in for the rest of the package.
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """What else the user should know."""
-        return (*summary.notes_on_hunt(self), *self.tracing)
+    def _detections(self) -> Detections:
+        return self._listing.detections
 
-    def __repr__(self) -> str:
-        return f"<Catalogue: {self.summary}>"
+    @property
+    def _record(self) -> Record:
+        return self._listing.record
 
-    def _rows(self) -> table.Rows:
-        return table.of_catalogue(self.lines, relations.related(self.lines))
+    def _own(self, line: Line | float) -> Line:
+        """The line as the listing holds it, given any copy of it, or its q."""
+        phase_model = self._named(line).phase_model
+        return next(own for own in self._listing.rows if own.phase_model is phase_model)
 
-    def __str__(self) -> str:
-        return table.text(self.summary, self.notes, self._rows())
+    @property
+    def _was_cleaned(self) -> bool:
+        return self._what_was_done() is not None
 
-    def _repr_html_(self) -> str:
-        return table.html(self.summary, self.notes, self._rows())
+    @property
+    def _notes_on_tracing(self) -> tuple[str, ...]:
+        return tuple(self._tracing.notes(self.lines)) if self._tracing else ()
+
+    # What a `LineCollection` needs.
+
+    def _what_was_done(self) -> Remarks | None:
+        return self._remarks
+
+    def _found_lines(self) -> Sequence[Line]:
+        done = self._what_was_done() or {}
+        lines = [replace(line, **done.get(line.phase_model, {})) for line in self._listing.rows]
+        return self._tracing.with_channels(lines) if self._tracing else lines
+
+    def _found_combs(self) -> Sequence[Comb]:
+        return self._listing.combs
+
+    @property
+    def _mains(self) -> float | None:
+        return self.reference.mains if self.reference else None
+
+    @property
+    def _nyquist(self) -> float:
+        return self.recording.sample_rate / 2
+
+    @property
+    def _resolution(self) -> float:
+        return 1 / self._seconds if self._seconds else math.inf
+
+    @property
+    def _seconds(self) -> float:
+        return self._record.span.duty / self._record.span.bin_hz
+
+    @property
+    def _unit(self) -> str:
+        return self.recording.unit
+
+    def _power_at(self, line: Line) -> PowerThere | None:
+        record = self._record
+        if not record.stretches or line.frequency >= self._nyquist:
+            return None
+        phase_model = PhaseModel(line.frequency)
+        reach = place_of(line).reach + self._resolution
+        if line.kind in ("harmonic", "locked") and self.reference:
+            phase_model = PhaseModel.locked(line.q, self.reference, record.span.rate)
+        elif line.phase_model.reference:
+            reach += line.phase_model.sweep
+
+        there = self._detections.demodulate(record.spectrum, phase_model, reach, 0)
+        powers = there.band.periodogram(there.series)[np.abs(there.band.offsets) <= reach]
+        level = self._detections.floor(phase_model.centre)
+        freedom_per_bin = 2 * record.span.duty  # gaps and tapers make neighbouring bins alike
+        return PowerThere(
+            chi_squared=float(freedom_per_bin * powers.sum(dtype=float) / level),
+            freedom=freedom_per_bin * len(powers),
+            density=float(record.density(level)),
+        )
+
+    def _bands(self) -> dict[Line, Band]:
+        return measured_bands([*self.lines, *self._left_out], self._detections)
+
+    def _table_columns(self) -> list[Column]:
+        columns = super()._table_columns()
+        after_total = columns.index(COLUMNS["total_snr"]) + 1
+        return [*columns[:after_total], *self._threshold_column, *columns[after_total:]]
+
+    @property
+    def _threshold_column(self) -> list[Column]:
+        """The figure that a set threshold acts on, if one is set."""
+        return [COLUMNS["highest_snr"]] if self.settings.threshold else []
+
+    # Old names, until their users have moved.
+
+    detections = _detections
+    record = _record
+    tracing = _notes_on_tracing
+
+    def remarked(self, remarks: Remarks) -> Self:
+        done = self._what_was_done() or {}
+        merged = {key: {**done.get(key, {}), **remarks.get(key, {})} for key in {*done, *remarks}}
+        return self._changed(_remarks=merged)
 
 
 def frequencies(hz: Any) -> np.ndarray:
+    """The user's frequencies as an array, or a refusal."""
     try:
         return np.asarray(hz, float)
     except (TypeError, ValueError):
-        raise LinehuntError(f"frequencies must be numbers in hertz, not {hz!r}") from None
+        raise LinehuntError(f"frequencies must be numbers in hertz, not {hz!r:.60}") from None

@@ -1,33 +1,83 @@
-"""What changed between two catalogues of one channel."""
+"""What changed between two lists of the lines of one channel.
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Self
+Lines are first paired by `matching`. A line that is left over is new or gone only if the other
+record holds clearly less power in its place than the line would bring. Otherwise that record was
+too short or too noisy to tell, and the line is undecided.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
 
 from ..core.phase import PhaseModel
 from ..errors import LinehuntError
-from .line import Line
-from .listing import Catalogue
+from . import table
+from .columns import COLUMNS, Column
+from .line import Comb, Line
+from .matching import Place, match_lines, place_of
+from .notes import Note
 
 DOUBT = 1e-3  # the chance that a line which is called absent is there all the same
 SIGMAS = 4.0  # by which two amplitudes must differ
 LEAST_RATIO = 1.2  # of two amplitudes; a detector's calibration is not steadier than this
-REMNANT = 1 / 30  # of its amplitude: a line that has fallen so far is gone, though a trace shows
-MOVE_HZ, MOVE_SHARE = 0.5, 0.002  # added up: farther than this, it is another line
+REMNANT_RATIO = 30.0  # a line whose amplitude has fallen so far is gone, though a trace shows
+MOVE_HZ = 0.5  # a line that has moved by more than this and MOVE_SHARE is another line
+MOVE_SHARE = 0.002  # of its frequency
 MOVE_RATIO = 3.0  # of the amplitudes of a line before and after it moved, at most
 HELD = 0.7  # of a resonance's power lies within one width of its centre
+RANDOM_BINS = 2.0  # a line wider than this is noise in a narrow band, and its power scatters
+
+
+class PowerThere(NamedTuple):
+    """What a record holds in some line's place.
+
+    Noise alone makes `chi_squared` follow the χ² distribution with `freedom` degrees of freedom.
+    `density` is the noise floor there, one-sided, in the data's unit squared per hertz.
+    """
+
+    chi_squared: float
+    freedom: float
+    density: float
+
+
+class Comparable(Protocol):
+    """What a comparison needs to know of each list. `LineCollection` says what each means."""
+
+    @property
+    def lines(self) -> tuple[Line, ...]: ...
+    @property
+    def combs(self) -> tuple[Comb, ...]: ...
+    @property
+    def _left_out(self) -> tuple[Line, ...]: ...
+    @property
+    def _unit(self) -> str: ...
+    @property
+    def _seconds(self) -> float: ...
+    def _power_at(self, line: Line) -> PowerThere | None: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Changes:
-    """The lines that are `new`, `gone`, or `changed` in frequency or amplitude.
+    """What changed between two records, as `Catalogue.compare` gives it.
 
-    `undecided` lines are in one catalogue only, but the other record cannot rule them out.
-    `earlier` maps each line that both have to what it was, and `moved` lists those of the
-    `changed` lines whose frequency differs.
+    It prints as a table of the lines that are new, gone or changed.
+
+    Attributes
+    ----------
+    new, gone : tuple of Line
+        The lines of one record that the other rules out, with a chance of error of 1 in 1000.
+    changed : tuple of Line
+        Those that have moved, or whose amplitude differs by over 20 % and 4 standard errors.
+    moved : tuple of Line
+        Those of the changed lines whose frequency differs.
+    undecided : tuple of Line
+        The lines of one record that the other is too short, noisy or slowly sampled to rule out.
+    earlier : mapping of Line to Line
+        What each line that both records have was in the earlier one.
     """
 
     new: tuple[Line, ...]
@@ -37,112 +87,177 @@ class Changes:
     undecided: tuple[Line, ...]
     earlier: Mapping[Line, Line]
 
-    @classmethod
-    def between(cls, now: Catalogue, then: Catalogue) -> Self:
-        units = {each.record.recording.unit for each in (now, then)}
-        if len(units) > 1 and all(units):
-            raise LinehuntError(f"the records are in different units, {sorted(units)}; convert one")
-        blur = {line: _blur(line) for line in (*now.lines, *then.lines)}
-
-        def stay(a: Line, b: Line) -> float:
-            alike = REMNANT < a.amplitude / b.amplitude < 1 / REMNANT
-            return _apart(a, b) / (blur[a] + blur[b]) if alike else np.inf
-
-        same = _paired(now.lines, then.lines, stay)
-        here = [line for line in now.lines if line not in same]
-        there = [line for line in then.lines if line not in same.values()]
-        absent = _absent(here, now, then) | _absent(there, then, now)
-
-        def move(a: Line, b: Line) -> float:
-            alike = 1 / MOVE_RATIO < a.amplitude / b.amplitude < MOVE_RATIO
-            reach = MOVE_HZ + MOVE_SHARE * a.frequency
-            return _apart(a, b) / reach if alike and {a, b} & absent else np.inf
-
-        def rescaled(a: Line, b: Line) -> bool:
-            error = np.hypot(_scatter(a, now), _scatter(b, then))
-            return abs(np.log(a.amplitude / b.amplitude)) > max(SIGMAS * error, np.log(LEAST_RATIO))
-
-        moved = _paired(here, there, move)
-        here = [line for line in here if line not in moved]
-        there = [line for line in there if line not in moved.values()]
-        return cls(
-            tuple(x for x in here if x in absent),
-            tuple(x for x in there if x in absent),
-            tuple(x for x in now.lines if x in moved or (x in same and rescaled(x, same[x]))),
-            tuple(x for x in now.lines if x in moved),
-            tuple(x for x in (*here, *there) if x not in absent),
-            same | moved,
+    @property
+    def summary(self) -> str:
+        """One line that counts the changes."""
+        unchanged = len(self.earlier) - len(self.changed)
+        return Note(
+            f"{len(self.new)} new, {len(self.gone)} gone, {len(self.changed)} changed, "
+            f"{unchanged} unchanged; {len(self.undecided)} undecided.",
+            lines=(*self.new, *self.changed),
         )
 
+    def describe(self, line: Line) -> str:
+        """Say in a few words what became of a line.
 
-def _paired(
-    lines: Sequence[Line], others: Sequence[Line], distance: Callable[[Line, Line], float]
-) -> dict[Line, Line]:
-    """Each line with one other at a distance under 1, the closest pairs first."""
-    near = [(d, a, b) for a in lines for b in others if (d := distance(a, b)) < 1]
-    pairs: dict[Line, Line] = {}
-    for _, a, b in sorted(near, key=lambda each: each[0]):
-        if a not in pairs and b not in pairs.values():
-            pairs[a] = b
-    return pairs
+        Parameters
+        ----------
+        line : Line
+            Of either record. It may come from a refit that did not search again.
+
+        Returns
+        -------
+        str
+            Such as "new" or "moved from 71.100 Hz". It is empty if the line has not changed.
+        """
+        return self._words.get(line.phase_model, "")
+
+    @cached_property
+    def _words(self) -> dict[PhaseModel, str]:
+        words: dict[PhaseModel, str] = {}
+        for change, lines in self._groups().items():
+            words |= {line.phase_model: change for line in lines}
+        for line in self.changed:
+            was = self.earlier[line]
+            if line in self.moved:
+                words[line.phase_model] = f"moved from {was.frequency:.3f} Hz"
+            else:
+                words[line.phase_model] = (
+                    f"{line.amplitude / was.amplitude:.2g} times the amplitude"
+                )
+        return words
+
+    def _groups(self) -> dict[str, tuple[Line, ...]]:
+        return {name: getattr(self, name) for name in ("new", "gone", "changed", "undecided")}
+
+    def _columns(self) -> list[Column]:
+        frequency = COLUMNS["frequency"]
+        amplitude = COLUMNS["amplitude"]
+        columns = [frequency, self._as_it_was(frequency), amplitude, self._as_it_was(amplitude)]
+        return [*columns, COLUMNS["total_snr"], COLUMNS["kind"], COLUMNS["label"]]
+
+    def _rows(self) -> table.Rows:
+        columns = self._columns()
+        rows = [("change", *(column.title for column in columns))]
+        for change in ("new", "gone", "changed"):
+            for entry in _whole_combs_folded(self._groups()[change]):
+                rows.append((change, *(column.text(entry) for column in columns)))
+        return table.without_empty_columns(rows)
+
+    def _as_it_was(self, column: Column) -> Column:
+        def value(line: Line) -> object:
+            return column.value(self.earlier[line]) if line in self.earlier else None
+
+        return replace(
+            column, name=f"earlier_{column.name}", title="was", value=value, of_comb=None
+        )
+
+    def __repr__(self) -> str:
+        return f"<Changes: {self.summary}>"
+
+    def __str__(self) -> str:
+        return table.text(self.summary, (), self._rows())
+
+    def _repr_html_(self) -> str:
+        return table.html(self.summary, (), self._rows())
 
 
-def _apart(a: Line, b: Line) -> float:
-    """Hertz between two lines. One that follows the supply has not moved if only the supply has."""
-    hz, supply = abs(a.frequency - b.frequency), a.phase_model.reference or b.phase_model.reference
-    if supply and "steady" not in (a.kind, b.kind):
-        return min(hz, abs(a.q - b.q) * supply.mains)
-    return hz
+def _whole_combs_folded(lines: Sequence[Line]) -> list[Line | Comb]:
+    """The lines, with a comb in place of its teeth if all of them are there."""
+    present = set(lines)
+    entries: list[Line | Comb] = []
+    for line in lines:
+        if line.comb and present.issuperset(line.comb.lines):
+            entries.append(line.comb)
+        else:
+            entries.append(line)
+    return list(dict.fromkeys(entries))
 
 
-def _blur(line: Line) -> float:
-    """Hertz on either side of its place in which a line lies."""
-    follows = line.kind in ("harmonic", "locked")
-    sweep = np.ptp(line.phase_model.own) if len(line.phase_model.own) else 0
-    return line.width + float(sweep if follows else np.ptp(line.band)) / 2
+def changes_between(now: Comparable, then: Comparable) -> Changes:
+    """Compare two lists. Lines that a selection left out are paired too, but are not reported."""
+    if now._unit and then._unit and now._unit != then._unit:
+        units = sorted([now._unit, then._unit])
+        raise LinehuntError(f"the records are in different units, {units}; convert one")
+
+    lines_now = (*now.lines, *now._left_out)
+    lines_then = (*then.lines, *then._left_out)
+    stayed = match_lines(lines_now, lines_then, lambda a, b: _alike(a, b, REMNANT_RATIO))
+    only_now = _without(lines_now, set(stayed))
+    only_then = _without(lines_then, set(stayed.values()))
+    absent = _absent(only_now, now, then) | _absent(only_then, then, now)
+
+    def may_have_moved(line: Line, earlier: Line) -> bool:
+        return _alike(line, earlier, MOVE_RATIO) and (line in absent or earlier in absent)
+
+    moved = match_lines(only_now, only_then, may_have_moved, _reach_of_a_move)
+    earlier = stayed | moved
+    only_now = _without(now.lines, set(earlier))
+    only_then = _without(then.lines, set(earlier.values()))
+
+    changed = []
+    for line in now.lines:
+        if line in moved or (line in stayed and _amplitudes_differ(line, now, stayed[line], then)):
+            changed.append(line)
+    return Changes(
+        new=tuple(line for line in only_now if line in absent),
+        gone=tuple(line for line in only_then if line in absent),
+        changed=tuple(changed),
+        moved=tuple(line for line in now.lines if line in moved),
+        undecided=tuple(_without([*only_now, *only_then], absent)),
+        earlier={line: earlier[line] for line in now.lines if line in earlier},
+    )
 
 
-def _seconds(found: Catalogue) -> float:
-    return found.record.span.duty / found.record.span.bin_hz
+def _without(lines: Sequence[Line], others: set[Line]) -> list[Line]:
+    return [line for line in lines if line not in others]
 
 
-def _scatter(line: Line, found: Catalogue) -> float:
+def _alike(line: Line, other: Line, ratio: float) -> bool:
+    """Whether neither amplitude is more than `ratio` times the other."""
+    return line.amplitude < ratio * other.amplitude and other.amplitude < ratio * line.amplitude
+
+
+def _reach_of_a_move(line: Line) -> Place:
+    """A line's place, widened so that it overlaps that of any line which it may have become."""
+    return place_of(line)._replace(reach=(MOVE_HZ + MOVE_SHARE * line.frequency) / 2)
+
+
+def _amplitudes_differ(line: Line, now: Comparable, earlier: Line, then: Comparable) -> bool:
+    error = np.hypot(_relative_error(line, now), _relative_error(earlier, then))
+    change = abs(np.log(line.amplitude / earlier.amplitude))
+    return bool(change > max(SIGMAS * error, np.log(LEAST_RATIO)))
+
+
+def _relative_error(line: Line, found: Comparable) -> float:
     """The relative error of an amplitude: from the noise, and a broad line's own randomness."""
-    bins = line.width * _seconds(found) * line.persistence
-    return float(np.hypot(1 / line.total_snr, (4 * np.pi * bins) ** -0.5 if bins > 2 else 0))
+    bins = line.width * found._seconds * line.persistence
+    randomness = (4 * np.pi * bins) ** -0.5 if bins > RANDOM_BINS else 0.0
+    return float(np.hypot(1 / max(line.total_snr, 1.0), randomness))
 
 
-def _absent(lines: Sequence[Line], own: Catalogue, other: Catalogue) -> set[Line]:
+def _absent(lines: Sequence[Line], own: Comparable, other: Comparable) -> set[Line]:
     """The lines in whose place the other record holds clearly less power than they would bring.
 
     Teeth of one comb that are too faint to decide alone are weighed together.
     """
-    evidence = {line: _evidence(line, own, other) for line in lines}
-    absent = {line for line in lines if special.chndtr(*evidence[line]) < DOUBT}
+    evidence = {}
+    for line in lines:
+        # A record that is shorter than the line's time off may have fallen into that time.
+        seconds_off = (1 - line.persistence) * own._seconds
+        there = other._power_at(line) if other._seconds >= seconds_off else None
+        if there:
+            least_amplitude = line.amplitude * np.exp(-2 * _relative_error(line, own))
+            snr_squared = least_amplitude**2 * other._seconds * line.persistence / there.density
+            evidence[line] = (there.chi_squared, there.freedom, HELD * snr_squared)
+
+    def ruled_out(together: Sequence[Line]) -> bool:
+        chi_squared, freedom, expected = np.sum([evidence[line] for line in together], axis=0)
+        return bool(special.chndtr(chi_squared, freedom, expected) < DOUBT)
+
+    absent = {line for line in evidence if ruled_out([line])}
     for comb in own.combs:
         teeth = [line for line in comb.lines if line in evidence and line not in absent]
-        if teeth and special.chndtr(*np.sum([evidence[x] for x in teeth], axis=0)) < DOUBT:
+        if teeth and ruled_out(teeth):
             absent.update(teeth)
     return absent
-
-
-def _evidence(line: Line, own: Catalogue, other: Catalogue) -> tuple[float, float, float]:
-    """χ² in a line's place in the other record, its degrees of freedom, and what the line adds."""
-    record, seconds = other.record, _seconds(other)
-    phase_model, reach = PhaseModel(line.frequency), _blur(line) + 1 / seconds
-    if line.kind in ("harmonic", "locked") and other.reference:
-        phase_model = PhaseModel.locked(line.q, other.reference, record.span.rate)
-    elif line.phase_model.reference:
-        reach += line.phase_model.sweep
-    off = (1 - line.persistence) * _seconds(own)
-    if not record.stretches or line.frequency >= record.span.rate / 2 or seconds < off:
-        return 2, 2, 0  # plain noise, with nothing due
-    cut, floor = (
-        other.detections.demodulate(record.spectrum, phase_model, reach, 0),
-        other.detections.floor,
-    )
-    powers = cut.band.periodogram(cut.series)[np.abs(cut.band.offsets) <= reach]
-    held = 2 * record.span.duty * powers.sum(dtype=float) / floor(phase_model.centre)
-    amplitude = line.amplitude * np.exp(-2 * _scatter(line, own))
-    due = amplitude**2 * seconds * line.persistence / record.density(floor(phase_model.centre))
-    return float(held), 2 * record.span.duty * len(powers), float(HELD * due)

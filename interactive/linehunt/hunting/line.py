@@ -1,24 +1,61 @@
-"""What is known about a line: plain data."""
+"""What is known about a line: the plain data that a hunt makes and the user reads."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..core.phase import PhaseModel
+from ..errors import LinehuntError
+
+KINDS = ("harmonic", "locked", "steady", "unsure")
 
 
 @dataclass(frozen=True)
 class KnownLine:
-    """An entry of a list of known lines: a band in hertz, and what it is."""
+    """An entry of a list of known lines, for `Catalogue.labelled`.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends of its band, in hertz. If they are equal, its width is taken as unknown.
+    label : str
+        What it is.
+
+    Examples
+    --------
+    >>> KnownLine(35.85, 35.95, "calibration line")
+    KnownLine(low=35.85, high=35.95, label='calibration line')
+    """
 
     low: float
     high: float
     label: str
 
+    def __post_init__(self) -> None:
+        try:
+            is_band = self.high - self.low >= 0
+        except TypeError:
+            is_band = False
+        if not is_band or not isinstance(self.label, str):
+            raise LinehuntError(
+                "a known line needs a low and a high frequency in hertz, in that order, and a "
+                f"label; not {(self.low, self.high, self.label)!r:.80}"
+            )
+
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A line in each stretch: the middle `time`, its `q` and `snr`, and if it was `removed`."""
+    """A line in each stretch of the record (paper, section V E).
+
+    Attributes
+    ----------
+    time : ndarray
+        The middle of each stretch, in seconds from the first sample.
+    q, snr : ndarray
+        The line's q there, and the matched filter's SNR.
+    removed : ndarray of bool
+        Whether it was subtracted there.
+    """
 
     time: np.ndarray
     q: np.ndarray
@@ -28,9 +65,21 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class Comb:
-    """Lines at `offset` + n·`spacing`: hertz if the `frame` is "clock", and q if it is "supply".
+    """Evenly spaced lines, called teeth. Tooth n lies at `offset` + n·`spacing`.
 
-    `teeth` holds the n of each of its `lines`, and `snr` is that of all of them together.
+    Attributes
+    ----------
+    spacing, offset : float
+        In hertz or in q, as `frame` says.
+    frame : str
+        "clock" if the teeth are steady in hertz, and "supply" if they follow the supply.
+    snr : float
+        That of all its lines together, over the whole record.
+    teeth : tuple of int
+        The n of each of its lines. Teeth that do not show are missing.
+    lines : tuple of Line
+    omitted : tuple of int
+        The n of the teeth that were found, but that `select` left out.
     """
 
     spacing: float
@@ -39,6 +88,7 @@ class Comb:
     snr: float
     teeth: tuple[int, ...] = field(repr=False)
     lines: tuple["Line", ...] = field(repr=False)
+    omitted: tuple[int, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +108,8 @@ class Line:
     amplitude : float
         In the data's unit, while it is on.
     width, drift : float
-        Its full width at half power about its own course, in hertz; its slope in hertz a second.
+        Its full width at half power in its own frame, in hertz, and the slope of its frequency,
+        in hertz a second.
     persistence : float
         The share of the usable record in which it is on.
     first_seen, last_seen : float
@@ -68,8 +119,8 @@ class Line:
     on, steps : tuple
         The spans in which it is on, and the times at which its size or phase jumps, in seconds
         from the first sample.
-    course, under : Course, tuple of Course
-        Its phase, and those of the signals found under it, which a removal spares.
+    phase_model, under : PhaseModel, tuple of PhaseModel
+        Its phase θ(t), and those of the signals found under it, which a removal spares.
     removed, n_b : bool, int or None
         Whether it was subtracted, and with what window.
     left_db : float or None
@@ -77,7 +128,10 @@ class Line:
     worst_retention, lossy_band : float, (float, float) or None
         The share that the worst-placed steady tone keeps when it is removed, and the band in
         which a tone keeps less than the setting `keep`.
+    track : Track
+        Its q and SNR in each stretch.
     comb : Comb or None
+        The comb of which it is a tooth.
     channels : tuple of (name, coherence)
         From `Catalogue.traced`, best first.
     label : str
@@ -120,9 +174,31 @@ class Line:
     template: str | None = None
 
     def frequency_at(self, t: np.ndarray | float) -> np.ndarray:
-        """Its frequency at seconds from the first sample; NaN where its supply was not heard."""
-        hz, reference = np.abs(self.phase_model.frequency(t)), self.phase_model.reference
-        return (np.where(reference.is_known(t), hz, np.nan) if reference else hz)[()]
+        """Follow the line's frequency through the record.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Seconds from the first sample.
+
+        Returns
+        -------
+        float or ndarray
+            In hertz. For a line that follows the supply, it is NaN where no supply shows.
+        """
+        try:
+            t = np.asarray(t, float)
+        except (TypeError, ValueError):
+            raise LinehuntError(f"times must be numbers in seconds, not {t!r:.60}") from None
+        hz = np.abs(self.phase_model.frequency(t))
+        if reference := self.phase_model.reference:
+            hz = np.where(reference.is_known(t), hz, np.nan)
+        return hz[()]
+
+    @property
+    def course(self) -> PhaseModel:
+        """Another name for `phase_model`."""
+        return self.phase_model
 
     def __repr__(self) -> str:
         return (

@@ -1,6 +1,11 @@
-"""The lines of a record as the user's settings list them."""
+"""From what a hunt detected to the lines that the user's settings list.
 
-from collections.abc import Iterable, Mapping, Sequence
+The search is costly, and a listing is cheap. So a change of `threshold`, `q`, `include`, `remove`
+or `track` makes a new listing of the same detections. A `Catalogue` shows a listing to the user,
+and a cleaning removes some of its lines.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,53 +13,59 @@ from typing import Self
 import numpy as np
 
 from ..core.filtering import LOWEST_HZ
-from ..core.phase import PhaseModel
 from ..core.record import Record
 from ..core.reference import Reference
 from ..errors import LinehuntError
 from ..settings import Settings
+from ..wording import Parameter
 from .detections import Detections
 from .line import Comb, Line
+from .naming import NAMED_HZ, named, named_in_hertz, place
 
-NAMED_HZ = 0.04  # a q or a frequency this near to a line's names that line
-REACH = 10  # Δq within which a line is taken up from a given q, as in the paper
+order = place
+LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change a listing
+TAKE_UP = 10  # Δq within which a drifting line is taken up from a given q, as in the paper
+EXACTLY_HZ = 1e-9  # the lines of the setting q are all meant, however close they lie
+PEAK_ERROR = 0.03  # the share by which a peak's SNR may be lower than that of its fitted line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Catalogue:
-    """What a `census` found, as the `settings` list it.
+class Listing:
+    """The `listed` lines, in order: those that pass the threshold, and those that were asked for.
 
-    `asked` maps each q and frequency that the settings name to its line. `remarks` are fields
-    that later stages have filled in, by the line's course.
+    `asked` maps ("q", q) and ("hz", frequency) to the line that each names in the settings.
     """
 
     detections: Detections
     settings: Settings
     listed: tuple[Line, ...]
     asked: Mapping[tuple[str, float], Line]
-    remarks: tuple[Mapping[PhaseModel, Mapping[str, object]], ...] = ()
 
     @classmethod
     def of(cls, detections: Detections, settings: Settings) -> Self:
-        reference, threshold = detections.reference, settings.threshold
-        lines = [x for x in detections.lines if x.kind == "harmonic" or settings.q is None]
-        if threshold and settings.q is None:
-            lines += _faint(detections, threshold)
-            lines = [x for x in lines if x.kind == "harmonic" or x.track.snr.max() >= threshold]
-        if not settings.track:
-            lines = [_held(detections, line) for line in lines]
-        asked = {}
-        for q in (*(settings.q or ()), *settings.include) if reference else ():
-            # Lines that were asked for together are all meant, however close they lie.
-            line = named(lines, q, reference, 1e-9 if q in (settings.q or ()) else NAMED_HZ)
-            asked["q", q] = line or _at_q(detections, q, settings.track)
-            lines += [asked["q", q]] * (line is None)
-        for hz in settings.remove if detections.record.stretches else ():
-            line = nearest(lines, hz) if lines else None
-            if not line or distance(line, hz) > max(2.5 * NAMED_HZ, line.width):
-                lines.append(line := detections.named(0, hz))
-            asked["hz", hz] = line
-        return cls(detections, settings, tuple(sorted(lines, key=order)), asked)
+        lines = _passing(detections, settings)
+        asked: dict[tuple[str, float], Line] = {}
+
+        def ask(name: tuple[str, float], line: Line) -> None:
+            # Two names may mean one line, which is then listed once.
+            same = [own for own in lines if own.phase_model is line.phase_model]
+            if not same:
+                lines.append(line)
+            asked[name] = same[0] if same else line
+
+        if reference := detections.reference:
+            for q in settings.q or ():
+                line = named(lines, q, reference, EXACTLY_HZ)
+                ask(("q", q), line or _line_at_q(detections, settings, "q", q))
+            for q in settings.include:
+                known = _with_unlisted(lines, detections, settings)
+                line = named(lines, q, reference, EXACTLY_HZ) or named(known, q, reference)
+                ask(("q", q), line or _line_at_q(detections, settings, "include", q))
+        if detections.record.stretches:
+            for hz in settings.remove:
+                line = named_in_hertz(_with_unlisted(lines, detections, settings), hz)
+                ask(("hz", hz), line or detections.named(0, hz))
+        return cls(detections, settings, tuple(sorted(lines, key=place)), asked)
 
     @property
     def record(self) -> Record:
@@ -65,88 +76,107 @@ class Catalogue:
         """The supply, or None if none shows."""
         return self.detections.reference
 
-    @cached_property
-    def lines(self) -> tuple[Line, ...]:
-        """Every line, in order of q, or of frequency if there is no supply."""
-        lines = {line.phase_model: line for line in self.listed}
-        hunted = self.settings.q is None
-        if hunted and not self.settings.threshold:  # teeth too faint to be found alone
-            lines = {x.phase_model: x for comb in self.detections.combs for x in comb.lines} | lines
-        for phase_model, line in lines.items():
-            changes = {k: v for each in self.remarks for k, v in each.get(phase_model, {}).items()}
-            lines[phase_model] = replace(line, **changes)  # type: ignore[arg-type]
-        for comb in self.detections.combs if hunted else ():
-            pairs = zip(comb.teeth, comb.lines, strict=True)
-            if teeth := {
-                n: lines[line.phase_model] for n, line in pairs if line.phase_model in lines
-            }:
-                own = replace(comb, teeth=tuple(teeth), lines=tuple(teeth.values()))
-                for line in own.lines:  # each is a fresh copy, and refers back to its comb
-                    object.__setattr__(line, "comb", own)
-        return tuple(sorted(lines.values(), key=order))
-
     @property
     def combs(self) -> tuple[Comb, ...]:
-        """The sets of evenly spaced lines, loudest first."""
-        combs = dict.fromkeys(line.comb for line in self.lines if line.comb)
-        return tuple(sorted(combs, key=lambda comb: -comb.snr))
+        """The combs, with all their teeth. They are sought when first asked for."""
+        if self.settings.q is not None:
+            return ()
+        return self.detections.combs
 
-    def remarked(self, remarks: Mapping[PhaseModel, Mapping[str, object]]) -> Self:
-        return replace(self, remarks=(*self.remarks, remarks))
-
-
-def order(line: Line) -> float:
-    return line.frequency if np.isnan(line.q) else line.q
-
-
-def distance(line: Line, hz: float) -> float:
-    """Hertz from the band that a line sweeps."""
-    return max(line.band[0] - hz, hz - line.band[1], 0)
-
-
-def nearest(lines: Iterable[Line], hz: float) -> Line:
-    return min(lines, key=lambda line: distance(line, hz) + abs(line.frequency - hz))
+    @cached_property
+    def rows(self) -> tuple[Line, ...]:
+        """The listed lines, and the teeth of combs that are too faint to be found alone."""
+        detected = set(self.detections.lines)
+        rows = {line.phase_model: line for line in self.listed}
+        for comb in self.combs:
+            for tooth in comb.lines:
+                if tooth not in detected and _reaches(tooth, self.settings.threshold):
+                    rows.setdefault(tooth.phase_model, tooth)
+        return tuple(sorted(rows.values(), key=place))
 
 
-def named(
-    lines: Sequence[Line], q: float, reference: Reference | None, within: float = NAMED_HZ
-) -> Line | None:
-    """The line that a q names, if any. With no supply, a frequency serves as q."""
-    line = min(lines, key=lambda line: abs(order(line) - q), default=None)
-    unit = reference.mains if reference else 1
-    return line if line and abs(order(line) - q) * unit <= within else None
+def _passing(detections: Detections, settings: Settings) -> list[Line]:
+    """The harmonics and, unless the setting q replaces the hunt, the lines over the threshold."""
+    lines = [line for line in detections.lines if line.kind == "harmonic"]
+    if settings.q is None:
+        others = [line for line in detections.lines if line.kind != "harmonic"]
+        if settings.threshold:
+            others += _faint_lines(detections, settings.threshold)
+        lines += [line for line in others if _reaches(line, settings.threshold)]
+    if not settings.track:
+        lines = [_held_at_first_q(detections, line) for line in lines]
+    return lines
 
 
-def _faint(detections: Detections, threshold: float) -> list[Line]:
-    """The lines under the census's own bar that may reach `threshold` in every stretch."""
-    frame = "supply" if detections.reference else "clock"
-    if frame not in detections.peaks:
+def _reaches(line: Line, threshold: float | None) -> bool:
+    """Whether a line reaches a threshold in any stretch."""
+    return threshold is None or bool(np.any(line.track.snr >= threshold))
+
+
+def _faint_lines(detections: Detections, threshold: float) -> list[Line]:
+    """The lines that were too faint for the hunt, but may reach `threshold` in every stretch.
+
+    There are none unless the threshold is lower than the hunt's own. A peak above that was
+    examined and rejected, and must not come back because the user asked for less.
+    """
+    reference = detections.reference
+    frame = "supply" if reference else "clock"
+    total_snr = threshold * np.sqrt(len(detections.record.stretches))
+    if frame not in detections.peaks or total_snr >= detections.threshold.snr:
         return []
     places, snr = detections.peaks[frame]
-    least = 0.97 * threshold * np.sqrt(len(detections.record.stretches))
-    lines = (detections.faint(frame, place) for place in places[snr >= least].tolist())
+    hz = places * reference.mains if reference else places
+    passing = (snr >= (1 - PEAK_ERROR) * total_snr) & (hz >= LOWEST_HZ)
+    lines = [detections.faint(frame, each) for each in places[passing].tolist()]
     return [line for line in lines if line]
 
 
-def _held(detections: Detections, line: Line) -> Line:
-    """The paper's first attempt: the q of the first stretch for the whole record."""
-    if line.kind != "locked" or not len(line.phase_model.times):
+def _with_unlisted(lines: list[Line], detections: Detections, settings: Settings) -> list[Line]:
+    """`lines`, and those that a name may mean too: lines under the threshold, and faint teeth."""
+    others = list(detections.lines)
+    if not settings.track:
+        others = [_held_at_first_q(detections, line) for line in others]
+    detected = set(detections.lines)
+    for comb in detections.combs:
+        others += [tooth for tooth in comb.lines if tooth not in detected]
+    listed = {line.phase_model for line in lines}
+    return lines + [line for line in others if line.phase_model not in listed]
+
+
+def _held_at_first_q(detections: Detections, line: Line) -> Line:
+    """The paper's first attempt (section V E): the q of the first stretch for the whole record."""
+    if line.kind != "locked" or not _drifts(line):
         return line
     return replace(detections.named(line.q, 0), kind=line.kind, reason=line.reason)
 
 
-def _at_q(detections: Detections, q: float, track: bool) -> Line:
-    """A line that the user named. If it drifts from there, it is followed."""
-    reference, record = detections.reference, detections.record
+def _drifts(line: Line) -> bool:
+    return len(line.phase_model.times) > 0
+
+
+def _line_at_q(detections: Detections, settings: Settings, setting: str, q: float) -> Line:
+    """A line at a q that a `setting` names. If one drifts from there, it is followed."""
+    reference = detections.reference
+    record = detections.record
     assert reference
-    limit = record.span.rate / 2 / reference.mains
+    nyquist = record.span.rate / 2
+    given = Parameter(setting, f"{q:g}")
     if q * reference.mains < LOWEST_HZ:
-        raise LinehuntError(f"q={q:g} lies below {LOWEST_HZ:g} Hz, too low to fit")
-    if q > limit:
-        raise LinehuntError(f"q={q:g} lies beyond Nyquist, which is at q={limit:.5g}")
-    if track and len(record.stretches) > 1:
-        reach = REACH / np.ptp(record.stretches[0])
-        line = named([x for x in detections.lines if x.kind == "locked"], q, reference, reach)
-        if line and len(line.phase_model.times):
+        raise LinehuntError(given, f" lies below {LOWEST_HZ:g} Hz, too low to fit")
+    if q * reference.mains > nyquist:
+        raise LinehuntError(
+            given,
+            f" lies beyond Nyquist, which is at q = {nyquist / reference.mains:.5g}; "
+            "to name a line in hertz, pass ",
+            Parameter("remove"),
+        )
+    if settings.track and len(record.stretches) > 1:
+        locked = [line for line in detections.lines if line.kind == "locked"]
+        line = named(locked, q, reference, within=TAKE_UP / np.ptp(record.stretches[0]))
+        if line and _drifts(line):
             return replace(line, q=q)
     return detections.named(q, 0)
+
+
+Catalogue = Listing
+__all__ = ["NAMED_HZ", "Catalogue", "Listing", "named", "order"]

@@ -1,60 +1,200 @@
-"""Lines that belong together without being a comb: sidebands, and families of multiples."""
+"""Lines that belong together without being a comb: sidebands, and families of multiples.
 
-from collections.abc import Sequence
+The paper notes both in section II. Among many lines, some lie evenly about another, or at its
+multiples, by luck. So a relation is reported only if it is so exact that a list of unrelated
+lines, as many, as wide and as crowded, would show any such relation less often than `CHANCE`.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
 from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import LinehuntError
 from .line import Line
 
-FARTHEST_HZ = 10.0  # of a sideband from its carrier
+CHANCE = 0.05  # of any false family in a list, and likewise of any false pair of sidebands
+SIGMAS = 4.0  # standard errors within which a line must lie of its predicted place
+BLUR = 0.1  # of its width: the error in the frequency of a real line, however loud
+FARTHEST_HZ = 10.0  # of a sideband from its carrier; modulations by motion or load are slower
+HALF_THE_MAINS_HZ = 25.0  # likewise about a harmonic; farther off, the next one is nearer
 UNEVEN = 3.0  # the greatest ratio of two sidebands' amplitudes
 LARGEST_MULTIPLE = 8  # the paper's longest family
-CHANCE = 0.05  # that unrelated lines, as many and as wide, would fit one line's relation so well
+NEIGHBOURS = 3  # lines from whose distance the crowding about a place is measured
 
 
-def sidebands(lines: Sequence[Line]) -> tuple[tuple[Line, Line, Line], ...]:
-    """(lower, carrier, upper): two like lines, equally far from a louder one."""
-    found, free = [], {line for line in lines if line.kind != "harmonic" and not line.comb}
-    for carrier in sorted(lines, key=lambda line: -line.amplitude):
-        hz = carrier.frequency
-        near = [x for x in lines if x in free and abs(x.frequency - hz) < FARTHEST_HZ]
-        near = [x for x in near if x.amplitude < carrier.amplitude]
-        for lower, upper in combinations(near, 2):
-            error = np.hypot(np.hypot(_error(lower), _error(upper)), 2 * _error(carrier))
-            miss = abs(lower.frequency + upper.frequency - 2 * hz)
-            apart = upper.frequency - lower.frequency
-            crowd = sum(abs(x.frequency - hz) <= apart for x in near) - 1
-            like = 1 / UNEVEN < lower.amplitude / upper.amplitude < UNEVEN
-            if like and {lower, upper} <= free and miss < error < CHANCE * apart / max(crowd, 1):
-                found.append((lower, carrier, upper))
-                free -= {lower, upper}
-    return tuple(sorted(found, key=lambda each: each[1].frequency))
+class Carrier(NamedTuple):
+    """What sidebands lie about: a `line`, or a harmonic of the supply, which need not show."""
+
+    frequency: float
+    error: float
+    line: Line | None
+    is_harmonic: bool
 
 
-def families(lines: Sequence[Line]) -> tuple[tuple[Line, ...], ...]:
-    """Lines at whole multiples of the first one's frequency."""
-    free, found = [x for x in lines if x.kind != "harmonic" and not x.comb], []
-    every = np.array([line.frequency for line in lines])
-    while free:
-        base, *free = free
-        family = {1: base}
-        for line in free:
-            n = round(line.frequency / base.frequency)
-            if 2 <= n <= LARGEST_MULTIPLE:
-                error = np.hypot(_error(line), n * _error(base))
-                density = np.sum(np.abs(every - line.frequency) < FARTHEST_HZ) / FARTHEST_HZ
-                if abs(line.frequency - n * base.frequency) < error < CHANCE / (n * density):
-                    family.setdefault(n, line)
-        if len(family) > 1:
-            found.append(tuple(family.values()))
-            free = [line for line in free if line not in family.values()]
+class Sidebands(NamedTuple):
+    """Two lines about a carrier, and the `chance` that two unrelated ones lie so evenly."""
+
+    lower: Line
+    upper: Line
+    carrier: Carrier
+    chance: float
+
+
+def families(lines: Iterable[Line]) -> tuple[tuple[Line, ...], ...]:
+    """Find groups of lines at whole multiples of one frequency (paper, section II).
+
+    The supply's harmonics and the teeth of combs are left aside. Unrelated lines give a false
+    family in fewer than 5 % of lists.
+
+    Parameters
+    ----------
+    lines : sequence of Line, Catalogue or Result
+
+    Returns
+    -------
+    tuple of tuples of Line
+        Each family begins with its fundamental, and goes up to 8 times that.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> lines = {1.3: 40, 2.6: 40, 3.9: 40}
+    >>> found = lh.hunt(lh.simulate(blocks=32, lines=lines, sample_rate=500).recording)
+    >>> [[round(line.q, 2) for line in family] for family in lh.families(found)]
+    [[1.3, 2.6, 3.9]]
+    """
+    free = _unexplained(_as_lines(lines))
+    frequencies = np.array([_frequency(line) for line in free])
+    taken: set[Line] = set()
+    found = []
+    for base in free:
+        if base in taken:
+            continue
+        multiples = _multiples(base, free, frequencies)
+        multiples = {line: chance for line, chance in multiples.items() if line not in taken}
+        # Any line might have been the base, and any of the multiples might have shown.
+        choices = math.comb(LARGEST_MULTIPLE - 1, len(multiples)) * 2 ** len(multiples)
+        if multiples and len(free) * choices * math.prod(multiples.values()) < CHANCE:
+            found.append((base, *multiples))
+            taken.update(multiples)
     return tuple(found)
 
 
-def _error(line: Line) -> float:
-    """Hertz within which a line's mean frequency is known."""
-    return line.width * min(0.25 + 2 / line.total_snr, 0.5)
+def _multiples(base: Line, lines: Sequence[Line], frequencies: np.ndarray) -> dict[Line, float]:
+    """The lines at multiples of `base`, each with the chance that an unrelated one lies so near."""
+    multiples = {}
+    for n in range(2, LARGEST_MULTIPLE + 1):
+        predicted = n * _frequency(base)
+        distances = np.abs(frequencies - predicted)
+        nearest, *neighbours = np.argsort(distances)[: NEIGHBOURS + 1]
+        line = lines[nearest]
+        error = math.hypot(_error(line), n * _error(base))
+        if line is not base and distances[nearest] < SIGMAS * error:
+            # Lines in a hertz about the place, on the scale that shows them most crowded.
+            reaches = np.maximum(distances[neighbours], error)
+            crowding = np.max(np.arange(1, len(neighbours) + 1) / (2 * reaches))
+            multiples[line] = min(2 * max(distances[nearest], error) * crowding, 1.0)
+    return multiples
+
+
+def sidebands(lines: Iterable[Line]) -> tuple[tuple[Line, Line], ...]:
+    """Find pairs of lines that lie equally far below and above a harmonic of the supply.
+
+    The harmonic itself need not show. `Catalogue.sidebands` gives, by the same test, the pairs
+    about any line that does. Unrelated lines give a false pair in fewer than 5 % of lists.
+
+    Parameters
+    ----------
+    lines : sequence of Line, Catalogue or Result
+
+    Returns
+    -------
+    tuple of (lower, upper)
+        In order of frequency.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> lines = {2.9: 40, 3.1: 40}
+    >>> found = lh.hunt(lh.simulate(blocks=32, lines=lines, sample_rate=500).recording)
+    >>> [(round(lower.q, 2), round(upper.q, 2)) for lower, upper in lh.sidebands(found)]
+    [(2.9, 3.1)]
+    """
+    pairs = all_sidebands(_as_lines(lines))
+    return tuple((pair.lower, pair.upper) for pair in pairs if pair.carrier.is_harmonic)
+
+
+def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
+    """The pairs about any carrier, in order of frequency. A line is in one pair at most."""
+    free = _unexplained(lines)
+    frequencies = np.array([_frequency(line) for line in free])
+    tried = [_pairs_about(carrier, free, frequencies) for carrier in _carriers(lines)]
+    tried = [pairs for pairs in tried if pairs]
+
+    # The chance is shared among the carriers, and each one's share among its pairs. So a forest
+    # of violin modes must pass a strict test, and does not make it strict for a lone carrier.
+    passing = []
+    for pairs in tried:
+        allowed = CHANCE / (len(tried) * len(pairs))
+        passing += [pair for pair in pairs if pair.chance < allowed]
+
+    found = []
+    taken: set[Line] = set()
+    for pair in sorted(passing, key=lambda pair: pair.chance):
+        if pair.lower not in taken and pair.upper not in taken:
+            found.append(pair)
+            taken.update((pair.lower, pair.upper))
+    return sorted(found, key=lambda pair: pair.lower.frequency)
+
+
+def _carriers(lines: Sequence[Line]) -> list[Carrier]:
+    """Every line, and each harmonic that does not show but has a line that may follow it."""
+    carriers = [
+        Carrier(_frequency(line), _error(line), line, line.kind == "harmonic") for line in lines
+    ]
+    shown = {round(line.q) for line in lines if line.kind == "harmonic"}
+    for line in lines:
+        if line.kind in ("locked", "unsure") and math.isfinite(line.q):
+            k = round(line.q)
+            if k > 0 and k not in shown:
+                carriers.append(Carrier(k * _frequency(line) / line.q, 0.0, None, True))
+                shown.add(k)
+    return carriers
+
+
+def _pairs_about(
+    carrier: Carrier, lines: Sequence[Line], frequencies: np.ndarray
+) -> list[Sidebands]:
+    """Every pair of like lines on the two sides of a carrier, however unevenly they lie."""
+    reach = HALF_THE_MAINS_HZ if carrier.is_harmonic else FARTHEST_HZ
+    near = []
+    for i in np.flatnonzero(np.abs(frequencies - carrier.frequency) < reach).tolist():
+        if _may_be_sideband(lines[i], carrier):
+            near.append(lines[i])
+
+    pairs = []
+    for lower, upper in combinations(near, 2):
+        below = carrier.frequency - _frequency(lower)
+        above = _frequency(upper) - carrier.frequency
+        if min(below, above) <= 0 or not 1 / UNEVEN < lower.amplitude / upper.amplitude < UNEVEN:
+            continue
+        error = math.hypot(_error(lower), _error(upper), 2 * carrier.error)
+        miss = abs(above - below)
+        # An unrelated carrier would lie anywhere between the two.
+        chance = max(miss, error) / (below + above) if miss < SIGMAS * error else 1.0
+        pairs.append(Sidebands(lower, upper, carrier, chance))
+    return pairs
+
+
+def _may_be_sideband(line: Line, carrier: Carrier) -> bool:
+    """A harmonic passes its wander on to its sidebands. Any other carrier is the louder line."""
+    if carrier.is_harmonic:
+        return line.kind != "steady"
+    assert carrier.line
+    return line.amplitude < carrier.line.amplitude
 
 
 def related(lines: Sequence[Line]) -> dict[Line, str]:
@@ -63,8 +203,44 @@ def related(lines: Sequence[Line]) -> dict[Line, str]:
     for base, *others in families(lines):
         for line in others:
             words[line] = f"{line.frequency / base.frequency:.0f} × {base.frequency:.2f}"
-    for lower, carrier, upper in sidebands(lines):
-        half = (upper.frequency - lower.frequency) / 2
-        words[lower] = f"{carrier.frequency:.2f} − {half:.3g}"
-        words[upper] = f"{carrier.frequency:.2f} + {half:.3g}"
+    for pair in all_sidebands(lines):
+        middle = (pair.upper.frequency + pair.lower.frequency) / 2
+        offset = (pair.upper.frequency - pair.lower.frequency) / 2
+        words[pair.lower] = f"{middle:.2f} − {offset:.3g}"
+        words[pair.upper] = f"{middle:.2f} + {offset:.3g}"
     return words
+
+
+def _as_lines(given: Any) -> list[Line]:
+    lines = getattr(given, "lines", given)
+    if isinstance(lines, Iterable):
+        lines = list(lines)
+        if all(isinstance(line, Line) for line in lines):
+            return lines
+    raise LinehuntError(f"expected lines, or what lh.hunt or lh.clean gives; not {given!r:.60}")
+
+
+def _unexplained(lines: Iterable[Line]) -> list[Line]:
+    """The lines that are no harmonic, tooth or known waveform, in order of frequency."""
+    free = [x for x in lines if x.kind != "harmonic" and not x.comb and not x.template]
+    return sorted(free, key=_frequency)
+
+
+def _frequency(line: Line) -> float:
+    """A line's frequency; with the supply at its mean, if it follows that.
+
+    So two lines that are on at different times can still be compared.
+    """
+    reference = line.phase_model.reference
+    is_folded = line.phase_model.hz != 0
+    if reference and not is_folded:
+        return line.q * reference.mains
+    return line.frequency
+
+
+def _error(line: Line) -> float:
+    """The standard error of a line's frequency in hertz: from the noise, and from its own blur."""
+    own = line.phase_model.own
+    sweep = float(np.ptp(own)) if len(own) else 0.0
+    from_noise = line.width / max(line.total_snr, 1.0)
+    return math.hypot(from_noise, BLUR * (line.width + sweep))

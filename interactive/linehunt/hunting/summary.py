@@ -1,68 +1,115 @@
-"""A catalogue or a result in words: one line of summary, and the notes."""
+"""A hunt in words: one line of summary, and the notes."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from ..wording import count
-from .line import Line
-from .listing import Catalogue
+from ..core.record import Record
+from ..core.reference import Reference
+from ..errors import ParameterName
+from ..wording import Message, Parameter, count
+from .line import Comb, Line
+from .listing import Listing
+from .notes import Note
 from .supply.scoring import NOMINAL, RANGE_HZ
+
+LEAST_SILENCE = 1.0  # seconds without a supply that are worth a note; less is rounding at the ends
 
 
 def count_kinds(lines: Iterable[Line]) -> str:
-    return ", ".join(f"{n} {kind}" for kind, n in sorted(Counter(x.kind for x in lines).items()))
+    """Such as "9 harmonic, 2 steady"."""
+    counts = Counter(line.kind for line in lines)
+    return ", ".join(f"{counts[kind]} {kind}" for kind in sorted(counts))
 
 
-def of_hunt(found: Catalogue) -> str:
-    combs = f" and {count(len(found.combs), 'comb')}" if found.combs else ""
-    counted = f"{count(len(found.lines), 'line')}{combs}"
-    if found.reference is None:
-        return f"{counted}; no supply."
-    kinds = f" ({count_kinds(found.lines)})" if found.lines else ""
-    return f"{counted}{kinds}; supply at {found.reference.mains:.3f} Hz."
+def count_lines(lines: Sequence[Line], combs: Sequence[Comb]) -> str:
+    """Such as "40 lines, 12 of them in 1 comb"."""
+    counted = count(len(lines), "line")
+    if not combs:
+        return counted
+    teeth = sum(len(comb.lines) for comb in combs)
+    return f"{counted}, {teeth} of them in {count(len(combs), 'comb')}"
 
 
-def why_no_supply(found: Catalogue) -> str:
-    mains, record = found.settings.mains, found.record
-    nominals, nyquist = NOMINAL if mains is None else (mains,), record.span.rate / 2
+def of_hunt(
+    lines: Sequence[Line], combs: Sequence[Comb], reference: Reference | None, left_out: int
+) -> Note:
+    """The summary of a hunt. So many lines were `left_out` of a selection."""
+    text = count_lines(lines, combs)
+    if reference and lines:
+        text += f" ({count_kinds(lines)})"
+    if left_out:
+        text += f", selected from {len(lines) + left_out}"
+    if reference:
+        return Note(f"{text}; supply at {reference.mains:.3f} Hz.")
+    return Note(f"{text}; no supply.")
+
+
+def why_no_supply(listing: Listing) -> Message:
+    """Why a record has no reference, and the way out. It is no whole sentence."""
+    record = listing.record
     if not record.stretches:
         reasons = ", ".join(sorted({gap.reason for gap in record.quality.gaps}))
-        return f"no usable stretch in which to look for mains ({reasons})"
+        return Message(f"no usable stretch in which to look for mains ({reasons})")
+    mains = listing.settings.mains
+    nominals = NOMINAL if mains is None else (mains,)
+    nyquist = record.span.rate / 2
     if nyquist < min(nominals) + RANGE_HZ:
-        return (
-            f"the mains frequency lies at or beyond Nyquist, {nyquist:g} Hz, and was not found; "
-            "pass witness=, or mains= to look for its alias"
+        return Message(
+            f"the mains frequency lies at or beyond Nyquist, {nyquist:g} Hz, and was not found; ",
+            *("pass ", Parameter("witness"), ", or ", Parameter("mains"), " to look for its alias"),
         )
-    return (
-        f"no mains supply shows within {RANGE_HZ:g} Hz of "
-        f"{' or '.join(f'{hz:g}' for hz in nominals)} Hz; "
-        "if there is one, give its frequency as mains=, or pass witness="
+    tried = " or ".join(f"{hz:g}" for hz in nominals)
+    return Message(
+        f"no mains supply shows within {RANGE_HZ:g} Hz of {tried} Hz; if there is one, ",
+        *("give its frequency as ", Parameter("mains"), ", or pass ", Parameter("witness")),
     )
 
 
-def notes_on_gaps(found: Catalogue, done: str) -> list[str]:
-    said, record = [], found.record
-    for reason, number in Counter(gap.reason for gap in record.quality.gaps).items():
-        seconds = sum(gap.end - gap.start for gap in record.quality.gaps if gap.reason == reason)
-        fate = "kept out of the fits" if reason == "glitch" else done
-        said.append(f"{seconds:.4g} s in {count(number, 'span')} ({reason}) were {fate}.")
-    if found.reference:
-        usable = sum(b - a for a, b in record.quality.segments) / record.span.rate
-        silent = usable - sum(end - start for start, end in found.reference.known_spans)
-        if silent > 1:
-            said.append(f"No supply shows for {silent:.0f} s of the {usable:.0f} s.")
-        if jumps := found.reference.jumps:
-            said.append(
+def note_on_no_supply(listing: Listing) -> Note:
+    opening, *rest = why_no_supply(listing).parts
+    opening = str(opening)
+    return Note(opening[0].upper() + opening[1:], *rest, ".", heading="No supply found")
+
+
+def notes_on_gaps(record: Record, fate: str) -> list[Note]:
+    """A note for each kind of gap. `fate` says what became of them, as in "not searched"."""
+    notes = []
+    for reason in dict.fromkeys(gap.reason for gap in record.quality.gaps):
+        gaps = [gap for gap in record.quality.gaps if gap.reason == reason]
+        seconds = sum(gap.end - gap.start for gap in gaps)
+        done = "kept out of the fits" if reason == "glitch" else fate
+        text = f"{seconds:.4g} s in {count(len(gaps), 'span')} ({reason}) were {done}."
+        notes.append(Note(text, heading=f"{count(len(gaps), 'gap')} ({reason})"))
+    return notes
+
+
+def notes_on_supply(record: Record, reference: Reference | None) -> list[Note]:
+    """Notes on where the supply does not show, and on jumps of its phase."""
+    if reference is None:
+        return []
+    notes = []
+    usable = sum(last - first for first, last in record.quality.segments) / record.span.rate
+    silent = usable - sum(end - start for start, end in reference.known_spans)
+    if silent > LEAST_SILENCE:
+        text = f"No supply shows for {silent:.0f} s of the {usable:.0f} s."
+        notes.append(Note(text, heading=f"No supply for {silent:.0f} s"))
+    if jumps := reference.jumps:
+        notes.append(
+            Note(
                 f"The supply's phase jumps at least {count(len(jumps), 'time')}, first "
                 f"{jumps[0]:.1f} s in, as where epochs were joined or samples lost. Its skirts "
-                "stay, and hide faint lines; give the unbroken parts as touching segments."
+                "stay, and hide faint lines; give the unbroken parts as touching ",
+                ParameterName("segments"),
+                ".",
+                heading="The supply's phase jumps",
             )
-    return said
+        )
+    return notes
 
 
-def notes_on_hunt(found: Catalogue) -> tuple[str, ...]:
-    said = notes_on_gaps(found, "not searched")
-    if found.reference is None:
-        why = why_no_supply(found)
-        said.append(f"{why[0].upper()}{why[1:]}.")
-    return tuple(said)
+def notes_on_hunt(listing: Listing) -> list[Note]:
+    notes = notes_on_gaps(listing.record, "not searched")
+    notes += notes_on_supply(listing.record, listing.reference)
+    if listing.reference is None:
+        notes.append(note_on_no_supply(listing))
+    return notes

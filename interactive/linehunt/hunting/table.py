@@ -1,160 +1,95 @@
-"""Tables of lines, as text and as HTML."""
+"""Tables as text, as HTML and as a DataFrame. What stands in a line's cells is in `columns`."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Any
 
+from ..errors import LinehuntError
+from ..wording import Message
+from .columns import Column, describe_comb
 from .line import Comb, Line
 
+teeth = describe_comb
 Rows = list[tuple[str, ...]]  # the headings first; the last column is free text
-FIELDS = (
-    "frequency", "q", "kind", "total_snr", "snr", "amplitude", "width", "drift", "persistence",
-    "first_seen", "last_seen", "removed", "n_b", "label", "reason",
-)  # fmt: skip
-COUNTS = ("n_b", "comb", "tooth")  # the columns of whole numbers that may be missing
+
+# The types of a DataFrame's columns in which some lines have no value.
+SPARSE_TYPES = {
+    "n_b": "Int64",
+    "comb": "Int64",
+    "tooth": "Int64",
+    "left_db": "float64",
+    "spacing": "float64",
+    "offset": "float64",
+}
 
 
-def _q(line: Line) -> str:
-    return "" if math.isnan(line.q) else f"{line.q:.5f}"
+def folded(lines: Iterable[Line]) -> list[Line | Comb]:
+    """The lines, with each comb in place of its teeth. A removed tooth keeps its own row."""
+    rows: list[Line | Comb] = []
+    for line in lines:
+        rows.append(line.comb if line.comb and not line.removed else line)
+    return list(dict.fromkeys(rows))
 
 
-def _filled(rows: Rows) -> Rows:
-    """A table without its empty columns, but for the last."""
-    kept = [i for i in range(len(rows[0]) - 1) if any(row[i] for row in rows[1:])]
-    last = rows[0][-1] * any(row[-1] for row in rows[1:])
-    rows = [(*rows[0][:-1], last), *rows[1:]]
-    return [(*(row[i] for i in kept), row[-1]) for row in rows] if kept else []
+def rows_of(entries: Iterable[Line | Comb], columns: Sequence[Column]) -> Rows:
+    """A row for each line or comb, under the headings of those columns that are not empty."""
+    headings = tuple(column.title for column in columns)
+    cells = [tuple(column.text(entry) for column in columns) for entry in entries]
+    return without_empty_columns([headings, *cells])
 
 
-def _folded(lines: Sequence[Line]) -> list[Line | Comb]:
-    """The lines, with each comb in place of its first tooth. A removed tooth keeps its row."""
-    return list(dict.fromkeys(x.comb if x.comb and not x.removed else x for x in lines))
+def without_empty_columns(rows: Rows) -> Rows:
+    """A table without its empty columns. The last, which is free text, only loses its heading."""
+    headings, *body = rows
+    if not body:
+        return []
+    filled = [any(row[i] for row in body) for i in range(len(headings))]
+    if not filled[-1]:
+        headings = (*headings[:-1], "")
+        filled[-1] = True
+    kept = [i for i in range(len(headings)) if filled[i]]
+    return [tuple(row[i] for i in kept) for row in (headings, *body)]
 
 
-def teeth(comb: Comb) -> str:
-    """A comb in a few words."""
-    spacing, offset = f"{comb.spacing:.7g}", f"{comb.offset:.5g}"
-    places = (
-        f"q = {offset} + n × {spacing}"
-        if comb.frame == "supply"
-        else f"{offset} + n × {spacing} Hz"
-    )
-    return f"{len(comb.lines)} teeth at {places}"
+def data_frame(lines: Sequence[Line], columns: Sequence[Column]) -> Any:
+    """A pandas DataFrame with a row for each line, unrounded."""
+    try:
+        import pandas
+    except ImportError:
+        raise LinehuntError("to_pandas needs pandas: pip install pandas") from None
+    values = {column.name: [column.value(line) for line in lines] for column in columns}
+    types = {name: dtype for name, dtype in SPARSE_TYPES.items() if name in values}
+    return pandas.DataFrame(values).astype(types)
 
 
-def _labels(comb: Comb) -> str:
-    labels = dict.fromkeys(line.label for line in comb.lines if line.label)
-    return "; ".join([teeth(comb), *list(labels)[:2]])
+def text(summary: str, notes: Sequence[str], rows: Rows) -> Message:
+    """A table for a terminal, with the summary and the notes below it."""
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+    printed = []
+    for *cells, free_text in rows:
+        aligned = [cell.rjust(width) for cell, width in zip(cells, widths, strict=False)]
+        printed.append("  ".join([*aligned, free_text]).rstrip())
+    parts = []
+    for line in (*printed, summary, *notes):
+        parts += [line, "\n"]
+    return Message(*parts[:-1])
 
 
-def _spanned(comb: Comb) -> str:
-    return f"{comb.lines[0].frequency:.1f}–{comb.lines[-1].frequency:.1f}"
-
-
-def of_result(lines: Sequence[Line]) -> Rows:
-    """The removed lines, and then the others."""
-    rows: Rows = [
-        ("q", "Hz", "SNR", "kind", "removed", "n_b", "left dB", "worst retention", "label")
-    ]
-    for x in _folded(sorted(lines, key=lambda line: not line.removed)):
-        if isinstance(x, Comb):
-            rows.append(("", _spanned(x), f"{x.snr:.1f}", "comb", "no", "", "", "", _labels(x)))
-            continue
-        done = (
-            ("yes", str(x.n_b), f"{x.left_db:+.1f}", f"{x.worst_retention:.0%}")
-            if x.removed
-            else ("no", "", "", "")
-        )
-        rows.append((_q(x), f"{x.frequency:.3f}", f"{x.snr:.1f}", x.kind, *done, x.label))
-    return _filled(rows)
-
-
-def of_catalogue(lines: Sequence[Line], related: Mapping[Line, str]) -> Rows:
-    names = (
-        "Hz",
-        "q",
-        "total SNR",
-        "kind",
-        "amplitude",
-        "width",
-        "drift",
-        "on",
-        "related",
-        "traced to",
-        "label",
-    )
-    rows: Rows = [names]
-    for x in _folded(lines):
-        if isinstance(x, Comb):
-            rows.append((_spanned(x), "", f"{x.snr:.1f}", "comb", *[""] * 6, _labels(x)))
-            continue
-        rows.append(
-            (
-                f"{x.frequency:.4f}",
-                _q(x),
-                f"{x.total_snr:.1f}",
-                x.kind,
-                f"{x.amplitude:.3g}",
-                f"{x.width:.2g}",
-                f"{x.drift:.2g}",
-                f"{x.persistence:.0%}",
-                related.get(x, ""),
-                ", ".join(name for name, _ in x.channels[:2]),
-                x.label,
-            )
-        )
-    return _filled(rows)
-
-
-def of_changes(named: Mapping[str, Sequence[Line]], earlier: Mapping[Line, Line]) -> Rows:
-    """The `named` groups of lines, beside what they were."""
-    rows: Rows = [("change", "Hz", "was", "amplitude", "was", "total SNR", "kind", "label")]
-    for change, lines in named.items():
-        whole = {x.comb for x in lines if x.comb and set(x.comb.lines) <= set(lines)}
-        for x in dict.fromkeys(x.comb if x.comb and x.comb in whole else x for x in lines):
-            if isinstance(x, Comb):
-                rows.append((change, _spanned(x), "", "", "", f"{x.snr:.1f}", "comb", _labels(x)))
-                continue
-            was = earlier.get(x)
-            hz, size = (f"{was.frequency:.4f}", f"{was.amplitude:.3g}") if was else ("", "")
-            measured = f"{x.frequency:.4f}", hz, f"{x.amplitude:.3g}", size, f"{x.total_snr:.1f}"
-            rows.append((change, *measured, x.kind, x.label))
-    return _filled(rows)
-
-
-def columns(
-    lines: Sequence[Line], combs: Sequence[Comb], related: Mapping[Line, str]
-) -> dict[str, list]:
-    """All that is known of the lines, unrounded, by column."""
-    return {name: [getattr(x, name) for x in lines] for name in FIELDS} | {
-        "low": [x.band[0] for x in lines],
-        "high": [x.band[1] for x in lines],
-        "left_db": [math.nan if x.left_db is None else x.left_db for x in lines],
-        "comb": [x.comb and combs.index(x.comb) for x in lines],
-        "tooth": [x.comb and x.comb.teeth[x.comb.lines.index(x)] for x in lines],
-        "spacing": [x.comb.spacing if x.comb else math.nan for x in lines],
-        "offset": [x.comb.offset if x.comb else math.nan for x in lines],
-        "frame": [x.comb.frame if x.comb else "" for x in lines],
-        "related": [related.get(x, "") for x in lines],
-        "channels": [", ".join(name for name, _ in x.channels) for x in lines],
-    }
-
-
-def text(summary: str, notes: Sequence[str], rows: Rows) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
-    table = ["  ".join(map(str.rjust, row, [*widths, 0])).rstrip() for row in rows]
-    return "\n".join([*table, summary, *notes])
+def html_rows(rows: Sequence[Sequence[str]]) -> str:
+    """An HTML table of text, the headings first."""
+    made = []
+    for number, row in enumerate(rows):
+        tag = "td" if number else "th"
+        cells = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+        made.append(f"<tr>{cells}</tr>")
+    return f"<table>{''.join(made)}</table>"
 
 
 def html(summary: str, notes: Sequence[str], rows: Rows) -> str:
-    table = "".join(
-        f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row)}</tr>"
-        for i, row in enumerate(rows)
-        for tag in ["td" if i else "th"]
-    )
+    """A table for a notebook, with the summary above it and the notes below."""
+    paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
     # The classes keep MathJax from reading a label's dollar signs as mathematics.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(summary)}</b></p>'
-        f'<div style="max-height:22em;overflow:auto"><table>{table}</table></div>'
-        f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"
+        f'<div style="max-height:22em;overflow:auto">{html_rows(rows)}</div>{paragraphs}</div>'
     )

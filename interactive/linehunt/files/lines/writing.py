@@ -1,147 +1,266 @@
-"""`write_lines`."""
+"""`write_lines`: a list of lines as our own table, as LIGO's known lines, or as notches."""
 
 import csv
-import math
 import re
+import statistics
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
-from ...cleaning.result import Result
-from ...errors import LinehuntError
-from ...hunting.catalogue import Catalogue
+from ...errors import LinehuntError, ParameterName
+from ...hunting.bands import Band
+from ...hunting.collection import LineCollection
+from ...hunting.columns import COLUMNS, Column, chosen
+from ...hunting.comparing import Changes
 from ...hunting.line import Comb, Line
+from ...wording import Parameter
 from ..output import atomic_write, escape_formula
 from ..source import refusals
 
 FORMATS = ("csv", "known-lines", "notch")
+WIDER = 3.0  # times a comb's usual band: a tooth that needs more gets a row of its own as well
 
 # LALSuite skips exactly four rows. Other readers match the last exactly, uneven spaces included.
 KNOWN_HEADER = (
     "# Lines found by linehunt\n"
     "# Tooth n of a comb lies at offset + n * spacing\n"
-    "# The widths span a line's sweep and its width at half power\n"
+    "# The widths span a line's sweep and whatever of it stands above the noise floor\n"
     "Frequency or frequency spacing [Hz],Type (0:line; 1:comb; 2:comb with scaling width),"
     "Frequency offset [Hz],First visible harmonic, Last visible harmonic, "
-    "Left width [Hz], Right width [Hz], Comments"
-)
-TABLE_HEADER = (
-    "q,frequency_hz,low_hz,high_hz,snr,kind,removed,n_b,worst_retention,label,reason,"
-    "total_snr,amplitude,width_hz,drift_hz_per_s,persistence,first_seen,last_seen,left_db,"
-    "comb_spacing,comb_offset,comb_frame,channels"
+    "Left width [Hz], Right width [Hz], Comments\n"
 )
 
-Found = Catalogue | Result
+# Programs read these by position, so a new column goes at the end.
+TABLE_COLUMNS = (
+    *chosen("q", "frequency", "low", "high", "snr", "kind", "removed", "n_b", "worst_retention"),
+    *chosen("label", "reason", "total_snr", "amplitude", "width", "drift", "persistence"),
+    *chosen("first_seen", "last_seen", "left_db"),
+    *(replace(x, name=f"comb_{x.name}") for x in chosen("spacing", "offset", "frame")),
+    replace(COLUMNS["coherences"], name="channels"),
+)
+OPTIONAL_COLUMNS = chosen("modulators", "template")  # written only if a line has one
+
+Row = list[str]
+
+
+class Entry(NamedTuple):
+    """A row of a known-lines or notch list."""
+
+    numbers: list[str]
+    description: str
 
 
 def write_lines(
     path: str | PathLike[str],
-    result: Found | Mapping[str, Found],
+    result: LineCollection | Mapping[str, LineCollection] | Changes,
     format: str = "csv",
     *,
     overwrite: bool = False,
 ) -> None:
-    """Write every line that `hunt`, `clean` or `clean_channels` found.
+    """Write a list of the lines that were found, removed or not.
 
-    `format` is "csv" (a table of all that is known), "known-lines" (LIGO's list, in which a comb
-    is one row) or "notch" (``f_min, f_max, description``).
+    Parameters
+    ----------
+    path : str or path
+        The file to write.
+    result : Catalogue, Result, Survey, or a mapping of them by channel
+        To write only some lines, `select` them first. What `compare` gives can be written as
+        "csv".
+    format : "csv", "known-lines" or "notch"
+        A table of all that is known; LIGO's list, in which a comb is one row; or rows of
+        ``f_min, f_max, description``. In the last two, a band covers what stands above the noise
+        floor, and a line that one of the user's templates explains is left out.
+    overwrite : bool
+        Replace the file if it exists. The file that the data came from is never replaced.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from tempfile import TemporaryDirectory
+    >>> found = lh.hunt(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> with TemporaryDirectory() as folder:
+    ...     lh.write_lines(f"{folder}/notches.txt", found.select(band=(149, 152)), "notch")
+    ...     print(lh.read_lines(f"{folder}/notches.txt")[0].label)
+    harmonic line at q = 3.00000
     """
-    if format not in FORMATS:
-        raise LinehuntError(f"format must be one of {', '.join(FORMATS)}; not {format!r}")
-    many = isinstance(result, Mapping)
-    parts = dict(result) if isinstance(result, Mapping) else {"": result}
-    for found in parts.values():
-        if not isinstance(found, Found):
-            raise LinehuntError(
-                f"cannot list a {type(found).__name__}; pass what lh.hunt or lh.clean returned"
-            )
-    inputs = [getattr(x, name, None) for x in parts.values() for name in ("recording", "witness")]
+    if not isinstance(format, str) or format not in FORMATS:
+        raise LinehuntError(
+            ParameterName("format"), f" must be one of {', '.join(FORMATS)}; not {format!r:.60}"
+        )
+    lists = {} if isinstance(result, Changes) else _by_channel(result)
+    if isinstance(result, Changes):
+        rows = _changes_table(result, format)
+    elif format == "csv":
+        rows = _table(lists)
+    else:
+        rows = _bands_list(lists, format)
+
+    inputs = [getattr(x, name, None) for x in lists.values() for name in ("recording", "witness")]
     with (
         atomic_write(path, overwrite, inputs) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
     ):
-        writer = csv.writer(file, lineterminator="\n")
-        if format != "notch":
-            print(TABLE_HEADER + ",channel" * many if format == "csv" else KNOWN_HEADER, file=file)
-        for name, found in parts.items():
-            if format == "csv":
-                writer.writerows(
-                    _table_row(x) + [escape_formula(str(name))] * many for x in found.lines
-                )
-                continue
-            for numbers, text in _notches(found) if format == "notch" else _known(found):
-                # These lists' readers split at every comma and cut at #, quoted or not.
-                text = re.sub(r'[,;#%"]', " ", f"{name}: {text}" if many else text)
-                writer.writerow([*numbers, escape_formula(text)])
+        if format == "known-lines":
+            file.write(KNOWN_HEADER)
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def is_table(path: Path) -> bool:
     """Whether a file is a list in the "csv" format."""
+    beginning = b"q,frequency_hz,"
     with refusals(path), path.open("rb") as file:
-        return file.read(len(TABLE_HEADER)).startswith(b"q,frequency_hz,")
+        return file.read(len(beginning)) == beginning
 
 
-def _table_row(line: Line) -> list[object]:
-    comb = line.comb
-    return [
-        *(f"{x:.6f}" for x in (line.q, line.frequency, *line.band)),
-        f"{line.snr:.2f}",
-        *(line.kind, line.removed, line.n_b, f"{line.worst_retention:.3f}"),
-        *map(escape_formula, (line.label, line.reason)),
-        f"{line.total_snr:.2f}",
-        *(f"{x:.6g}" for x in (line.amplitude, line.width, line.drift)),
-        *(f"{x:.3f}" for x in (line.persistence, line.first_seen, line.last_seen)),
-        "" if line.left_db is None else f"{line.left_db:.2f}",
-        *((f"{comb.spacing:.9f}", f"{comb.offset:.6f}", comb.frame) if comb else ("", "", "")),
-        escape_formula("; ".join(f"{name} ({coherence:.2f})" for name, coherence in line.channels)),
-    ]
+def _by_channel(result: object) -> dict[str | None, LineCollection]:
+    """The lists to write, by the name of their channel. A lone list has no name."""
+    lists: dict[str | None, object] = {None: result}
+    if isinstance(result, Mapping):
+        lists = {str(name): found for name, found in result.items()}
+    checked = {}
+    for name, found in lists.items():
+        if not isinstance(found, LineCollection):
+            raise LinehuntError(
+                f"cannot list a {type(found).__name__}; pass what lh.hunt or lh.clean returned, "
+                "or a part of it from .select(...)"
+            )
+        checked[name] = found
+    return checked
 
 
-def _notches(found: Found) -> Iterator[tuple[list[str], str]]:
+# Our own table.
+
+
+def _table(lists: Mapping[str | None, LineCollection]) -> list[Row]:
+    every = [line for found in lists.values() for line in found.lines]
+    optional = [column for column in OPTIONAL_COLUMNS if any(map(column.value, every))]
+    channel_heading = [] if None in lists else ["channel"]
+    rows = [[*_headings(TABLE_COLUMNS), *channel_heading, *_headings(optional)]]
+    for name, found in lists.items():
+        channel = [] if name is None else [escape_formula(name)]
+        for line in found.lines:
+            rows.append([*_cells(line, TABLE_COLUMNS), *channel, *_cells(line, optional)])
+    return rows
+
+
+def _changes_table(changes: Changes, format: str) -> list[Row]:
+    if format != "csv":
+        raise LinehuntError(
+            "a comparison can be written only with ",
+            Parameter("format", '"csv"'),
+            "; to list its new lines otherwise, write found.select(changes.new)",
+        )
+    columns = changes._columns()
+    rows = [["change", *_headings(columns)]]
+    for change, lines in changes._groups().items():
+        rows += [[change, *_cells(line, columns)] for line in lines]
+    return rows
+
+
+def _headings(columns: Sequence[Column]) -> Row:
+    return [column.name + column.suffix for column in columns]
+
+
+def _cells(line: Line, columns: Sequence[Column]) -> Row:
+    cells = []
+    for column in columns:
+        text = column.stored_text(line)
+        is_text = isinstance(column.value(line), str)
+        cells.append(escape_formula(text) if is_text else text)
+    return cells
+
+
+# Notches and known lines.
+
+
+def _bands_list(lists: Mapping[str | None, LineCollection], format: str) -> list[Row]:
+    rows = []
+    for name, found in lists.items():
+        # A search would veto its own signal if the row of a known waveform were listed.
+        found = found.select(lambda line: line.template is None)
+        entries = _notches(found) if format == "notch" else _known_lines(found)
+        for numbers, description in entries:
+            if name is not None:
+                description = f"{name}: {description}"
+            # These lists' readers split at every comma and cut at #, quoted or not.
+            rows.append([*numbers, escape_formula(re.sub(r'[,;#%"]', " ", description))])
+    return rows
+
+
+def _notches(found: LineCollection) -> Iterator[Entry]:
+    bands = found._bands()
     for line in found.lines:
-        yield [f"{hz:.6f}" for hz in _extent(line)], _description(line, found)
+        yield Entry([f"{hz:.6f}" for hz in bands[line]], _description(line, found))
 
 
-def _known(found: Found) -> Iterator[tuple[list[str], str]]:
+def _known_lines(found: LineCollection) -> Iterator[Entry]:
+    bands = found._bands()
     for entry in dict.fromkeys(line.comb or line for line in found.lines):
-        if isinstance(entry, Comb) and (row := _comb_row(entry, found)):
-            yield row
-            continue
-        for line in entry.lines if isinstance(entry, Comb) else [entry]:
-            numbers = [f"{line.frequency:.6f}", *"0011", *_widths([line], [line.frequency])]
-            yield numbers, _description(line, found)
+        if isinstance(entry, Line):
+            yield _line_entry(entry, bands[entry], found)
+        else:
+            for teeth in _unbroken_runs(entry):
+                yield from _comb_entries(entry, teeth, bands, found)
 
 
-def _comb_row(comb: Comb, found: Found) -> tuple[list[str], str] | None:
-    """A comb of fixed width, which means the same in every run. None if hertz cannot state it."""
-    unit = found.reference.mains if found.reference and comb.frame == "supply" else 1.0
-    spacing, offset = comb.spacing * unit, comb.offset * unit
-    places = [offset + n * spacing for n in comb.teeth]
-    if any(abs(x.frequency - hz) > spacing / 2 for x, hz in zip(comb.lines, places, strict=True)):
-        return None
-    numbers = [f"{spacing:.9f}", "1", f"{offset:.6f}", str(min(comb.teeth)), str(max(comb.teeth))]
-    text = f"{'locked' if comb.frame == 'supply' else 'steady'} comb of {len(places)} teeth"
-    if isinstance(found, Result):
-        text += f" ({sum(line.removed for line in comb.lines)} removed)"
-    labels = dict.fromkeys(line.label for line in comb.lines if line.label)
-    return [*numbers, *_widths(comb.lines, places)], ": ".join([text, *labels])
+def _line_entry(line: Line, band: Band, found: LineCollection) -> Entry:
+    low, high = band
+    widths = _widths(line.frequency - low, high - line.frequency)
+    # Type 0, no offset, and harmonics 1 to 1.
+    return Entry([f"{line.frequency:.6f}", "0", "0", "1", "1", *widths], _description(line, found))
 
 
-def _extent(line: Line) -> tuple[float, float]:
-    """The band that a line fills: what it sweeps, and its own width."""
-    return max(line.band[0] - line.width / 2, 0), line.band[1] + line.width / 2
+def _unbroken_runs(comb: Comb) -> list[dict[int, Line]]:
+    """A comb's teeth by number, split at each one that was left out: a row covers all between."""
+    runs: dict[int, dict[int, Line]] = {}
+    for n, line in zip(comb.teeth, comb.lines, strict=True):
+        omitted_below = sum(omitted < n for omitted in comb.omitted)
+        runs.setdefault(omitted_below, {})[n] = line
+    return list(runs.values())
 
 
-def _widths(lines: Sequence[Line], places: Sequence[float]) -> list[str]:
-    """The left and right widths with which each place covers its line."""
-    pairs = list(zip(map(_extent, lines), places, strict=True))
-    left = max(0, *(hz - low for (low, _), hz in pairs))
-    right = max(0, *(high - hz for (_, high), hz in pairs))
-    return [f"{left:.6f}", f"{right:.6f}"]
+def _comb_entries(
+    comb: Comb, teeth: Mapping[int, Line], bands: Mapping[Line, Band], found: LineCollection
+) -> Iterator[Entry]:
+    """A row of type 1, which means the same in every run, and one for each tooth that it misses."""
+    hertz_per_unit = found._mains if comb.frame == "supply" and found._mains else 1.0
+    spacing = comb.spacing * hertz_per_unit
+    offset = comb.offset * hertz_per_unit
+    places = {line: offset + n * spacing for n, line in teeth.items()}
+    is_even_in_hertz = all(abs(line.frequency - hz) <= spacing / 2 for line, hz in places.items())
+
+    covered = []
+    if len(teeth) > 1 and is_even_in_hertz:
+        usual = statistics.median(bands[line][1] - bands[line][0] for line in places)
+        covered = [line for line in places if bands[line][1] - bands[line][0] <= WIDER * usual]
+        left = max(places[line] - bands[line][0] for line in covered)
+        right = max(bands[line][1] - places[line] for line in covered)
+        numbers = [f"{spacing:.9f}", "1", f"{offset:.6f}", str(min(teeth)), str(max(teeth))]
+        yield Entry([*numbers, *_widths(left, right)], _comb_description(comb, [*places], found))
+    for line in places:
+        if line not in covered:
+            yield _line_entry(line, bands[line], found)
 
 
-def _description(line: Line, found: Found) -> str:
-    text = f"{line.kind} line" + ("" if math.isnan(line.q) else f" at q = {line.q:.5f}")
-    if isinstance(found, Result):
+def _widths(left: float, right: float) -> list[str]:
+    return [f"{max(left, 0):.6f}", f"{max(right, 0):.6f}"]
+
+
+def _description(line: Line, found: LineCollection) -> str:
+    text = f"{line.kind} line"
+    if q := COLUMNS["q"].text(line):
+        text += f" at q = {q}"
+    if found._was_cleaned:
         text += " (removed)" if line.removed else " (not removed)"
     return f"{text}: {line.label}" if line.label else text
+
+
+def _comb_description(comb: Comb, lines: Sequence[Line], found: LineCollection) -> str:
+    kind = "locked" if comb.frame == "supply" else "steady"
+    text = f"{kind} comb of {len(lines)} teeth"
+    if found._was_cleaned:
+        text += f" ({sum(line.removed for line in lines)} removed)"
+    labels = dict.fromkeys(line.label for line in lines if line.label)
+    return ": ".join([text, *labels])
