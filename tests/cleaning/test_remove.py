@@ -1,5 +1,7 @@
 """Any line is subtracted on request, and no other."""
 
+import re
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -58,3 +60,39 @@ def test_retention_counts_a_tones_mean_pull_on_q(scene):
         changes = [lh.clean(x + t, s.rate).cleaned.samples - result.cleaned.samples for t in tones]
         kept = np.vdot(changes, tones) / np.vdot(tones, tones)
         assert kept == approx(result.retention(hz), abs=0.02)
+
+
+def test_apply_is_the_cleaning_and_is_linear(s):
+    data = lh.Recording(s.noise + s.hum(), s.rate, start=1e9, unit="V")
+    result, signal = lh.clean(data), s.tones(50.02, 10)
+    np.testing.assert_allclose(result.apply(data).samples, result.cleaned.samples, atol=1e-4)
+    passed = result.apply(signal)
+    assert (passed.start, passed.unit) == (1e9, "V")
+    both = result.apply(data.samples + signal).samples
+    np.testing.assert_allclose(both - result.cleaned.samples, passed.samples, atol=1e-4)
+
+
+def test_a_note_says_how_narrow_a_protection_is(scene):
+    s = scene()
+    result = lh.clean(s.noise + s.hum(), s.rate, protect=[50.0272], n_b=3)
+    (note,) = [note for note in result.notes if "is narrow" in note]
+    within_mhz, least, at_mhz = map(float, re.findall(r"([\d.]+)(?= mHz|% at)", note))
+
+    def kept(mhz):
+        """By injection, on the worse side, as a mean over the tone's phase."""
+        shares = []
+        for hz in (50.0272 - mhz / 1000, 50.0272 + mhz / 1000):
+            tones = [wave(2 * np.pi * hz * s.t) for wave in (np.cos, np.sin)]
+            passed = [result.apply(tone).samples for tone in tones]
+            shares.append(np.vdot(passed, tones) / np.vdot(tones, tones))
+        return min(shares)
+
+    assert kept(within_mhz) == approx(0.9, abs=0.04)
+    assert kept(at_mhz) == approx(least / 100, abs=0.06)
+    assert not any("narrow" in note for note in result.refit(protect=[77]).notes)
+
+
+def test_a_step_of_a_table_may_be_left_to_auto(s):
+    auto = lh.clean(s.noise + s.hum(), s.rate)
+    stepped = auto.refit(n_b={0: "auto", 1.5: 3})
+    assert [stepped.line(q).n_b for q in (1, 2)] == [auto.line(1).n_b, 3]

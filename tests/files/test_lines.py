@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from linehunt import LinehuntError, read_lines
+from scipy import signal
 
 HEADER = (
     "Frequency or frequency spacing [Hz],Type (0:line; 1:comb; 2:comb with scaling width),"
@@ -84,6 +85,11 @@ def test_the_run_decides_the_widths_of_a_scaling_comb(load):
         load(comb, run=4)
 
 
+def test_a_type_0_row_has_a_band_for_each_harmonic(load):
+    assert [row[:2] for row in load("20,0,0,1,3,1,1,Pump\n")] == [(19, 21), (39, 41), (59, 61)]
+    assert load("20,0,0,0,0,1,1,Pump\n") == [(19, 21, "Pump")]
+
+
 def lalsuite_bands(path, run):
     parser = pytest.importorskip(
         "lalpulsar.lineFileParser", reason="needs gwpy[gwf]"
@@ -95,6 +101,7 @@ def lalsuite_bands(path, run):
 @pytest.mark.parametrize("run", ["O3", "O4"])
 def test_we_read_what_lalsuite_reads(load, tmp_path, run):
     rows = ROWS + "9.5,2,0.25,3,7,0.01,0.02,Comb\n505,3,0,1,1,10,10,Violins\n"
+    rows += "21.5,0,0,1,3,0.1,0.2,A line and its harmonics\n"
     ours = [row[:2] for row in load("#\n#\n#\n" + HEADER + rows, run=run)]
     np.testing.assert_allclose(ours, lalsuite_bands(tmp_path / "list.txt", run))
 
@@ -201,7 +208,7 @@ def test_a_comb_is_one_row_that_lalsuite_spells_out(written, found):
     assert "nan" not in path.read_text()
     bands = lalsuite_bands(path, "O4")
     wanted = sorted([*LONE, *(100.25 + 7.5 * np.arange(9))])
-    np.testing.assert_allclose(bands, np.c_[wanted, wanted], atol=0.02)
+    np.testing.assert_allclose(bands, np.c_[wanted, wanted], atol=8 / 64)  # a few bins
     assert all((bands[:, 0] < wanted) & (wanted < bands[:, 1]))
 
 
@@ -245,3 +252,43 @@ def test_many_channels_share_a_table(written, found, result):
     assert names == ["a"] * len(found.lines) + ["b"] * len(result.lines)
     with pytest.raises(LinehuntError, match="cannot list a Recording"):
         written({"a": found.recording})
+
+
+def covered(known, hz):
+    low, high = np.transpose([(x.low, x.high) for x in known])
+    return ((hz[:, None] >= low) & (hz[:, None] <= high)).any(axis=1)
+
+
+@pytest.mark.parametrize("format", ["known-lines", "notch"])
+def test_a_band_covers_a_lines_skirts_and_little_more(written, scene, format):
+    s = scene(200)
+    x = s.noise + s.tones(77.7, 500) + s.resonance(77.7, 0.05, 30) + s.tones(31.1, 30)
+    known = read_lines(written(lh.hunt(x, s.rate), format))
+    hz, psd = signal.welch(x, s.rate, nperseg=16 * s.rate)
+    high = (psd > 6 * 2 / s.rate) & (np.abs(hz - 77.7) < 5)
+    assert np.ptp(hz[high]) > 0.5
+    assert covered(known, hz[high]).all()
+    assert sum(band.high - band.low for band in known) < 3 * np.ptp(hz[high])
+
+
+def test_a_tooth_that_was_left_out_is_not_in_the_list(written, found):
+    vetted = found.select(lambda line: abs(line.frequency - TEETH[4]) > 1)
+    known = read_lines(written(vetted, "known-lines"))
+    assert covered(known, TEETH).tolist() == [n != 4 for n in range(len(TEETH))]
+
+
+def test_a_loud_tooth_does_not_widen_its_whole_comb(written, scene):
+    s = scene(200)
+    teeth = 20.3 + 7.1 * np.arange(10)
+    found = s.hunt(s.tones(teeth, 20) + s.tones(teeth[3], 500) + s.resonance(teeth[3], 0.05, 30))
+    known = read_lines(written(found, "known-lines"))
+    assert covered(known, teeth + 0.2).tolist() == [n == 3 for n in range(10)]
+
+
+def test_a_comparison_is_written_as_a_table(written, found):
+    before = lh.hunt(np.random.default_rng(1).normal(size=512 * 64), 512)
+    rows = table(written(found.compare(before)))
+    assert [row["change"] for row in rows] == ["new"] * len(found.lines)
+    assert float(rows[0]["frequency_hz"]) == pytest.approx(LONE[0], abs=0.01)
+    with pytest.raises(LinehuntError, match="select"):
+        written(found.compare(before), "notch")

@@ -6,11 +6,10 @@ Each stage is reused from an earlier cleaning if its inputs are the same, which 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 
-from ..core.subtraction import cleaned_chunks
+from ..core.subtraction import cleaned_chunks, cleaned_recording
 from ..hunting.listing import LISTED, Listing
 from ..hunting.stages import SEARCHED, check_frequencies, search_recording
 from ..progress import Progress, reporting
@@ -67,14 +66,7 @@ class Cleaning:
 
     def cleaned(self) -> Recording:
         """The cleaned recording. It is not kept."""
-        chunks = self.chunks()
-        first = next(chunks)
-        samples = np.empty(len(self.recording.samples), first.dtype)
-        done = 0
-        for chunk in chain([first], chunks):
-            samples[done : done + len(chunk)] = chunk
-            done += len(chunk)
-        return self.recording.with_samples(samples)
+        return cleaned_recording(self.listing.record, self.removal.fits.values())
 
 
 def run_cleaning(

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..errors import LinehuntError
 from ..hunting import table
 from ..hunting.catalogue import Catalogue, Remarks, frequencies
 from ..hunting.collection import Choice
@@ -14,9 +15,11 @@ from ..hunting.columns import Column, chosen
 from ..hunting.line import Line
 from ..hunting.stages import as_witness
 from ..hunting.summary import note_on_no_supply
+from ..inputs import as_recording
 from ..progress import Progress
 from ..recording import Recording, StoredRecording
 from ..settings import UNCHANGED, Settings, changes_settings
+from ..threads import one_thread
 from ..tuning import recommending, sweeps
 from ..tuning.injection import snr_lost
 from . import summary
@@ -73,6 +76,41 @@ class Result(Catalogue):
             Joined in order, they are the samples of `cleaned`.
         """
         return self._cleaning.chunks()
+
+    def apply(self, other: Any) -> Recording:
+        """Put other samples through this cleaning, with all its choices as they were.
+
+        The reference, the lines, their windows and the gaps stay fixed, and only the amplitudes
+        are fitted anew. That is a linear filter, so a search can put its templates through it.
+
+        Parameters
+        ----------
+        other : array_like, Recording, or any series that `clean` takes
+            As many samples as the data, at their rate. They are matched sample by sample, whatever
+            their start. A plain array takes the data's rate, start and labels.
+
+        Returns
+        -------
+        Recording
+            Applied to the data themselves, it equals `cleaned`.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> import numpy as np
+        >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> tone = np.cos(2 * np.pi * 20 * result.recording.times)
+        >>> round(float(result.apply(tone).samples @ tone / (tone @ tone)), 2)
+        1.0
+        """
+        try:
+            recording = as_recording(other)
+        except LinehuntError:
+            # It may lack only a rate. If it has another fault, that is refused again here.
+            samples = as_recording(other, self.recording.sample_rate).samples
+            recording = self.recording.with_samples(samples)
+        with one_thread():
+            return self._removal.apply(recording)
 
     def retention(self, hz: Any) -> np.ndarray:
         """Predict the share of a faint steady tone's amplitude that survives this cleaning.

@@ -5,6 +5,7 @@ well beyond them, on a pedestal or among sidebands. So each band is widened for 
 measured spectrum stays high.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -18,10 +19,13 @@ Band = tuple[float, float]
 Whitened = Callable[[int, int], np.ndarray]
 """The power over the floor in the bins from one index up to another. Noise has a mean of 1."""
 
-HIGH = 2.0  # times the floor, or 3 dB: a band ends where the mean power falls below this
+HIGH = 3.0  # times the floor, or 5 dB; over any less, runs of plain noise would widen a band
 LOUDEST = 10.0  # a bin counts for no more, so that a neighbour cannot draw a band across clean bins
-GIVE_UP = 50.0  # the shortfall, summed over bins, after which the spectrum has surely come down
+CLEAN_BINS = 4.0  # so many at the floor end a narrow band
+CLEAN_SHARE = 0.1  # of its width so far are needed too, since a wide pedestal has wide dips
+FIRST_LOOK = 64  # bins that are read at first on each side; most bands end within them
 FARTHEST_HZ = SPAN_HZ / 2  # anything wider is part of the floor
+MAIN_LOBE = 2  # bins on either side over which Hann's window spreads a tone
 HANN = np.array([-0.25, 0.5, -0.25])  # Hann's window, as it mixes neighbouring bins
 
 
@@ -36,42 +40,51 @@ def bands_above_floor(
 ) -> dict[Line, Band]:
     """The band about each line in which a spectrum of so many `bins` stands above its floor.
 
-    A line that lies on the skirts of a louder one keeps its own band: the skirts are not its own.
+    A line that lies on the skirts of a louder one is not widened over them: they are not its own.
     """
     bands: dict[Line, Band] = {}
-    widened: list[Band] = []
+    louder: list[Band] = []
     for line in sorted(lines, key=lambda line: -line.total_snr):
         low, high = own_band(line)
-        if not any(start <= low and high <= end for start, end in widened):
-            first = min(int(np.ceil(low / bin_hz)), bins)
-            last = min(int(high / bin_hz) + 1, bins)
-            reach = int(FARTHEST_HZ / bin_hz)
-            below = _high_bins(lambda n, at=first: whitened(at - n, at)[::-1], min(reach, first))
-            above = _high_bins(lambda n, at=last: whitened(at, at + n), min(reach, bins - last))
-            if below:
-                low = max((first - below - 0.5) * bin_hz, 0.0)
-            if above:
-                high = (last + above - 0.5) * bin_hz
-            widened.append((low, high))
+        # It may widen as far as the next louder line's band; and inside one, by its main lobe.
+        lowest = max([low - FARTHEST_HZ, 0.0, *(end for start, end in louder if start < low)])
+        highest = min([high + FARTHEST_HZ, *(start for start, end in louder if end > high)])
+        first = min(math.ceil(low / bin_hz), bins)
+        last = min(math.floor(high / bin_hz) + 1, bins)
+        room_below = first - math.ceil(lowest / bin_hz)
+        room_above = min(math.floor(highest / bin_hz) + 1, bins) - last
+        room_below = max(room_below, min(MAIN_LOBE, first))
+        room_above = max(room_above, min(MAIN_LOBE, bins - last))
+        if below := _high_bins(whitened, first, -1, room_below):
+            low = max((first - below - 0.5) * bin_hz, 0.0)
+        if above := _high_bins(whitened, last, +1, room_above):
+            high = (last + above - 0.5) * bin_hz
         bands[line] = (low, high)
+        louder.append((low, high))
     return bands
 
 
-def _high_bins(outward: Callable[..., np.ndarray], most: int) -> int:
-    """How many bins stand high on one side of a line. `outward(n)` gives the first n of them.
+def _high_bins(whitened: Whitened, edge: int, direction: int, room: int) -> int:
+    """How many bins stand high, going down or up from the `edge` of a line. `room` at most.
 
     Single bins scatter as much as their mean. So the excess over `HIGH` is summed outward, and
-    the band ends where that sum is greatest.
+    the band ends where that sum was greatest before it clearly fell.
     """
-    count = min(4 * int(GIVE_UP), most)
-    while count:
-        sums = np.append(0, np.cumsum(np.minimum(outward(count), LOUDEST) - HIGH))
-        fallen = np.flatnonzero(np.maximum.accumulate(sums) - sums > GIVE_UP)
+    count = min(FIRST_LOOK, room)
+    while count > 0:
+        if direction > 0:
+            powers = whitened(edge, edge + count)
+        else:
+            powers = whitened(edge - count, edge)[::-1]
+        sums = np.append(0, np.cumsum(np.minimum(powers, LOUDEST) - HIGH))
+        shortfall = np.maximum.accumulate(sums) - sums
+        clean_bins = CLEAN_BINS + CLEAN_SHARE * np.arange(count + 1)
+        fallen = np.flatnonzero(shortfall > (HIGH - 1) * clean_bins)
         if len(fallen):
             return int(sums[: fallen[0]].argmax())
-        if count == most:
+        if count == room:
             return int(sums.argmax())
-        count = min(4 * count, most)
+        count = min(4 * count, room)
     return 0
 
 

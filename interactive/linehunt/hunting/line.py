@@ -55,12 +55,16 @@ class Track:
         The line's q there, and the matched filter's SNR.
     removed : ndarray of bool
         Whether it was subtracted there.
+    measured : ndarray of bool
+        Whether `q` was measured there. Where the line is too faint for that, `q` is that of its
+        fit. It is empty if none was.
     """
 
     time: np.ndarray
     q: np.ndarray
     snr: np.ndarray
     removed: np.ndarray
+    measured: np.ndarray = field(default_factory=lambda: np.empty(0, bool))
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,20 +67,31 @@ def families(lines: Iterable[Line]) -> tuple[tuple[Line, ...], ...]:
     [[1.3, 2.6, 3.9]]
     """
     free = _unexplained(_as_lines(lines))
-    frequencies = np.array([_frequency(line) for line in free])
-    taken: set[Line] = set()
+    # A family has one source, so either all of it follows the supply, or none does.
+    found = _families_among([line for line in free if line.kind != "steady"], set())
+    taken = {line for family in found for line in family}
+    found += _families_among([line for line in free if line.kind != "locked"], taken)
+    return tuple(sorted(found, key=lambda family: family[0].frequency))
+
+
+def _families_among(lines: Sequence[Line], taken: set[Line]) -> list[tuple[Line, ...]]:
+    """The families among lines of one frame, at half the chance. Some lines are already `taken`."""
+    frequencies = np.array([_frequency(line) for line in lines])
+    taken = set(taken)
     found = []
-    for base in free:
+    for base in lines:
         if base in taken:
             continue
-        multiples = _multiples(base, free, frequencies)
+        multiples = _multiples(base, lines, frequencies)
         multiples = {line: chance for line, chance in multiples.items() if line not in taken}
-        # Any line might have been the base, and any of the multiples might have shown.
-        choices = math.comb(LARGEST_MULTIPLE - 1, len(multiples)) * 2 ** len(multiples)
-        if multiples and len(free) * choices * math.prod(multiples.values()) < CHANCE:
+        # Any line might have been the base, and any of its multiples might have shown. Families
+        # of two get half of the chance, those of three a quarter, and so on.
+        size = len(multiples)
+        trials = len(lines) * math.comb(LARGEST_MULTIPLE - 1, size) * 2**size
+        if multiples and trials * math.prod(multiples.values()) < CHANCE / 2:
             found.append((base, *multiples))
             taken.update(multiples)
-    return tuple(found)
+    return found
 
 
 def _multiples(base: Line, lines: Sequence[Line], frequencies: np.ndarray) -> dict[Line, float]:
@@ -131,15 +142,18 @@ def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
     """The pairs about any carrier, in order of frequency. A line is in one pair at most."""
     free = _unexplained(lines)
     frequencies = np.array([_frequency(line) for line in free])
-    tried = [_pairs_about(carrier, free, frequencies) for carrier in _carriers(lines)]
-    tried = [pairs for pairs in tried if pairs]
+    tried: dict[str, dict[Carrier, list[Sidebands]]] = {}
+    for carrier in _carriers(lines):
+        for pair in _pairs_about(carrier, free, frequencies):
+            tried.setdefault(_sort_of(pair), {}).setdefault(carrier, []).append(pair)
 
-    # The chance is shared among the carriers, and each one's share among its pairs. So a forest
-    # of violin modes must pass a strict test, and does not make it strict for a lone carrier.
+    # The chance is shared among the sorts of pair, then among the carriers, and then among each
+    # one's pairs. So a forest of violin modes must pass a strict test, and a lone carrier need not.
     passing = []
-    for pairs in tried:
-        allowed = CHANCE / (len(tried) * len(pairs))
-        passing += [pair for pair in pairs if pair.chance < allowed]
+    for carriers in tried.values():
+        for pairs in carriers.values():
+            allowed = CHANCE / (len(tried) * len(carriers) * len(pairs))
+            passing += [pair for pair in pairs if pair.chance < allowed]
 
     found = []
     taken: set[Line] = set()
@@ -148,6 +162,15 @@ def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
             found.append(pair)
             taken.update((pair.lower, pair.upper))
     return sorted(found, key=lambda pair: pair.lower.frequency)
+
+
+def _sort_of(pair: Sidebands) -> str:
+    """Lines that surely follow the supply are few, so luck seldom puts two about a harmonic."""
+    if not pair.carrier.is_harmonic:
+        return "about another line"
+    if pair.lower.kind == pair.upper.kind == "locked":
+        return "locked, about a harmonic"
+    return "unsure, about a harmonic"
 
 
 def _carriers(lines: Sequence[Line]) -> list[Carrier]:

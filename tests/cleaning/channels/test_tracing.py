@@ -125,3 +125,11 @@ def test_the_plot_has_a_cell_for_each_match(scene):
     assert (ax.images[0].get_array().filled(0) > 0.9).tolist() == [[True, True], [False, True]]
     with pytest.raises(lh.LinehuntError, match="traced"):
         lh.plots.coherence(ax, found)
+
+
+def test_a_channel_dated_from_1970_is_traced_against_gps_time():
+    rng, t = np.random.default_rng(0), np.arange(256 * 32) / 256
+    strain, floor = (np.cos(2 * np.pi * 37.3 * t) + rng.normal(size=len(t)) for _ in range(2))
+    found = lh.hunt(lh.Recording(strain, 256, 1388102418, time_scale="gps"))
+    traced = found.traced({"floor": lh.Recording(floor, 256, 1704067200, time_scale="unix")})
+    assert traced.lines[0].channels[0][0] == "floor"

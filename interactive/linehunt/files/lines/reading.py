@@ -1,200 +1,163 @@
-"""`read_lines`."""
+"""`read_lines`: from a list of known lines, in any of the field's forms, to bands with labels.
+
+`entries` finds the numbers and the label in each row. This module gives the numbers their meaning.
+"""
 
 import math
 import re
 import warnings
-from itertools import islice, takewhile
 from os import PathLike
-from statistics import mode
+from typing import NamedTuple
 
-from ...errors import LinehuntError
+from ...errors import LinehuntError, about
 from ...hunting.line import KnownLine
-from ..layout import is_row
+from ...wording import Message, Parameter
 from ..output import as_path, as_typed
 from ..source import refusals
-from ..text import Dialect, blocks, decimal_of
+from ..text import blocks
+from .entries import Entry, entries_in, header_rows, numbered_rows
 
 MOST_LINES = 10**6  # once combs are spelt out; official lists hold some thousands
 RUN = re.compile(r"(?P<early>O[1-3][a-c]?)|O[4-9][a-c]?|IR1", re.IGNORECASE)
+TERMINAL_CODES = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]")
+ALWAYS = re.compile(r",? \*$")  # a column of segments adds this to a line that is always on
 
-# How the names of each kind of list's numeric columns begin, and then that of its label.
-COLUMNS = (
-    ("freq(?!.*offset)|spacing", ".*type", ".*offset", "first", "last", "left", "right"),
-    ("low|f_?min", "high|f_?max"),
-    (r"freq\w*( ?[\[(]hz[\])])?$",),
-)
-LABEL = "comment|label|description"
-TITLES = 50  # rows in which to look for a header, or for the end of a quoted label
-DIALECTS = [Dialect(s, mark) for mark in ".," for s in (",", ";", "\t", None) if s != mark]
+# The types of row in LIGO's list.
+LINE = 0
+COMB = 1
+SCALING_COMB = 2
+BROAD_BAND = 3
 
-BRACKETS = re.compile(
-    r'[ "]*\[ *([\d.]+) *[,;] *([\d.]+) *\](?! *[km]Hz) *(?:Hz)? *"? *([,;\t]?)', re.I
-)
-OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) ?(")(?:[^"]|"")*+$')
-CLOSED_QUOTE = re.compile(r'(?:[^"]|"")*+" *(?:[,;\t]|$)')
-NUMBERS = re.compile(r"\s*\[?[\d.]+(?: *[,;\t]| +[\d.])")  # how an entry begins
 
-Entry = tuple[int, list[float | None], str]
-"""A row's line number, its numbers in the standard order, and its label."""
+class TypedRow(NamedTuple):
+    """A row of LIGO's list. Harmonics `first` to `last` lie at `offset` + n·`spacing`."""
+
+    spacing: float
+    type: float
+    offset: float
+    first: float
+    last: float
+    left_width: float
+    right_width: float
 
 
 def read_lines(path: str | PathLike[str], run: str | None = None) -> tuple[KnownLine, ...]:
-    """Read a known-lines list, old or new, a notch list, or a table that `write_lines` wrote.
+    """Read a list of known lines, for `Catalogue.labelled`.
 
-    Combs are spelt out tooth by tooth. Pass the lines to ``labelled``.
+    Parameters
+    ----------
+    path : str or path
+        One of LIGO's known-lines lists, old or new; a notch list; rows of a frequency and a
+        comment; or a table that `write_lines` wrote. Frequencies are in hertz.
+    run : str, optional
+        The observing run of a known-lines list, such as "O3" or "O4": the widths of a type 2 comb
+        changed their meaning in O4. Default: O4 if the list has a type 3 or a column of segments,
+        and else O3, with a warning if that matters.
 
-    `run` is the observing run of a known-lines list, such as "O3" or "O4": the widths of a
-    type 2 comb changed their meaning in O4. Default: O4 if the list has a type 3 or a column of
-    segments, and else O3, with a warning if that matters.
+    Returns
+    -------
+    tuple of KnownLine
+        Combs are spelt out tooth by tooth.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "notches.txt")
+    ...     _ = path.write_text("35.8, 36.0, calibration")
+    ...     lh.read_lines(path)
+    (KnownLine(low=35.8, high=36.0, label='calibration'),)
     """
-    path, named = as_path(path), RUN.fullmatch(str(run))
-    if run is not None and not named:
-        raise LinehuntError(f"run={run} is not an observing run such as O3 or O4")
+    path = as_path(path)
+    named_run = RUN.fullmatch(str(run))
+    if run is not None and not named_run:
+        raise LinehuntError(Parameter("run", str(run)), " is not an observing run such as O3 or O4")
+
     with refusals(path):
-        rows = _rows([line for lines in blocks(path) for line in lines])
-        entries = _in_brackets(rows) or _by_name(rows) or _by_position(rows)
-        headers = [row for row in islice(rows.values(), TITLES) if _header(row)]
+        rows = numbered_rows([line for lines in blocks(path) for line in lines])
+        entries = entries_in(rows)
+        headers = header_rows(rows)
         if rows and not entries and not headers:
             raise LinehuntError("this is not a known-lines or notch list: it has no frequencies")
-        typed = [numbers for _, numbers, _ in entries if len(numbers) > 2]
-        marked = any(row[1] == 3 for row in typed) or "segment" in "".join(headers).lower()
-        from_o4 = not named["early"] if named else marked
+        looks_like_o4 = _has_type(entries, BROAD_BAND) or "segment" in "".join(headers).lower()
+        from_o4 = not named_run["early"] if named_run else looks_like_o4
+
         known: list[KnownLine] = []
-        for at, numbers, label in entries:
-            label = " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", " ", label).split())
-            try:
-                bands = _bands(numbers, from_o4, MOST_LINES - len(known))
-            except LinehuntError as error:
-                raise LinehuntError(f"line {at} ({rows[at].strip()!r:.60}): {error}") from None
-            label = as_typed(re.sub(r",? \*$", "", label))  # a star is the segments' "always"
+        for entry in entries:
+            with about(f"line {entry.line_number} ({rows[entry.line_number].strip()!r:.60})"):
+                bands = _bands(entry.numbers, from_o4, room=MOST_LINES - len(known))
+            label = _plain_label(entry.label)
             known += [KnownLine(low, high, label) for low, high in bands]
-    # The two rules agree on a comb that starts at its first harmonic and has no offset.
-    if not (named or marked) and any(row[1] == 2 and row[2:4] != [0, 1] for row in typed):
-        warnings.warn(
-            f"{path}: the widths of type 2 combs are read as in O1 to O3; "
-            "pass run=O4 for a later list, or run=O3 to confirm",
-            stacklevel=2,
+
+    if not named_run and not looks_like_o4 and any(map(_depends_on_the_run, entries)):
+        message = Message(
+            f"{path}: the widths of type 2 combs are read as in O1 to O3; pass ",
+            Parameter("run", "O4"),
+            " for a later list, or ",
+            Parameter("run", "O3"),
+            " to confirm",
         )
+        warnings.warn(message, stacklevel=2)
     return tuple(known)
 
 
-def _rows(lines: list[str]) -> dict[int, str]:
-    """The rows by line number. A quoted label may run over several lines, but over no entry."""
-    rows, done = {}, 0
-    for at, row in enumerate(lines, 1):
-        if at <= done or not is_row(row):
-            continue
-        if row.count('"') % 2 and (opened := OPEN_QUOTE.search(row)):
-            rest = list(takewhile(lambda line: not NUMBERS.match(line), lines[at : at + TITLES]))
-            last = next((i for i, line in enumerate(rest) if line.count('"') % 2), None)
-            if last is not None and CLOSED_QUOTE.match(rest[last]):
-                row, done = " ".join([row, *rest[: last + 1]]), at + last + 1
-            else:
-                row = row[: opened.start(1)] + row[opened.end(1) :]
-        rows[at] = row
-    return rows
+def _is_typed(entry: Entry) -> bool:
+    return len(entry.numbers) == len(TypedRow._fields)
 
 
-def _in_brackets(rows: dict[int, str]) -> list[Entry]:
-    """The entries of a list of "[low, high] Hz" and a label."""
-    entries: list[Entry] = []
-    if any(map(BRACKETS.match, islice(rows.values(), TITLES))):
-        for at, row in rows.items():
-            if band := BRACKETS.match(row):
-                dialect = Dialect(band[3] or "\t")
-                label = ", ".join(filter(None, dialect.cells(row[band.end() :])))
-                entries.append((at, [dialect.number(band[1]), dialect.number(band[2])], label))
-            elif entries or NUMBERS.match(row):  # not a title
-                entries.append((at, [None, None], ""))
-    return entries
+def _has_type(entries: list[Entry], wanted: int) -> bool:
+    return any(_is_typed(entry) and entry.numbers[1] == wanted for entry in entries)
 
 
-def _header(row: str) -> tuple[Dialect, list[int], slice] | None:
-    """If the row names the columns: its dialect, and where it puts the numbers and the label."""
-    for dialect in DIALECTS:
-        cells = dialect.cells(row.lower())
-        if any(re.match(r"[\d.]", cell) for cell in cells):
-            continue
-        for names in COLUMNS:
-            *places, label = (
-                next((at for at, cell in enumerate(cells) if re.match(name, cell)), -1)
-                for name in (*names, LABEL)
-            )
-            # Known lines under other names must not pass for a plain list: they go by position.
-            plain = label >= 0 and not (len(cells) > 7 and "type" in cells[1])
-            if min(places) >= 0 and (len(places) > 1 or plain):
-                if any(re.search(r"[km]hz", cells[at]) for at in places):
-                    raise LinehuntError(f"the frequencies must be in hertz, not as in {row!r:.60}")
-                # A last label takes the rest of the row: its commas are seldom quoted.
-                end = None if label == len(cells) - 1 else label + 1
-                return dialect, places, slice(label, end)
-    return None
+def _depends_on_the_run(entry: Entry) -> bool:
+    """The two rules agree on a comb that starts at its first harmonic and has no offset."""
+    if not _is_typed(entry):
+        return False
+    row = TypedRow._make(entry.numbers)
+    return row.type == SCALING_COMB and (row.offset, row.first) != (0, 1)
 
 
-def _by_name(rows: dict[int, str]) -> list[Entry]:
-    """The entries under a header that names the columns, if there is one."""
-    headers = ((at, header) for at, row in islice(rows.items(), TITLES) if (header := _header(row)))
-    if not (found := next(headers, None)):
-        return []
-    above, (dialect, places, label) = found
-    split = {at: dialect.cells(row) for at, row in rows.items() if at > above}
-    picked = {at: [row[p] if p < len(row) else "" for p in places] for at, row in split.items()}
-    mark = Dialect(None, decimal_of([cell for cells in picked.values() for cell in cells]))
-    return [
-        (at, [mark.number(cell) for cell in cells], ", ".join(filter(None, split[at][label])))
-        for at, cells in picked.items()
-        if at != above + 1 or not re.fullmatch(r"(?i)\D*hz\D*", "".join(cells))  # a row of units
-    ]
+def _plain_label(label: str) -> str:
+    label = " ".join(TERMINAL_CODES.sub(" ", label).split())
+    return as_typed(ALWAYS.sub("", label))
 
 
-def _by_position(rows: dict[int, str]) -> list[Entry]:
-    """The entries of a list with no header: numbers, then a label."""
-
-    def leading(dialect: Dialect, row: str) -> list[str]:
-        return list(takewhile(lambda c: c and dialect.number(c) is not None, dialect.cells(row)))
-
-    # Labels hold any punctuation, so the right dialect is that which reads the most as numbers.
-    some = list(rows.values())[:: len(rows) // 1000 + 1]
-    dialect = max(DIALECTS, key=lambda d: sum(len("".join(leading(d, row))) for row in some))
-    counts = [count for row in some if (count := len(leading(dialect, row)))]
-    if not counts:
-        return []
-    count = max(len(names) for names in COLUMNS if len(names) <= mode(counts))
-    joint = ", " if dialect.separator == "," else " "
-    entries: list[Entry] = []
-    for at, row in rows.items():
-        cells = dialect.cells(row)
-        numbers = [
-            dialect.number(cell) if cell else None for cell in (cells + [""] * count)[:count]
-        ]
-        if entries or any(number is not None for number in numbers):  # not a title
-            entries.append((at, numbers, joint.join(filter(None, cells[count:])).lstrip("%# ")))
-    return entries
+def _bands(cells: list[float | None], from_o4: bool, room: int) -> list[tuple[float, float]]:
+    """The band of each line that a row stands for. There is `room` for so many."""
+    numbers = [x for x in cells if x is not None and math.isfinite(x)]
+    if len(numbers) < len(cells):
+        raise LinehuntError(f"expected {len(cells)} numbers and a label")
+    if len(numbers) == len(TypedRow._fields):
+        return _typed_bands(TypedRow(*numbers), from_o4, room)
+    if numbers[0] > numbers[-1]:
+        raise LinehuntError("the band ends below its start; put the lower frequency first")
+    return [(numbers[0], numbers[-1])]
 
 
-def _bands(row: list[float | None], from_o4: bool, room: int) -> list[tuple[float, float]]:
-    """The band of each line that a row stands for."""
-    numbers = [x for x in row if x is not None and math.isfinite(x)]
-    if len(numbers) < len(row):
-        raise LinehuntError(f"expected {len(row)} numbers and a label")
-    if len(numbers) <= 2:
-        if numbers[0] > numbers[-1]:
-            raise LinehuntError("the band ends below its start; put the lower frequency first")
-        return [(numbers[0], numbers[-1])]
-    spacing, kind, offset, first, last, left, right = numbers
-    if kind not in (0, 1, 2, 3) or min(left, right) < 0:
+def _typed_bands(row: TypedRow, from_o4: bool, room: int) -> list[tuple[float, float]]:
+    is_known_type = row.type in (LINE, COMB, SCALING_COMB, BROAD_BAND)
+    if not is_known_type or min(row.left_width, row.right_width) < 0:
         raise LinehuntError("the type must be 0, 1, 2 or 3, and no width may be negative")
-    if kind in (0, 3):
-        first = last = 1
-    if not 0 <= last - first < room or first % 1 or last % 1:
+    if row.type in (LINE, BROAD_BAND) and not 1 <= row.first <= row.last:
+        row = row._replace(first=1, last=1)  # people fill a lone line's harmonics with zeros
+    if not 0 <= row.last - row.first < room or row.first % 1 or row.last % 1:
         raise LinehuntError(
             f"a comb's harmonics must be whole, rise, and come to under {MOST_LINES:,} in all"
         )
-    lowest, bands = offset + first * spacing, []
-    if kind == 2 and from_o4 and lowest <= 0:
+    first_tooth = row.offset + row.first * row.spacing
+    if row.type == SCALING_COMB and from_o4 and first_tooth <= 0:
         raise LinehuntError("the first tooth, whose widths these are, must lie above 0 Hz")
-    for n in range(int(first), int(last) + 1):
-        hz = offset + n * spacing
-        scale = 1 if kind != 2 else abs(hz / lowest if from_o4 else n)
-        bands.append((hz - left * scale, hz + right * scale))
+
+    bands = []
+    for n in range(int(row.first), int(row.last) + 1):
+        hz = row.offset + n * row.spacing
+        if row.type != SCALING_COMB:
+            scale = 1.0
+        elif from_o4:
+            scale = abs(hz / first_tooth)
+        else:
+            scale = abs(n)
+        bands.append((hz - row.left_width * scale, hz + row.right_width * scale))
     return bands
