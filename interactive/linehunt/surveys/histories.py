@@ -1,0 +1,289 @@
+"""The amplitude at one place in each epoch, and the times at which it changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..hunting.comparing import LEAST_RATIO, REMNANT_RATIO
+from .curves import MEDIAN_ERROR, median_of
+from .spots import Spot
+from .sums import Tally, Weights
+
+FLANK = 256  # points on either side of a line, at least, from which an epoch's level is taken
+LOUD = 10.0  # errors by which a tone must stand out in an epoch, for all its power to be summed
+SKIRT_BINS = 2.0  # beyond a line's extent, over which that sum runs on
+SHOWS = 3.0  # errors by which a line must stand out over some epochs, to be on in them
+PLACED = 6.0  # errors by which it must stand out in an epoch, for its frequency to be told
+FALSE_CHANGE = 1e-3  # the chance that a line which never changed is said to have
+MOST_TOLD = 3  # changes that a summary lists
+
+
+class Change(NamedTuple):
+    """A change in a line's amplitude.
+
+    Attributes
+    ----------
+    time : float
+        The start of the data in the first epoch that shows it, on the data's clock.
+    kind : str
+        "began", "ended", "rose" or "fell".
+    before, after : float
+        The amplitudes on either side, in the data's unit. One that is off has 0.
+    """
+
+    time: float
+    kind: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """A line, a comb or any frequency through a survey, with a value for each epoch.
+
+    Attributes
+    ----------
+    time : ndarray
+        The middle of each epoch that holds data, in seconds on the data's clock. For a line that
+        follows the supply, only the epochs in which the supply shows.
+    amplitude, error : ndarray
+        The rms amplitude over the epoch, in the data's unit, and its standard error. For a comb
+        it is the rms over the teeth too. Where nothing shows, ``amplitude + 2 * error`` is an
+        upper limit that holds 49 times in 50.
+    frequency : ndarray
+        The line's mean frequency in hertz. NaN where it is too faint, and for a comb.
+    on : ndarray of bool
+        Whether it shows, judged over the whole span between two changes.
+    changes : tuple of Change
+        When it began, ended, or changed in amplitude by over 20 %.
+    summary : str
+        The changes in words, by date if the clock is known.
+    """
+
+    time: np.ndarray
+    amplitude: np.ndarray
+    error: np.ndarray
+    frequency: np.ndarray
+    on: np.ndarray
+    changes: tuple[Change, ...]
+    summary: str
+    _powers: "Powers" = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self.time)} epochs: {self.summary or 'no change'}>"
+
+
+class Powers(NamedTuple):
+    """A squared amplitude in some `epochs`. Noise scatters it about its true value, also below 0.
+
+    Its variance is `noise` + `beat` × the true value, since a line beats with the noise.
+    `gains` turn it into SNR²/2 in one transform. `places` are in the frame's unit.
+    """
+
+    epochs: np.ndarray
+    values: np.ndarray
+    noise: np.ndarray
+    beat: np.ndarray
+    gains: np.ndarray
+    places: np.ndarray
+
+    def mean(self, part: slice | np.ndarray) -> tuple[float, float, float]:
+        """The weighted mean over some epochs, its variance, and its variance in noise alone."""
+        noise, beat, values = self.noise[part], self.beat[part], self.values[part]
+        level = max(np.average(values, weights=1 / noise), 0)
+        variances = noise + beat * level
+        weights = (1 / variances) / np.sum(1 / variances)
+        return weights @ values, weights**2 @ variances, weights**2 @ noise
+
+
+def measure(spot: Spot) -> Powers:
+    """A line's squared amplitude in each epoch, from its excess over that epoch's own level."""
+    curve, layout = spot.curve, spot.curve.layout
+    step = layout.step / curve.unit
+    size = layout.last - layout.first
+    reach = SKIRT_BINS * curve.resolution
+    first = max(round((spot.low - reach) / step) - layout.first, 0)
+    last = min(round((spot.high + reach) / step) - layout.first + 1, size)
+    flank = max(FLANK * curve.stride, 2 * (last - first))
+    start, end = max(first - flank, 0), min(last + flank, size)
+
+    epochs, windows, weights = _read(spot, start, end)
+    flanks = np.hstack([windows[:, : first - start], windows[:, last - start :]])
+    levels = np.median(flanks if flanks.size else windows, axis=1) / median_of(weights)
+    excess = windows[:, first - start : last - start] - levels[:, None]
+    places = (layout.first + np.arange(first, last)) * step
+    offsets = (places - spot.place) / (2 * step)  # in bins
+    bins = weights.bins[:, None]
+    response = _response(offsets, bins, curve.name == "clock", layout.first + first)
+    scatter = curve.widening * levels / np.sqrt(weights.count)
+
+    # A faint tone is best measured by its own shape. The plain sum is right for any shape.
+    is_loud = np.max(excess / scatter[:, None]) > LOUD
+    if spot.is_sharp and not is_loud:
+        template = response
+        share = np.sum(template * response, axis=1)
+        independent = _overlap(template, bins)
+    else:
+        template = np.ones(excess.shape)
+        share = response.sum(axis=1) if spot.is_sharp else 2 * weights.bins
+        independent = 2 * weights.bins * len(places)
+    in_level = (MEDIAN_ERROR * template.sum(axis=1)) ** 2 * curve.stride / max(flanks.shape[1], 1)
+    scale = share * weights.gain
+    values = np.sum(template * excess, axis=1) / scale
+    noise = scatter**2 * (independent + in_level) / scale**2
+    beat = 2 * scatter**2 / (levels * weights.gain)
+
+    shares = np.maximum(excess, 1e-9)
+    centres = np.where(values > PLACED * np.sqrt(noise), shares @ places / shares.sum(1), np.nan)
+    return Powers(epochs, values, noise, beat, weights.gain / levels, centres)
+
+
+def _read(spot: Spot, start: int, end: int) -> tuple[np.ndarray, np.ndarray, Weights]:
+    """The epochs that have data at a spot, some of their points, and their weights there."""
+    curve, layout = spot.curve, spot.curve.layout
+    cell = (
+        spot.place * curve.unit / layout.step - layout.first - (layout.cell - 1) / 2
+    ) / layout.cell
+    below = max(int(cell), 0)
+    epochs, windows, weights = [], [], []
+    for number, each in curve.sums.items():
+        near = each.weights[:, below : below + 2]
+        near = near[:, near[0] > 0]
+        if near.size:
+            # On a seismic wall the weights rise as a power of the frequency.
+            onward = np.clip(cell - below, 0, 1)
+            weights.append(near[:, 0] * (near[:, -1] / near[:, 0]) ** onward)
+            epochs.append(number)
+            windows.append(each.mean[start:end])
+    return np.array(epochs), np.array(windows, float), Weights(*np.transpose(weights))
+
+
+def _response(offsets: np.ndarray, bins: np.ndarray, is_clock: bool, first: int) -> np.ndarray:
+    """The share of a tone's power at points that lie so many bins from it, a row an epoch."""
+    response = np.sinc(offsets / bins) ** 2
+    if is_clock:  # this filter makes every second point from the two bins beside it
+        both = np.sinc((offsets - 0.5) / bins) + np.sinc((offsets + 0.5) / bins)
+        between = slice(1 - first % 2, None, 2)
+        response[:, between] = (both**2 / (2 + 2 * np.sinc(1 / bins)))[:, between]
+    return response
+
+
+def _overlap(template: np.ndarray, bins: np.ndarray) -> np.ndarray:
+    """The variance of a sum of points of unit variance, with a `template` for weights."""
+    points = np.arange(template.shape[1])
+    alike = np.sinc(np.subtract.outer(points, points) / (2 * bins[:, :, None])) ** 2
+    return np.einsum("ei,eij,ej->e", template, alike, template)
+
+
+def mean_of(teeth: Sequence[Powers]) -> Powers:
+    """The mean squared amplitude of some lines, in the epochs that all of them have."""
+    epochs = teeth[0].epochs
+    for each in teeth:
+        epochs = np.intersect1d(epochs, each.epochs)
+    shared = [np.array(each[1:5])[:, np.isin(each.epochs, epochs)] for each in teeth]
+    values, noise, beat, gains = np.mean(shared, axis=0)
+    number = len(teeth)
+    return Powers(epochs, values, noise / number, beat / number, gains, values * np.nan)
+
+
+def history_of(powers: Powers, tally: Tally, hertz: float) -> History:
+    """The history that some powers tell. One unit of their frame has so many `hertz`."""
+    layout = tally.layout
+    amplitude = np.sqrt(np.maximum(powers.values, 0))
+    # The limit is the power that lies two of its own errors above the measured one.
+    spread = np.sqrt(powers.noise + powers.beat * amplitude**2 + powers.beat**2)
+    limit = np.sqrt(amplitude**2 + 2 * powers.beat + 2 * spread)
+
+    spans = _steady_spans(powers)
+    levels = _levels(powers, spans)
+    on = np.zeros(len(amplitude), bool)
+    for span, level in zip(spans, levels, strict=True):
+        on[span] = level > 0
+    starts = [float(tally.epochs[number].transforms["start"].min()) for number in powers.epochs]
+    changes = _changes(spans, levels, starts)
+    if len(changes) > MOST_TOLD:
+        summary = f"changes {len(changes)} times, first on {layout.date(changes[0].time)}"
+    else:
+        summary = "; ".join(f"{_verb(each)} {layout.date(each.time)}" for each in changes)
+    time = layout.origin + (powers.epochs + 0.5) * layout.epoch
+    error = (limit - amplitude) / 2
+    return History(time, amplitude, error, powers.places * hertz, on, changes, summary, powers)
+
+
+def _steady_spans(powers: Powers) -> list[slice]:
+    """Cut the epochs at the surest step, and each part again, until no step is left."""
+    count = len(powers.epochs)
+    needed = -special.ndtri(FALSE_CHANGE / (2 * max(count - 1, 1)))
+    # A line that comes and goes has no one step, so a span is also tried against both its sides.
+    needed_inside = -special.ndtri(FALSE_CHANGE / max(count**2, 2))
+    cuts, waiting = {0, count}, [(0, count)]
+    while waiting:
+        first, last = waiting.pop()
+        if last - first < 2:
+            continue
+        start, end, score = _surest_span(powers, slice(first, last), needed, needed_inside)
+        if score > 1:
+            edges = sorted({first, first + start, first + end, last})
+            cuts.update(edges)
+            waiting.extend(pairwise(edges))
+    return [slice(*ends) for ends in pairwise(sorted(cuts))]
+
+
+def _surest_span(
+    powers: Powers, part: slice, needed: float, needed_inside: float
+) -> tuple[int, int, float]:
+    """The span of a part that differs most surely from the rest, and its score over the needed."""
+    level = max(powers.mean(part)[0], 0)
+    weights = 1 / (powers.noise[part] + powers.beat[part] * level)
+    total_weight = np.append(0, np.cumsum(weights))
+    total = np.append(0, np.cumsum(weights * powers.values[part]))
+    start, end = np.triu_indices(len(weights), 1)  # a span that reaches the end is its other side
+    weight = total_weight[end] - total_weight[start]
+    rest_weight = np.maximum(total_weight[-1] - weight, 1e-12 * weight)
+    inside = (total[end] - total[start]) / np.maximum(weight, 1e-12 * rest_weight)
+    outside = (total[-1] - inside * weight) / rest_weight
+    scores = np.abs(inside - outside) * np.sqrt(weight * rest_weight / total_weight[-1])
+    scores /= np.where(start == 0, needed, needed_inside)
+    scores[np.maximum(inside, outside) < LEAST_RATIO**2 * np.minimum(inside, outside)] = 0
+    best = scores.argmax()
+    return int(start[best]), int(end[best]), float(scores[best])
+
+
+def _levels(powers: Powers, spans: Sequence[slice]) -> list[float]:
+    """The amplitude in each span, or 0 where the line is off."""
+    levels = []
+    for span in spans:
+        mean, _, noise = powers.mean(span)
+        levels.append(float(np.sqrt(mean)) if mean > SHOWS * np.sqrt(noise) else 0.0)
+    return [level if level > max(levels) / REMNANT_RATIO else 0.0 for level in levels]
+
+
+def _changes(
+    spans: Sequence[slice], levels: Sequence[float], starts: Sequence[float]
+) -> tuple[Change, ...]:
+    changes: list[Change] = []
+    for index in range(1, len(spans)):
+        before, after, time = levels[index - 1], levels[index], starts[spans[index].start]
+        # A step within an epoch leaves that epoch half way. That is one change, not two.
+        is_one_epoch = spans[index - 1].stop - spans[index - 1].start == 1
+        if changes and is_one_epoch and changes[-1].time == starts[spans[index - 1].start]:
+            last = changes[-1]
+            if (last.after - last.before) * (after - before) > 0:
+                before, time = changes.pop().before, last.time
+        if max(before, after) <= LEAST_RATIO * min(before, after):
+            continue
+        if after > before:
+            changes.append(Change(time, "rose" if before else "began", before, after))
+        else:
+            changes.append(Change(time, "fell" if after else "ended", before, after))
+    return tuple(changes)
+
+
+def _verb(change: Change) -> str:
+    if change.kind in ("began", "ended"):
+        return change.kind
+    return f"×{change.after / change.before:.2g} from"
