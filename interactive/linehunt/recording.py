@@ -64,11 +64,7 @@ class Recording:
 
     def __post_init__(self) -> None:
         if self.sample_rate is None:
-            raise LinehuntError(
-                "the sample rate is unknown; pass ",
-                Parameter("sample_rate"),
-                " in hertz, or lh.Recording(samples, sample_rate) as the data",
-            )
+            raise unknown_rate()
         start = timescales.moment_of("start", self.start)
         time_scale = timescales.checked_scale(self.time_scale)
         time_scale = time_scale or timescales.scale_if_dated(start.seconds, start.scale)
@@ -280,3 +276,12 @@ def float_type(dtype: np.dtype) -> np.dtype:
     if dtype.kind == "f" and dtype.itemsize == 4:
         return np.dtype(np.float32)
     return np.dtype(np.float64)
+
+
+def unknown_rate() -> LinehuntError:
+    """The refusal of bare samples."""
+    return LinehuntError(
+        "the sample rate is unknown; pass ",
+        Parameter("sample_rate"),
+        " in hertz, or lh.Recording(samples, sample_rate) as the data",
+    )

@@ -2,7 +2,7 @@ import json
 from dataclasses import fields
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from linehunt import LinehuntError, Settings, StepTable
 from linehunt.files import load_settings, save_settings
@@ -82,7 +82,9 @@ TYPED = st.dictionaries(NAMES, JSON, max_size=2).map(
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
-@given(st.binary(max_size=40) | TYPED.map(str.encode))
+@example(content=b"\x89HDF\r\n\x1a\n")
+@example(content=b'{"format_version": 2, "n_b": %d}' % 10**400)
+@given(content=st.binary(max_size=40) | TYPED.map(str.encode))
 def test_any_bytes_give_settings_that_can_be_saved_or_a_refusal_with_a_reason(tmp_path, content):
     (path := tmp_path / "s.json").write_bytes(content)
     try:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from linehunt import LinehuntError
 from linehunt.files import read, source, text
@@ -297,7 +297,8 @@ def test_a_packed_file_is_measured_although_it_starts_with_ordinary_rows(load, m
 
 
 @settings(max_examples=200)
-@given(st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
+@example(content=b"\x89HDF\r\n\x1a\n")
+@given(content=st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
 @pytest.mark.filterwarnings("error", "ignore::UserWarning")
 def test_any_bytes_give_a_recording_or_a_refusal_with_a_reason(load, content):
     try:

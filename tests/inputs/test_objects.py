@@ -29,6 +29,9 @@ class PyCBCSeries:
     def copy(self):
         return PyCBCSeries(self.data)
 
+    def astype(self, dtype):
+        return PyCBCSeries(self.data.astype(dtype))
+
 
 @pytest.fixture
 def gwpy():
@@ -128,6 +131,13 @@ def test_there_and_back(make, rate, start, samples):
     assert type(back) is type(data)
     np.testing.assert_array_equal([x.samples for x in signals(back, rate)], 2 * samples)
     np.testing.assert_array_equal([x.samples for x in signals(data, rate)], samples)
+
+
+def test_a_pycbc_series_of_integers_comes_back_as_floats():
+    counts = PyCBCSeries(np.arange(2000))
+    back = like(counts, as_recording(counts).with_samples(X[0]))
+    np.testing.assert_array_equal(back, X[0])
+    np.testing.assert_array_equal(counts, np.arange(2000))
 
 
 def test_a_trigger_is_no_signal_and_is_never_changed():

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import LinehuntError
-from ..files import hdf5, load_settings
+from ..files import load_settings, stored_hdf5
 from ..files.source import refusals
 from ..settings import Settings
 
@@ -30,12 +30,12 @@ def origin(source: Source, witness: Source | None, all_channels: bool) -> dict[s
 def recorded_origin(path: Path) -> dict[str, Any]:
     """The `origin` of an HDF5 file; empty unless the command wrote it."""
     with refusals(path):
-        return json.loads(hdf5.recorded(path, "origin") or "{}")
+        return json.loads(stored_hdf5.recorded(path, "origin") or "{}")
 
 
 def check_same_work(path: Path, settings: Settings, now: dict[str, Any]) -> None:
     """Refuse to take `path` for a job's output if it records another's."""
-    if not hdf5.is_hdf5(path):
+    if not stored_hdf5.is_hdf5(path):
         return
     if load_settings(path) != settings:
         raise LinehuntError(f"{path} was made with other settings; pass overwrite=True to redo it")

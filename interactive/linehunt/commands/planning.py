@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import LinehuntError
-from ..files import hdf5
+from ..files import stored_hdf5
 from ..files.output import as_path, check_target, identity
 from ..files.writing import format_of
 from .jobs import Job
@@ -91,4 +91,4 @@ def plan(
 
 def _is_ours(path: Path, overwrite: bool) -> bool:
     """Whether a file with an output's name is one. Only HDF5 can prove it, to be replaced."""
-    return bool(recorded_origin(path)) if hdf5.is_hdf5(path) else not overwrite
+    return bool(recorded_origin(path)) if stored_hdf5.is_hdf5(path) else not overwrite

@@ -1,4 +1,9 @@
-"""Readers, writers and example data."""
+"""Readers, writers and example data.
+
+`reading` tells a file's format, and hands it to that format's reader: `hdf5`, `frames`, `sound`,
+`arrays`, `matlab`, `biosignals` or `table`. `writing` and `settings` store what was made, through
+`output`, which sees that a file appears whole or not at all.
+"""
 
 from .examples import EXAMPLES, example
 from .lines import read_lines, write_lines

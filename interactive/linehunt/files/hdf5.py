@@ -1,73 +1,88 @@
-"""HDF5 of GWOSC, GWpy, PyCBC and others. h5py is imported on use, to keep start-up short."""
+"""Read HDF5: our own, GWOSC's, GWpy's, PyCBC's, netCDF 4, MATLAB 7.3, and plain datasets.
 
-import json
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+`stored_hdf5` has our own format. h5py is imported on use, to keep start-up short.
+"""
+
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import LinehuntError
-from ..inputs.clock import Clock, rate_of
-from ..inputs.labels import SECONDS, unique
-from ..recording import Recording, StoredRecording
-from .named import START_NAMES, Clocks, columns, folder, step_in
+from ..inputs.clock import Timing
+from ..inputs.labels import ALL_SECONDS, RATE
+from ..inputs.packing import packing_of
+from ..inputs.statements import Number, numbers_in, stated_rates, stated_start, states_step
+from ..recording import StoredRecording
+from ..timescales import GPS, UNKNOWN
+from . import matlab, stored_hdf5
+from .named import ArraySet, Strand, folders_around, strands_of
 from .source import Channels, Request, check_size, stored
+from .stored_hdf5 import as_text, open_hdf5
 
-FORMAT = 2  # 1 holds one channel; 2 holds several, which a root attribute lists
 GWOSC_STRAIN = "strain/Strain"
 DEEPEST = 100  # groups within groups; a walk takes time as the square of the depth
-
-
-def is_hdf5(path: Path) -> bool:
-    import h5py
-
-    return h5py.is_hdf5(path)
+# The attributes in which GWpy, GWOSC and PyCBC write a GPS start and a step.
+GPS_ATTRIBUTES = ({"x0", "dx"}, {"xstart", "xspacing"}, {"start_time", "delta_t"})
+NETCDF_BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
 
 
 def read(request: Request, stack: ExitStack) -> Channels:
-    import h5py
-
-    file = stack.enter_context(h5py.File(request.path, "r"))
-    _check_format(file)
+    """The samples stay on disk."""
+    file = stack.enter_context(open_hdf5(request.path))
+    stored_hdf5.check_format(file)
     if GWOSC_STRAIN in file:
-        yield _gwosc(file, request)
-        return
-    if "linehunt_channels" in file.attrs:
-        for key, entry in request.chosen(json.loads(file.attrs["linehunt_channels"])).items():
-            yield key, _series(file[entry.pop("dataset")], request, **entry)
-        return
+        yield _read_gwosc(file, request)
+    elif "linehunt_channels" in file.attrs:
+        for key, entry in request.choose(stored_hdf5.listed_channels(file)).items():
+            dataset = file[entry.pop("dataset")]
+            yield key, _series(dataset, request, **entry)
+    else:
+        yield from _read_datasets(file, request)
+
+
+def _read_datasets(file: Any, request: Request) -> Channels:
+    """A file whose layout is not known beforehand."""
     if request.named:
-        asked = [x.lstrip("/") if isinstance(x, str) else x for x in request.channels or ()]
+        asked = [
+            each.lstrip("/") if isinstance(each, str) else each for each in request.channels or ()
+        ]
         request = replace(request, channels=asked)
-    datasets = _datasets(file, request.named)
-    timed = {path: item for path, item in datasets.items() if step_in(_numbers(item)) is not None}
+    datasets = _find_datasets(file, request.named)
+    with_step = {
+        path: each for path, each in datasets.items() if states_step(numbers_in(each.attrs))
+    }
     if not request.named:
-        datasets = timed or {path: item for path, item in datasets.items() if item.size != 1}
-    parts = {path: columns(path, item) for path, item in datasets.items()}
-    found = {name: opener for part in parts.values() for name, opener in part.items()}
-    homes = {name: path for path, part in parts.items() for name in part}
-    clocks = Clocks(request, found, {name: _unit(datasets[path]) for name, path in homes.items()})
-    names = [name for name in found if request.named or name not in clocks.times]
-    segments = json.loads(file.attrs.get("linehunt_segments", "null"))
-    within = cache(lambda group: _numbers_beside(file[group]) | _numbers(file[group]))
-    for key, name in request.chosen(zip(names, names, strict=True)).items():
-        item, samples = datasets[homes[name]], found[name]()
-        if homes[name] in timed:
-            clock = _clock(item, request)
+        # Beside series that state their own step, other datasets are settings or results.
+        datasets = with_step or {path: each for path, each in datasets.items() if each.size != 1}
+
+    strands: dict[str, Strand] = {}
+    for path, dataset in datasets.items():
+        strands.update(_strands(path, dataset))
+    array_set = ArraySet(strands, {path: _unit(each.array) for path, each in strands.items()})
+    chosen = array_set.channels(request, passed_over=_coordinates(strands))
+    numbers_in_group = cache(lambda group: _numbers_in_group(file[group or "/"]))
+    is_ours = "linehunt_format" in file.attrs
+    segments = stored_hdf5.segments(file)
+
+    for key, path in chosen.items():
+        dataset = strands[path].array
+        samples = strands[path].samples()
+        if states_step(numbers_in(dataset.attrs)):
+            timing = _own_timing(dataset)
         else:
-            near = within("/") | within(folder(homes[name]) or "/") | _numbers(item)
-            clock = clocks.of(name, len(samples), near)
-        labels = _labels(item, "" if "linehunt_format" in file.attrs else name)
-        yield key, stored(samples, clock, **labels, segments=segments)
+            groups = [group for group in folders_around(path) if _is_group(file, group)]
+            timing = array_set.timing(
+                path, [numbers_in(dataset.attrs), *map(numbers_in_group, groups)]
+            )
+        labels = _labels(dataset, default_name="" if is_ours else path)
+        yield key, stored(samples, request.clock(timing), **labels, segments=segments)
 
 
-def _datasets(file: Any, named: list[str]) -> dict[str, Any]:
-    """Every array of numbers once, and again under any link to it that is `named`."""
+def _find_datasets(file: Any, named: list[str]) -> dict[str, Any]:
+    """Every array of numbers or times once, and again under any link to it that is `named`."""
     import h5py
 
     found = {}
@@ -80,138 +95,109 @@ def _datasets(file: Any, named: list[str]) -> dict[str, Any]:
 
     file.visititems(note)
     for name in named:
-        for path in filter(None, (name, name.rpartition("/")[0])):
-            note(path, file.get(path))
-    return found
+        # The name may be that of one row or field of a dataset.
+        for path in (name, name.rpartition("/")[0]):
+            if path:
+                note(path, file.get(path))
+    return {
+        path: dataset
+        for path, dataset in matlab.without_parts_of_objects(file, found).items()
+        if matlab.holds_numbers(dataset)
+        and not as_text(dataset.attrs.get("NAME", "")).startswith(NETCDF_BARE_DIMENSION)
+    }
+
+
+def _strands(path: str, dataset: Any) -> dict[str, Strand]:
+    # netCDF fills what was never written with a value far from all data. Bytes have none to spare.
+    is_netcdf = "DIMENSION_LIST" in dataset.attrs or "_Netcdf4Coordinates" in dataset.attrs
+    is_filled = is_netcdf and dataset.dtype.kind in "fiu" and dataset.dtype.itemsize > 1
+    unwritten = dataset.fillvalue.item() if is_filled and dataset.fillvalue else None
+    return strands_of(path, dataset, packing_of(dataset.attrs, dataset.dtype, unwritten))
+
+
+def _coordinates(strands: dict[str, Strand]) -> set[str]:
+    """The strands that label an axis of others, as netCDF's sensor numbers do."""
+    return {path for path, strand in strands.items() if "REFERENCE_LIST" in strand.array.attrs}
+
+
+def _is_group(file: Any, path: str) -> bool:
+    return hasattr(file[path or "/"], "keys")
 
 
 def _series(dataset: Any, request: Request, **labels: Any) -> StoredRecording:
-    samples = columns("", dataset)[""]()
-    return stored(samples, _clock(dataset, request), **_labels(dataset, "") | labels)
+    """A dataset that is one channel, and states its own step."""
+    (strand,) = strands_of("", dataset).values()
+    clock = request.clock(_own_timing(dataset))
+    return stored(strand.samples(), clock, **(_labels(dataset, default_name="") | labels))
 
 
-def _gwosc(file: Any, request: Request) -> tuple[str, StoredRecording]:
-    detector = _text(file["meta/Detector"][()]) if "meta/Detector" in file else ""
+def _own_timing(dataset: Any) -> Timing:
+    """The timing that a dataset's own attributes state."""
+    unit = as_text(dataset.attrs.get("xunit", "")) or "s"
+    if unit not in ALL_SECONDS:
+        raise LinehuntError(f"{dataset.name} is not a time series: its axis is in {unit}")
+    numbers = [
+        number if RATE.fullmatch(number.name) else number._replace(unit=unit)
+        for number in numbers_in(dataset.attrs)
+    ]
+    rates = stated_rates(numbers)
+    ours = stored_hdf5.start_of(dataset)
+    if ours:
+        return Timing(rates, ours.seconds, ours.scale, is_dated=True)
+    names = {number.name.lower() for number in numbers}
+    is_gps = any(pair <= names for pair in GPS_ATTRIBUTES)
+    # Before it recorded a time scale, linehunt wrote any start in GWpy's attributes.
+    if "linehunt_format" in dataset.file.attrs:
+        is_gps = False
+    return Timing(rates, stated_start(numbers), GPS if is_gps else UNKNOWN)
+
+
+def _read_gwosc(file: Any, request: Request) -> tuple[str, StoredRecording]:
+    detector = as_text(file["meta/Detector"][()]) if "meta/Detector" in file else ""
     name = f"{detector}:Strain" if detector else "Strain"
-    if not {each.lstrip("/") for each in request.named} <= {detector, "Strain", GWOSC_STRAIN}:
-        request.chosen([(name, None)])
+    asked = {each.lstrip("/") for each in request.named}
+    if not asked <= {detector, "Strain", GWOSC_STRAIN}:
+        request.choose([(name, None)])  # which refuses any but its full name or its position
     strain = _series(file[GWOSC_STRAIN], request, name=name, unit="strain")
-    return name, replace(strain, segments=_data(file, strain.start))
+    return name, replace(strain, segments=_gwosc_segments(file, strain.start))
 
 
-def _data(file: Any, start: float) -> Any:
+def _gwosc_segments(file: Any, start: float) -> Any:
     """The spans in which GWOSC's DATA bit is set; None if that is all of the file."""
-    mask, names = (file.get(f"quality/simple/{name}") for name in ("DQmask", "DQShortnames"))
+    mask = file.get("quality/simple/DQmask")
+    names = file.get("quality/simple/DQShortnames")
     if mask is None or names is None:
         return None
     check_size(mask.size, names.nbytes)
-    bits = [_text(name).strip() for name in names[()]]
+    bits = [as_text(name).strip() for name in names[()]]
     if "DATA" not in bits:
         return None
-    good = (mask[()].astype(np.int64) >> bits.index("DATA")) & 1
-    edges = np.flatnonzero(np.diff(good, prepend=0, append=0)).reshape(-1, 2)
+    has_data = (mask[()].astype(np.int64) >> bits.index("DATA")) & 1
+    if has_data.all():
+        return None
+    edges = np.flatnonzero(np.diff(has_data, prepend=0, append=0)).reshape(-1, 2)
     times = float(mask.attrs.get("Xstart", start)) + edges * float(mask.attrs.get("Xspacing", 1))
-    return None if good.all() else times.tolist()
+    return times.tolist()
 
 
-def _clock(dataset: Any, request: Request) -> Clock:
-    """The clock of a dataset that states its own step."""
-    facts, unit = _numbers(dataset), _text(dataset.attrs.get("xunit", "")) or "s"
-    if unit not in SECONDS:
-        raise LinehuntError(f"{dataset.name} is not a time series: its axis is in {unit}")
-    step, start = step_in(facts), next((facts[name] for name in START_NAMES if name in facts), 0)
-    rate = None if step is None else rate_of(step * SECONDS[unit])
-    return Clock(request.rate(rate), start * SECONDS[unit])
-
-
-def _numbers(item: Any) -> dict[str, float]:
-    """The attributes that are one number each, though it be written as text."""
-    numbers = {}
-    for name in item.attrs:
-        with suppress(OSError, TypeError, ValueError):
-            numbers[name.lower()] = float(np.asarray(item.attrs[name]).item())
-    return numbers
-
-
-def _numbers_beside(group: Any) -> dict[str, float]:
-    """The datasets that are one number each."""
-    return {
-        name.lower(): float(item[()].item())
+def _numbers_in_group(group: Any) -> list[Number]:
+    """A group's attributes and datasets that are one number each."""
+    beside = [
+        Number(name, float(item[()].item()), _unit(item))
         for name, item in group.items()
-        if getattr(item, "size", 0) == 1 and item.dtype.kind in "fiu"
-    }
+        if getattr(item, "size", 0) == 1 and item.dtype.kind in "fiu" and matlab.holds_numbers(item)
+    ]
+    return [*numbers_in(group.attrs), *beside]
 
 
 def _unit(dataset: Any) -> str:
-    return _text(dataset.attrs.get("unit", dataset.attrs.get("units", "")))
+    return as_text(dataset.attrs.get("unit", dataset.attrs.get("units", "")))
 
 
-def _labels(dataset: Any, name: str) -> dict[str, Any]:
-    channel = _text(dataset.attrs.get("channel", ""))
+def _labels(dataset: Any, default_name: str) -> dict[str, Any]:
+    channel = as_text(dataset.attrs.get("channel", ""))
     return {
-        "name": _text(dataset.attrs.get("name", name)),
+        "name": as_text(dataset.attrs.get("name", default_name)),
         "unit": _unit(dataset),
         "channel": channel if channel.isprintable() else "",  # early GWpy pickled it
     }
-
-
-def _text(value: Any) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-
-
-def _check_format(file: Any) -> None:
-    if file.attrs.get("linehunt_format", FORMAT) > FORMAT:
-        raise LinehuntError("a newer linehunt wrote this file; upgrade linehunt to read it")
-
-
-def recorded(path: Path, name: str) -> str | None:
-    """One of the `notes` that `write` was given, if the file has it."""
-    import h5py
-
-    with h5py.File(path, "r") as file:
-        _check_format(file)
-        note = file.attrs.get(f"linehunt_{name}")
-        return None if note is None else _text(note)
-
-
-def write(
-    path: Path,
-    channels: Mapping[str, Recording],
-    chunks: Iterable[Iterable[np.ndarray]],
-    notes: Mapping[str, str],
-) -> None:
-    """A dataset a channel, with GWpy's attributes. It refuses others, so ours go on the root."""
-    import h5py
-
-    # A slash would make a group, in which GWpy does not look.
-    keys = unique(name.replace("/", "_").strip(".") or "data" for name in channels)
-    (name, first), *others = channels.items()
-    if others or name != first.name or not first.is_signal:
-        listed = [
-            (name, {"dataset": key, "segments": like.segments, "is_signal": like.is_signal})
-            for key, (name, like) in zip(keys, channels.items(), strict=True)
-        ]
-        notes = {**notes, "channels": json.dumps(listed)}
-    elif first.segments is not None:
-        notes = {**notes, "segments": json.dumps(first.segments)}
-    file = h5py.File(path, "w")
-    try:
-        file.attrs["linehunt_format"] = 2 if "channels" in notes else 1
-        file.attrs["linehunt_version"] = version("linehunt")
-        file.attrs.update({f"linehunt_{name}": note for name, note in notes.items()})
-        for key, like, pieces in zip(keys, channels.values(), chunks, strict=True):
-            dataset = file.create_dataset(key, (len(like.samples),), like.samples.dtype)
-            dataset.attrs.update(x0=like.start, dx=1 / like.sample_rate, xunit="s", unit=like.unit)
-            labels = {"name": like.name, "channel": like.channel}
-            dataset.attrs.update({label: text for label, text in labels.items() if text})
-            done = 0
-            for piece in pieces:
-                dataset[done : done + len(piece)] = piece
-                done += len(piece)
-        file.flush()
-    except RuntimeError as error:  # how h5py reports some failures of the disk
-        raise OSError(str(error)) from error
-    finally:
-        # After a failed write, closing fails too and would hide the cause.
-        with suppress(RuntimeError):
-            file.close()

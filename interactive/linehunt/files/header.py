@@ -1,54 +1,87 @@
-"""What the lines above a table say of its clock."""
+"""What the lines above a text table say of its clock, and of the detector."""
 
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
-from ..inputs.clock import rate_of
-from ..inputs.labels import SECONDS
+from ..inputs.labels import HERTZ, SECONDS
+from ..inputs.statements import StatedRate, rate_of
+from ..timescales import GPS, UNKNOWN
 from .layout import is_row
 from .text import Dialect
 
-_VALUE = r"[\"\s:=,;]+([+-]?\d+\.?\d*(?:e[+-]?\d+)?)(?![\d.]|,\d) *([\w/]*)\"? *(?:[,;\t]|\.?$|\. )"
-_UNIT = r"(?: ?[\[(](\w+)[\])])?"
-FACTS = {
-    "rate": r"sampl\w*[ _]?(?:rate|frequency)|\bfs",
-    "step": r"sampl\w*[ _]?(?:interval|period)|increment|delta_x|\btinc|\bdt",
-    "start": r"\b[tx]0|\bstart",
-}
-MOST_ROUNDING = 0.05  # of a step that is written to two digits
-HERTZ = {"hz": 1.0, "sa/s": 1.0, "sps": 1.0, "khz": 1e3, "ksa/s": 1e3, "msa/s": 1e6}
+RATE_WORDS = r"sampl\w*[ _]?(?:rate|frequency)|\bfs"
+STEP_WORDS = r"sampl\w*[ _]?(?:interval|period)|increment|delta_x|\btinc|\bdt"
+START_WORDS = r"\b[tx]0|\bstart"
+# What follows those words, as in "rate (kHz): 4" or "rate = 4 kHz", up to the end of the cell.
+VALUE = (
+    r"(?: ?[\[(](?P<unit_before>\w+)[\])])?"
+    r"[\"\s:=,;]+"
+    r"(?P<number>[+-]?\d+\.?\d*(?:e[+-]?\d+)?)(?![\d.]|,\d)"
+    r" *(?P<unit_after>[\w/]*)"
+    r"\"? *(?:[,;\t]|\.?$|\. )"
+)
 
 
-def stated(lines: list[str], dialect: Dialect, given: float | None) -> dict[str, float]:
-    """The rate, start and duration that the lines above a table state.
+class Header(NamedTuple):
+    """The rates that a header states, and its start and duration in seconds if it gives them."""
 
-    The rate is the `given` one if the step is that rate's, rounded.
-    """
+    rates: tuple[StatedRate, ...]
+    start: float | None = None
+    time_scale: str = UNKNOWN
+    duration: float = 0.0
+    detector: str = ""
+
+
+class _Quantity(NamedTuple):
+    """A number as it is written, and its value in seconds or in hertz."""
+
+    written: str
+    value: float
+
+
+def read_header(lines: list[str], dialect: Dialect) -> Header:
+    """What the `lines` above a table state."""
+    text = _as_statements(lines, dialect)
+    rates = []
+    rate = _find(RATE_WORDS, HERTZ, text)
+    gwosc_rate = re.search(r"has (\d+) samples per second", text)
+    if gwosc_rate:
+        rate = _Quantity(gwosc_rate[1], float(gwosc_rate[1]))
+    if rate and 0 < rate.value < math.inf:  # a board that does not know its rate writes 0
+        rates.append(StatedRate(rate.value, "the header"))
+    step = _find(STEP_WORDS, SECONDS, text)
+    if step and 0 < step.value < math.inf:
+        rates.append(StatedRate(rate_of(step.value), "the header's step", Decimal(step.written)))
+
+    strain = re.search(r"wave strain .*?for ([A-Z]\d)\b", text)
+    detector = strain[1] if strain else ""
+    gwosc_span = re.search(r"starting GPS (\d+\.?\d*) duration (\d+)", text)
+    if gwosc_span:
+        return Header(tuple(rates), float(gwosc_span[1]), GPS, float(gwosc_span[2]), detector)
+    start = _find(START_WORDS, SECONDS, text)
+    return Header(tuple(rates), start.value if start else None, detector=detector)
+
+
+def _as_statements(lines: list[str], dialect: Dialect) -> str:
+    """The header as one text, in which each value follows its name and has a decimal point."""
     rows = [dialect.cells(line) for line in lines if is_row(line)]
-    if len(rows) > 1 and "increment" in map(str.lower, rows[-2]):  # values stand under the names
-        lines = [f"{key}={value}" for key, value in zip(*rows[-2:], strict=False)]
+    # Some oscilloscopes write the values in a row under their names.
+    if len(rows) > 1 and "increment" in map(str.lower, rows[-2]):
+        lines = [f"{name}={value}" for name, value in zip(rows[-2], rows[-1], strict=False)]
     text = "\n".join(lines)
     if dialect.decimal == ",":
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    facts = {}
-    for fact, names in FACTS.items():
-        if match := re.search(f"(?:{names}){_UNIT}{_VALUE}", text, re.IGNORECASE | re.MULTILINE):
-            unit = (match[1] or match[3]).lower()
-            if size := (HERTZ if fact == "rate" else SECONDS).get(unit, None if unit else 1.0):
-                facts[fact] = float(match[2]) * size
-                if fact == "step" and "rate" not in facts:
-                    facts["rate"] = _rate(Decimal(match[2]), size, given)
-    if match := re.search(r"has (\d+) samples per second", text):
-        facts["rate"] = float(match[1])
-    if match := re.search(r"starting GPS (\d+\.?\d*) duration (\d+)", text):
-        facts["start"], facts["duration"] = float(match[1]), float(match[2])
-    # A board that does not know its rate writes 0.
-    return {name: x for name, x in facts.items() if name != "rate" or 0 < x < math.inf}
+        return re.sub(r"(?<=\d),(?=\d)", ".", text)
+    return text
 
 
-def _rate(step: Decimal, unit: float, given: float | None) -> float:
-    """LabVIEW writes the step of 25600 Hz as 0.000039."""
-    exact = rate_of(float(step) * unit)
-    near = given and abs(given / exact - 1) < MOST_ROUNDING
-    return given if given and near and Decimal(1 / given / unit).quantize(step) == step else exact
+def _find(words: str, units: dict[str, float], text: str) -> _Quantity | None:
+    """The number after one of `words`, if it has one of `units` or none."""
+    match = re.search(f"(?:{words}){VALUE}", text, re.IGNORECASE | re.MULTILINE)
+    if not match:
+        return None
+    unit = (match["unit_before"] or match["unit_after"]).lower()
+    if unit and unit not in units:
+        return None
+    return _Quantity(match["number"], float(match["number"]) * units.get(unit, 1.0))

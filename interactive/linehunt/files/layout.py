@@ -1,4 +1,7 @@
-"""Work out from a table's first lines where its data begin and what its columns are."""
+"""Work out from a text table's first lines where its data begin and what its columns are.
+
+`table` then chooses among the columns, and `rows` parses the lines by this layout.
+"""
 
 import re
 from collections.abc import Sequence
@@ -8,54 +11,51 @@ from statistics import mode
 import numpy as np
 
 from ..errors import LinehuntError
-from ..inputs.labels import SECONDS, name_and_unit, seconds_in, tells_time
-from ..inputs.stamps import period, stamp
+from ..inputs.columns import Column, Times
+from ..inputs.labels import SECONDS, TIME, TimeUnit, is_labelled_as_time, name_and_unit, time_unit
+from ..inputs.stamps import parse_stamp, period_of, unit_of_stamps
+from ..wording import Parameter
 from .output import as_typed
 from .text import COMMA_NUMBER, COMMENT, Dialect, decimal_of, separator_of
 
 HEAD = 2000  # rows examined; instruments' headers are far shorter than half of this
 FILLED = 0.25  # share of rows with a number that makes a column data, not settings beside them
+STAMPS_TRIED = 10  # rows in which a column may show that it holds dates or times of day
 END_OF_HEADER = "***End_of_Header***"
 
 UNIT = re.compile(
     r"[\[(].*[\])]|[kmµμun]?(V|A|T|Pa|m)|volts?|amps?|strain|counts?|sequence|[hms]+:[hms:.]+|-|",
     re.I,
 )
+# Where white space may part names that hold spaces: before any word but a unit in brackets, where
+# it is wide, or after such a unit.
 NAME_GAPS = (r"\s+(?![\s\[(])", r"\s{2,}", r"(?<=[\])])\s+")
-COUNT = re.compile(r"x|i|n|#|nr|no\.?|index|row|samples?|sequence|points?|", re.IGNORECASE)
+NEARLY_A_NUMBER = re.compile(r"(\W|[a-z]+\.? )*\d+[.,]\d\S*( ?\w{1,2})?")  # as "ca. 1.5" or "1.5 V"
 
 
-@dataclass(frozen=True)
-class Column:
-    """A column of numbers or time stamps; `head` holds its first values.
+@dataclass(frozen=True, eq=False)
+class TableColumn(Column):
+    """A column of numbers or time stamps at a `position`. `values` are its first ones, as numbers.
 
-    `stamped` is the seconds after which its stamps start again from zero; 0 for plain numbers.
+    `period` is the seconds after which its stamps start again from zero; 0 for plain numbers.
+    `meaning` is that of its numbers as times, once that is settled.
     """
 
     position: int
-    name: str
-    unit: str
-    head: np.ndarray
-    stamped: float
+    period: float
+    meaning: TimeUnit | None = None
 
     @property
-    def seconds(self) -> float | None:
-        """Seconds in one unit, if the column says."""
-        return 1.0 if self.stamped else seconds_in(self.name, self.unit)
+    def holds_stamps(self) -> bool:  # type: ignore[override]
+        return self.period > 0
 
-    @property
-    def rises(self) -> bool:
-        return len(self.head) > 1 and self.head[-1] > self.head[0] and np.diff(self.head).min() >= 0
-
-    @property
-    def counts(self) -> bool:
-        """Whether it numbers the rows."""
-        named = COUNT.fullmatch(self.name) and not self.seconds
-        return bool(named and self.rises and np.median(np.diff(self.head)) == 1)
-
-    @property
-    def tells_time(self) -> bool:
-        return bool(self.stamped) or tells_time(self.name, self.unit)
+    def times(self, length: int | None = None) -> Times:
+        values = self.values[:length]
+        if self.meaning:
+            return Times(values, self.meaning)
+        if self.holds_stamps:
+            return Times(values, unit_of_stamps(values))
+        return super().times(length)
 
 
 @dataclass(frozen=True)
@@ -68,74 +68,119 @@ class Layout:
     dialect: Dialect
     first: int
     width: int
-    columns: list[Column]
+    columns: list[TableColumn]
     unread: dict[str, str]
 
 
 def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
-    """Find the table in a file's first lines."""
-    numbered = [at for at, line in enumerate(lines) if is_row(line)][:HEAD]
-    rows = [lines[at] for at in numbered]
-    last = max((at for at, row in enumerate(rows) if re.search(r"(?i)\d|nan", row)), default=-1)
-    body = rows[(last + 1) // 2 : last + 1]
-    if not body:
-        raise LinehuntError("the file holds no rows of numbers")
+    """Find the table in a file's first lines.
+
+    The later half of them is taken to be data. It shows the separator and the columns in use,
+    and the table begins at the first row that is like it.
+    """
+    line_numbers = [at for at, line in enumerate(lines) if is_row(line)][:HEAD]
+    rows = [lines[at] for at in line_numbers]
+    body = _later_half(rows)
     dialect = _dialect(rows, body, decimal)
-    cells = [dialect.cells(row) for row in body]
-    width = mode(map(len, cells))
+    body_cells = [dialect.cells(row) for row in body]
+    width = mode(map(len, body_cells))
+    used = [
+        at
+        for at in range(width)
+        if sum(_is_filled(row, at, dialect) for row in body_cells) > FILLED * len(body_cells)
+    ]
 
-    def value(row: list[str], at: int) -> float | None:
-        if at >= len(row):
-            return None
-        number = dialect.number(row[at])
-        return stamp(row[at]) if number is None else number
-
-    def filled(row: list[str], at: int) -> bool:
-        return value(row, at) is not None and row[at] != ""
-
-    used = [at for at in range(width) if sum(filled(c, at) for c in cells) > FILLED * len(cells)]
-
-    def is_data(row: list[str]) -> bool:
-        numbering = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]  # pandas' header
-        whole = all(value(row, at) is not None for at in used) and not numbering
-        return whole and any(filled(row, at) for at in used)
-
-    split = [dialect.cells(row) for row in rows]
-    # LabVIEW's two headers hold rows of numbers, such as "X0 0.0 0.0".
-    least = max([at for at, row in enumerate(rows) if row.startswith(END_OF_HEADER)][:2], default=0)
-    begin = next((at for at in range(least, len(split)) if is_data(split[at])), None)
+    cells = [dialect.cells(row) for row in rows]
+    begin = _first_data_row(cells, used, dialect)
     if begin is None:
         raise LinehuntError(
             f"the file holds no table of numbers; it has lines like {body[0]!r:.60}"
         )
-    while begin and _is_spoilt(split[begin - 1], used, dialect):
-        begin -= 1
-    first = numbered[begin]
-    names, units = _labels(lines[:first], dialect, width, used)
+    first = line_numbers[begin]
+    names, units = _names_and_units(lines[:first], dialect, width, used)
+
     columns = []
     for at in used:
-        head = np.array([value(row, at) for row in split[begin:]], dtype=float)
-        stamped = max((period(row[at]) for row in cells[:10] if at < len(row)), default=0)
-        name, unit = name_and_unit(as_typed(names[at]))
-        unit = units[at].strip("[]()") or unit
-        columns.append(Column(at, name, unit, head[np.isfinite(head)], stamped))
+        values = np.array([_value(row, at, dialect) for row in cells[begin:]], dtype=float)
+        periods = [period_of(row[at]) for row in body_cells[:STAMPS_TRIED] if at < len(row)]
+        name, unit_in_name = name_and_unit(as_typed(names[at]))
+        unit = units[at].strip("[]()") or unit_in_name
+        finite = values[np.isfinite(values)]
+        columns.append(TableColumn(name, unit, finite, at, max(periods, default=0)))
     unread = {
         name: cell
-        for at, (name, cell) in enumerate(zip(names, split[begin], strict=False))
-        if cell and at not in used and tells_time(*name_and_unit(name))
+        for at, (name, cell) in enumerate(zip(names, cells[begin], strict=False))
+        if cell and at not in used and is_labelled_as_time(*name_and_unit(name))
     }
     return Layout(dialect, first, width, columns, unread)
 
 
 def is_row(line: str) -> bool:
     """Whether a line is neither empty nor a comment. A lone "" is a missing value."""
-    return bool(line.strip(' \t,;|"\0\xa0') or line.strip() == '""') and not COMMENT.match(line)
+    has_content = bool(line.strip(' \t,;|"\0\xa0')) or line.strip() == '""'
+    return has_content and not COMMENT.match(line)
+
+
+def _later_half(rows: list[str]) -> list[str]:
+    """The later half of the rows up to the last that holds a number."""
+    with_numbers = [at for at, row in enumerate(rows) if re.search(r"(?i)\d|nan", row)]
+    if not with_numbers:
+        raise LinehuntError("the file holds no rows of numbers")
+    end = with_numbers[-1] + 1
+    return rows[end // 2 : end]
+
+
+def _value(row: list[str], at: int, dialect: Dialect) -> float | None:
+    """The number or the time in a cell; NaN if it is missing, and None if it is other text."""
+    if at >= len(row):
+        return None
+    number = dialect.number(row[at])
+    return parse_stamp(row[at]) if number is None else number
+
+
+def _is_filled(row: list[str], at: int, dialect: Dialect) -> bool:
+    return _value(row, at, dialect) is not None and row[at] != ""
+
+
+def _first_data_row(rows: list[list[str]], used: list[int], dialect: Dialect) -> int | None:
+    # LabVIEW's two headers hold rows of numbers, such as "X0 0.0 0.0".
+    header_ends = [at for at, row in enumerate(rows) if row[0].startswith(END_OF_HEADER)]
+    for begin in range(max(header_ends[:2], default=0), len(rows)):
+        if _is_data(rows[begin], used, dialect):
+            break
+    else:
+        return None
+    while begin > 0 and _is_spoilt(rows[begin - 1], used, dialect):
+        begin -= 1
+    return begin
+
+
+def _is_data(row: list[str], used: list[int], dialect: Dialect) -> bool:
+    is_pandas_header = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
+    if is_pandas_header or any(_value(row, at, dialect) is None for at in used):
+        return False
+    return any(_is_filled(row, at, dialect) for at in used)
+
+
+def _is_spoilt(row: list[str], used: list[int], dialect: Dialect) -> bool:
+    """Whether a row above the data is data with a fault, which must not pass for a title."""
+    cells = [row[at] for at in used if at < len(row)]
+    if len(cells) < len(used) or not any(re.search(r"\d[.,]\d", cell) for cell in cells):
+        return False
+    for cell in cells:
+        is_value = cell != "" and _value([cell], 0, dialect) is not None
+        if not is_value and not NEARLY_A_NUMBER.fullmatch(cell):
+            return False
+    return True
 
 
 def _dialect(rows: list[str], body: list[str], decimal: str | None) -> Dialect:
     separator = separator_of(body)
-    if separator == "," and all(re.fullmatch(COMMA_NUMBER, row.strip()) for row in body):
-        separator = None if _is_one_column(rows, body, decimal) else ","
+    may_be_decimals = separator == "," and all(
+        re.fullmatch(COMMA_NUMBER, row.strip()) for row in body
+    )
+    if may_be_decimals and _is_one_column(rows, body, decimal):
+        separator = None
     if separator is None and all(len(Dialect(None).cells(row)) == 1 for row in body):
         separator = "\t"  # so that the name of a lone column may hold spaces
     cells = [cell for row in rows for cell in Dialect(separator).cells(row)]
@@ -146,54 +191,62 @@ def _is_one_column(rows: list[str], body: list[str], decimal: str | None) -> boo
     """Whether rows like 12,5 are one number with a decimal comma, or two whole ones."""
     if decimal:
         return decimal == ","
-    if any(re.search(r",0\d|^\s*-0,", row) for row in body):
+    if any(re.search(r",0\d|^\s*-0,", row) for row in body):  # no whole number is 05 or -0
         return True
     titles = [row for row in rows if not re.fullmatch(r"[\d\s,eE+−-]*", row)]
     if titles:
         return "," not in titles[-1]
-    before = [float(row.split(",")[0].replace("−", "-")) for row in body]
-    if len(before) > 2 and np.diff(before).min() > 0:
+    before_comma = [float(row.split(",")[0].replace("−", "-")) for row in body]
+    if len(before_comma) > 2 and np.diff(before_comma).min() > 0:  # a count, and a sample
         return False
     raise LinehuntError(
-        f'{body[0].strip()!r} may be one number or two; pass decimal="," for one, '
-        'decimal="." for two'
+        f"{body[0].strip()!r} may be one number or two; pass ",
+        Parameter("decimal", '","'),
+        " for one, ",
+        Parameter("decimal", '"."'),
+        " for two",
     )
 
 
-def _is_spoilt(row: list[str], used: list[int], dialect: Dialect) -> bool:
-    """Whether a row above the data is data with a fault, which must not pass for a title."""
-    cells = [row[at] for at in used if at < len(row)]
-    nearly = r"(\W|[a-z]+\.? )*\d+[.,]\d\S*( ?\w{1,2})?"
-    return (
-        len(cells) == len(used)
-        and all(
-            re.fullmatch(nearly, cell)
-            or period(cell)
-            or (cell and dialect.number(cell) is not None)
-            for cell in cells
-        )
-        and any(re.search(r"\d[.,]\d", cell) for cell in cells)
-    )
-
-
-def _labels(
+def _names_and_units(
     above: Sequence[str], dialect: Dialect, width: int, used: list[int]
 ) -> tuple[list[str], list[str]]:
     """The rows of names and of units, if the lines above the data end in such."""
-    found = []
+    blank = [""] * width
+    rows = [blank, blank]
     for line in above:
-        comment = COMMENT.match(line)
-        text = line[comment.end() :] if comment else line
-        row = dialect.cells(text)
-        if dialect.separator is None and len(row) > width:  # names that hold spaces
-            ways = (re.split(gap, text.strip()) for gap in NAME_GAPS)
-            row = next((way for way in ways if len(way) == width), row)
-        if not is_row(text) or (comment and (len(row) != width or (width == 1 and " " in row[0]))):
-            continue
-        fits = len(row) > used[-1] and (dialect.separator is not None or len(row) == width)
-        found.append(row if fits else [""] * width)
-    *_, upper, lower = [[""] * width] * 2 + found
-    cells = [lower[at] for at in used]
-    units = all(map(UNIT.fullmatch, cells)) or any(cell.lower() in SECONDS for cell in cells)
-    named = upper[used[-1]] and not re.match(r"[+-]?\d*[.,]\d", upper[used[-1]])
-    return (upper, lower) if units and named else (lower, [""] * width)
+        row = _label_row(line, dialect, width)
+        if row is not None:
+            fits = len(row) > used[-1] and (dialect.separator is not None or len(row) == width)
+            rows.append(row if fits else blank)
+    upper, lower = rows[-2:]
+
+    lower_is_units = all(UNIT.fullmatch(lower[at]) for at in used) or any(
+        lower[at].lower() in SECONDS or (TIME.fullmatch(upper[at]) and _is_time_unit(lower[at]))
+        for at in used
+    )
+    last_name = upper[used[-1]]
+    upper_is_names = last_name != "" and not re.match(r"[+-]?\d*[.,]\d", last_name)
+    if lower_is_units and upper_is_names:
+        return upper, lower
+    return lower, blank
+
+
+def _is_time_unit(cell: str) -> bool:
+    return time_unit("", cell).seconds is not None
+
+
+def _label_row(line: str, dialect: Dialect, width: int) -> list[str] | None:
+    """The cells of a line above the data, unless it is empty or a comment in prose."""
+    comment = COMMENT.match(line)
+    text = line[comment.end() :] if comment else line
+    if not is_row(text):
+        return None
+    row = dialect.cells(text)
+    if dialect.separator is None and len(row) > width:  # names that hold spaces
+        splits = [re.split(gap, text.strip()) for gap in NAME_GAPS]
+        row = next((split for split in splits if len(split) == width), row)
+    is_prose = len(row) != width or (width == 1 and " " in row[0])
+    if comment and is_prose:
+        return None
+    return row

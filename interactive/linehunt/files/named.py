@@ -1,62 +1,88 @@
-"""Files that are a set of named arrays: which are channels, and which tell their time."""
+"""Files that are a set of named arrays: HDF5, NumPy's and MATLAB's.
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
+Their readers cut each array into `Strand`s of one dimension. `ArraySet` then tells the channels
+from the times, and gives each channel the times and the numbers that stand nearest to it.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..errors import LinehuntError
-from ..inputs.clock import Clock, clock_of, rate_of
-from ..inputs.labels import RATE, mostly_rises, name_and_unit, seconds_in, tells_time
-from ..inputs.stamps import are_stamps, seconds_of
-from .source import AT_ONCE, Request, Samples, check_size
+from ..inputs.clock import Timing
+from ..inputs.columns import Column, find_time_columns
+from ..inputs.labels import TIME
+from ..inputs.packing import Packing
+from ..inputs.statements import Number, stated_rates, stated_start
+from ..recording import float_type
+from .source import Channels, Request, Samples, check_size, stored
 
 MOST_CHANNELS = 2**14  # in one array; a wider one is a picture or a map
-STEP_NAMES = ("dx", "xspacing", "delta_t", "dt")
-START_NAMES = ("x0", "xstart", "start_time", "start", "t0")
-
-Columns = dict[str, Callable[[], Samples]]
-"""Channels by name. One that cannot be read is refused only when it is called for."""
 
 
-def columns(name: str, array: Any) -> Columns:
-    """The channels of an array or HDF5 dataset. Time runs along the longer axis."""
-    shape, prefix = array.shape, f"{name}/" if name else ""
+@dataclass(frozen=True, eq=False)
+class Strand:
+    """One dimension of an array or a dataset, along its longer axis. It is read when sliced.
 
-    def channel(at: int | None = None, field: str | None = None) -> Samples:
+    It is at `position` along the other axis, or is a `field` of the array's records, or is all.
+    """
+
+    array: Any
+    position: int | None = None
+    field: str | None = None
+    packing: Packing | None = None
+
+    @property
+    def shape(self) -> tuple[int]:
+        return (max(self.array.shape),)
+
+    @property
+    def dtype(self) -> np.dtype:
+        dtype = self.array.dtype if self.field is None else self.array.dtype[self.field]
+        return float_type(dtype) if self.packing else dtype
+
+    def __getitem__(self, span: slice) -> np.ndarray:
+        check_size(span.stop - span.start, (span.stop - span.start) * self.dtype.itemsize)
+        if self.position is None:
+            part = self.array[span]
+        elif self.array.shape[0] >= self.array.shape[1]:
+            part = self.array[span, self.position]
+        else:
+            part = self.array[self.position, span]
+        if self.field is not None:
+            part = part[self.field]
+        if self.packing:
+            return self.packing.unpack(part)
+        # A mapped file may change or vanish while its samples are in use.
+        return np.array(part) if isinstance(part, np.memmap) else part
+
+    def samples(self) -> Samples:
+        """The strand as a channel's samples, or a refusal if it cannot be one."""
+        shape = self.array.shape
         if len(shape) == 2 and min(shape) > MOST_CHANNELS:
             raise LinehuntError(f"an array of shape {shape} has too many channels; save fewer")
+        return Samples(lambda first, last: self[first:last], max(shape), self.dtype)
 
-        def fetch(first: int, last: int) -> np.ndarray:
-            span = slice(first, last)
-            part = array[span if at is None else (span, at) if shape[0] >= shape[1] else (at, span)]
-            part = part if field is None else part[field]
-            # A mapped file may change or vanish while its samples are in use.
-            return np.array(part) if isinstance(part, np.memmap) else part
 
-        return Samples(fetch, max(shape), array.dtype if field is None else array.dtype[field])
-
-    @cache
-    def dated() -> Samples:
-        check_size(shape[0], shape[0] * array.dtype.itemsize)
-        stamps, origin = seconds_of(array[0 : shape[0]])
-        return Samples.of(origin + stamps)
-
-    if array.dtype.kind in "mMOSU":
-        return {name: dated} if tells_time(*name_and_unit(leaf(name))) and are_stamps(array) else {}
+def strands_of(path: str, array: Any, packing: Packing | None = None) -> dict[str, Strand]:
+    """The strands of the array at `path` in a file, by their own paths."""
+    shape = array.shape
+    prefix = f"{path}/" if path else ""
     if len(shape) == 1 and array.dtype.names:
-        return {prefix + field: partial(channel, field=field) for field in array.dtype.names}
+        return {prefix + field: Strand(array, field=field) for field in array.dtype.names}
     if len(shape) == 1:
-        return {name: channel}
+        return {path: Strand(array, packing=packing)}
     if len(shape) != 2:
         return {}
     if min(shape) == 1 or min(shape) > MOST_CHANNELS:
-        return {name: partial(channel, 0)}
-    return {f"{prefix}{at}": partial(channel, at) for at in range(min(shape))}
+        return {path: Strand(array, position=0, packing=packing)}
+    return {f"{prefix}{at}": Strand(array, at, packing=packing) for at in range(min(shape))}
 
 
 def leaf(path: str) -> str:
+    """The last name in a path."""
     return path.rpartition("/")[2]
 
 
@@ -65,48 +91,80 @@ def folder(path: str) -> str:
     return path.removesuffix(leaf(path))
 
 
-def step_in(facts: Mapping[str, float]) -> float | None:
-    return next((facts[name] for name in STEP_NAMES if name in facts), None)
+def folders_around(path: str) -> list[str]:
+    """The groups that hold `path`, from the nearest out to the root, which is ""."""
+    folders = [folder(path)]
+    while folders[-1]:
+        folders.append(folder(folders[-1].removesuffix("/")))
+    return folders
 
 
-class Clocks:
-    """The clock of each of a file's channels, from its time arrays and the numbers that it states.
+class ArraySet:
+    """A file's strands by path. `units` holds the unit that the file gives for any of them."""
 
-    `units` holds the unit that the file gives for an array, if any.
-    """
+    def __init__(self, strands: Mapping[str, Strand], units: Mapping[str, str]) -> None:
+        self.strands = strands
+        self.time_columns: dict[str, Column] = {}
+        if len(strands) > 1:  # a lone array is data, whatever its name
+            path_of = {
+                Column.labelled(leaf(path), strand, units.get(path, "")): path
+                for path, strand in strands.items()
+            }
+            # Arrays come in no order of their own, so those named as times go first.
+            ordered = sorted(path_of, key=lambda column: not TIME.fullmatch(column.name))
+            self.time_columns = {path_of[each]: each for each in find_time_columns(ordered)}
+        self._timings: dict[object, Timing] = {}
 
-    def __init__(self, request: Request, found: Columns, units: Mapping[str, str]) -> None:
-        self.request, self.times = request, {}
-        for path, opener in found.items():
-            name, unit = name_and_unit(leaf(path))
-            # A unit alone makes no clock: a channel of delays is in seconds too.
-            if len(found) > 1 and tells_time(name, unit) and _rises(opener):
-                self.times[path] = opener(), seconds_in(name, units.get(path) or unit)
-        self._stamped = cache(self._stamped_by)
+    def channels(self, request: Request, passed_over: Collection[str] = ()) -> dict[str, str]:
+        """The paths of the channels that are asked for.
 
-    def of(self, path: str, length: int, facts: Mapping[str, float]) -> Clock:
-        """`facts` are the numbers beside a channel, by their names in lower case."""
-        rate = next((value for name, value in facts.items() if RATE.fullmatch(name)), None)
-        if (step := step_in(facts)) is not None and rate is None:
-            rate = rate_of(step)
-        beside = [
-            name
-            for name, (stamps, _) in self.times.items()
-            if name != path and path.startswith(folder(name)) and len(stamps) == length
-        ]
-        if beside:
-            return self._stamped(max(beside, key=lambda name: len(folder(name))), rate)
-        start = next((facts[name] for name in START_NAMES if name in facts), 0.0)
-        return Clock(self.request.rate(rate), start)
+        Times, and any strands that the reader wants `passed_over`, count only if they are named.
+        """
+        paths = []
+        for path, strand in self.strands.items():
+            is_channel = path not in self.time_columns and path not in passed_over
+            if strand.dtype.kind not in "mMOSU" and (is_channel or path in request.named):
+                paths.append(path)
+        return request.choose((path, path) for path in paths)
 
-    def _stamped_by(self, name: str, stated: float | None) -> Clock:
-        stamps, unit = self.times[name]
-        check_size(len(stamps))
-        return clock_of(stamps[:].astype(float), unit, self.request.sample_rate, stated)
+    def timing(self, path: str, levels: Sequence[Iterable[Number]]) -> Timing:
+        """What tells a channel's time. `levels` hold the numbers around it, the nearest first."""
+        rates = stated_rates(*levels)
+        beside = self._times_beside(path)
+        start = 0.0 if beside else stated_start(*levels)
+        # Channels with the same statements share a timing, whose times are then fitted once.
+        return self._timings.setdefault(
+            (rates, start, beside), Timing(rates, start, columns=beside)
+        )
+
+    def _times_beside(self, path: str) -> tuple[Column, ...]:
+        """The times that are as many as a channel's samples, in the nearest group that has any."""
+        for group in folders_around(path):
+            beside = tuple(
+                column
+                for other, column in self.time_columns.items()
+                if folder(other) == group
+                and other != path
+                and column.values.shape == self.strands[path].shape
+            )
+            if beside:
+                return beside
+        return ()
 
 
-def _rises(opener: Callable[[], Samples]) -> bool:
-    try:
-        return mostly_rises(opener()[:AT_ONCE])
-    except LinehuntError:
-        return False
+def read_arrays(request: Request, arrays: Mapping[str, Any]) -> Channels:
+    """The channels of a file that has nothing but arrays. One of a single value is a statement."""
+    numbers: dict[str, list[Number]] = {}
+    strands: dict[str, Strand] = {}
+    for path, array in arrays.items():
+        is_single_value = path != "" and all(size == 1 for size in array.shape)
+        if not is_single_value:
+            strands.update(strands_of(path, array))
+        elif array.dtype.kind in "fiu":
+            number = Number(leaf(path), float(array[()].item()))
+            numbers.setdefault(folder(path), []).append(number)
+    array_set = ArraySet(strands, units={})
+    for key, path in array_set.channels(request).items():
+        samples = strands[path].samples()
+        levels = [numbers.get(group, []) for group in folders_around(path)]
+        yield key, stored(samples, request.clock(array_set.timing(path, levels)), name=path)

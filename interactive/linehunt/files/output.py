@@ -1,4 +1,4 @@
-"""Output that appears whole or not at all, and replaces nothing unasked."""
+"""Output that appears whole or not at all, and replaces nothing unasked. Every writer uses it."""
 
 import glob
 import os
@@ -11,6 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import LinehuntError
+from ..wording import Parameter
+
+DRAFT_DIGITS = 8  # random hexadecimal ones in a draft's name, so that two writers do not clash
 
 
 def as_path(path: Any) -> Path:
@@ -30,7 +33,8 @@ def identity(path: Path) -> object:
 
 def sources_of(recordings: Iterable[object]) -> list[object]:
     """The `identity` of each file that one of `recordings` was read from."""
-    return [identity(path) for each in recordings if (path := getattr(each, "source", None))]
+    paths = [getattr(recording, "source", None) for recording in recordings]
+    return [identity(path) for path in paths if path]
 
 
 def check_target(path: Path, overwrite: bool, inputs: Iterable[object] = ()) -> None:
@@ -40,7 +44,9 @@ def check_target(path: Path, overwrite: bool, inputs: Iterable[object] = ()) -> 
     if path.exists() and not path.is_file():
         raise LinehuntError(f"{path} is not an ordinary file; choose another name")
     if os.path.lexists(path) and not overwrite:
-        raise LinehuntError(f"{path} exists; choose another name, or pass overwrite=True")
+        raise LinehuntError(
+            f"{path} exists; choose another name, or pass ", Parameter("overwrite", "True")
+        )
     if not path.parent.is_dir():
         raise LinehuntError(f"cannot write {path}: there is no folder {path.parent}")
 
@@ -53,7 +59,7 @@ def atomic_write(path: Any, overwrite: bool, made_from: Iterable[object] = ()) -
     """
     path = as_path(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(DRAFT_DIGITS // 2)}.part")
     try:
         check_target(path, overwrite, sources_of(made_from))
         if target.exists():  # private data stay private, also while they are being written
@@ -78,7 +84,8 @@ def atomic_write(path: Any, overwrite: bool, made_from: Iterable[object] = ()) -
 def discard_drafts(path: Path) -> None:
     """Remove what a killed writer of `path` left behind."""
     target = Path(os.path.realpath(path))
-    for draft in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.part"):
+    any_token = "[0-9a-f]" * DRAFT_DIGITS
+    for draft in target.parent.glob(f".{glob.escape(target.name)}.{any_token}.part"):
         with suppress(OSError):
             draft.unlink()
 

@@ -1,4 +1,4 @@
-"""The numbers in a table's lines, once its layout is known."""
+"""The numbers in a text table's lines, once `layout` has told how they are laid out."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -7,31 +7,36 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import LinehuntError
-from ..inputs.stamps import stamp
-from .layout import Column, Layout, is_row
+from ..inputs.stamps import parse_stamp
+from ..wording import count
+from .layout import Layout, TableColumn, is_row
 from .text import Dialect
 
+MOST_EMPTY = 0.25  # of the lines; with more, the file is double-spaced and they stand for nothing
 
-def parsed(
-    source: Iterable[list[str]], layout: Layout, wanted: list[Column]
+
+def parse_blocks(
+    blocks: Iterable[list[str]], layout: Layout, wanted: list[TableColumn]
 ) -> Iterator[np.ndarray]:
     """The wanted columns of each block of lines, as the rows of an array."""
-    done = layout.first
-    for lines in source:
-        table = _spotless(lines, layout.dialect)
+    lines_done = layout.first
+    for lines in blocks:
+        table = _parse_quickly(lines, layout.dialect)
         if table is not None and table.shape[1] == layout.width:
             yield table.T[[column.position for column in wanted]]
-        elif rows := [
-            _row(line, at, layout, wanted)
-            for at, line in enumerate(lines, done + 1)
-            if is_row(line)
-        ]:
-            yield np.array(rows).T
-        done += len(lines)
+        else:
+            rows = [
+                _parse_line(line, line_number, layout, wanted)
+                for line_number, line in enumerate(lines, lines_done + 1)
+                if is_row(line)
+            ]
+            if rows:
+                yield np.array(rows).T
+        lines_done += len(lines)
 
 
-def _spotless(lines: list[str], dialect: Dialect) -> np.ndarray | None:
-    """The lines as numbers by the quick way, if they hold nothing else."""
+def _parse_quickly(lines: list[str], dialect: Dialect) -> np.ndarray | None:
+    """The lines as a table, if they hold nothing but plain numbers."""
     if not any(map(is_row, lines)) or dialect.decimal == dialect.separator:
         return None
     if dialect.decimal == ",":  # a point would mark thousands, and is made to fail
@@ -42,27 +47,38 @@ def _spotless(lines: list[str], dialect: Dialect) -> np.ndarray | None:
         return None
 
 
-def _row(line: str, at: int, layout: Layout, wanted: list[Column]) -> list[float]:
-    dialect, width = layout.dialect, layout.width
-    cells = dialect.cells(line.partition(" #")[0] if dialect.separator is None else line)
-    spills = len(cells) > width and cells[width] and dialect.number(cells[width]) is not None
-    if spills or (dialect.separator is None and len(cells) < width):
-        count = "1 value" if len(cells) == 1 else f"{len(cells)} values"
-        raise LinehuntError(f"line {at} has {count}, where others have {width}; mend it")
+def _parse_line(
+    line: str, line_number: int, layout: Layout, wanted: list[TableColumn]
+) -> list[float]:
+    dialect = layout.dialect
+    width = layout.width
+    is_spaced = dialect.separator is None
+    cells = dialect.cells(line.partition(" #")[0] if is_spaced else line)
+    extra = cells[width] if len(cells) > width else ""
+    has_too_many = extra != "" and dialect.number(extra) is not None
+    # Between spaces, nothing shows which value is missing.
+    if has_too_many or (is_spaced and len(cells) < width):
+        raise LinehuntError(
+            f"line {line_number} has {count(len(cells), 'value')}, where others have {width}; "
+            "mend it"
+        )
     values = []
     for column in wanted:
         cell = cells[column.position] if column.position < len(cells) else ""
-        value = stamp(cell) if column.stamped and cell else dialect.number(cell)
+        value = parse_stamp(cell) if column.holds_stamps and cell else dialect.number(cell)
         if value is None:
+            kind = "time" if column.holds_stamps else "number"
             raise LinehuntError(
-                f"line {at}: {cell!r:.60} is not a {'time' if column.stamped else 'number'}; "
+                f"line {line_number}: {cell!r:.60} is not a {kind}; "
                 "mend it, write NaN for a missing value, or start a comment with #"
             )
         values.append(value)
     return values
 
 
-def without_clock(source: Iterable[list[str]], layout: Layout, path: Path) -> Iterator[list[str]]:
+def warn_of_hidden_holes(
+    blocks: Iterable[list[str]], layout: Layout, path: Path
+) -> Iterator[list[str]]:
     """The same lines, with a warning where taking each row for the next sample may hide a hole."""
     for name, cell in layout.unread.items():
         warnings.warn(
@@ -70,17 +86,18 @@ def without_clock(source: Iterable[list[str]], layout: Layout, path: Path) -> It
             "rows would go unnoticed; write them as hh:mm:ss.sss or in seconds",
             stacklevel=1,
         )
-    done, warned = layout.first, False
-    empty = (layout.dialect.separator or "") * (layout.width - 1)  # as a spreadsheet saves it
-    for lines in source:
-        # In a file that is double-spaced, or ends in empty lines, they stand for nothing.
-        if not warned and 0 < lines.count(empty) < len(lines) / 4:
-            at = lines.index(empty)
-            if warned := any(map(is_row, lines[at:])):
+    empty_row = (layout.dialect.separator or "") * (layout.width - 1)  # as a spreadsheet saves it
+    lines_done = layout.first
+    has_warned = False
+    for lines in blocks:
+        if not has_warned and 0 < lines.count(empty_row) < MOST_EMPTY * len(lines):
+            at = lines.index(empty_row)
+            if any(map(is_row, lines[at:])):  # those at the end of a file stand for nothing
                 warnings.warn(
-                    f"{path}: empty rows, the first in line {done + at + 1}, are skipped; "
+                    f"{path}: empty rows, the first in line {lines_done + at + 1}, are skipped; "
                     "write NaN where a sample is missing",
                     stacklevel=1,
                 )
-        done += len(lines)
+                has_warned = True
+        lines_done += len(lines)
         yield lines

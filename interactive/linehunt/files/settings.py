@@ -8,7 +8,7 @@ from os import PathLike
 from ..cleaning.result import Result
 from ..errors import LinehuntError
 from ..settings import Settings, StepTable
-from . import hdf5
+from . import stored_hdf5
 from .output import as_path, atomic_write
 from .source import refusals
 from .text import blocks
@@ -32,9 +32,9 @@ def load_settings(path: str | PathLike[str]) -> Settings:
     """Read the settings that `save_settings` wrote, or that a cleaned HDF5 file records."""
     path = as_path(path)
     with refusals(path):
-        if not hdf5.is_hdf5(path):
+        if not stored_hdf5.is_hdf5(path):
             return _from_json("\n".join(line for lines in blocks(path) for line in lines))
-        if (text := hdf5.recorded(path, "settings")) is None:
+        if (text := stored_hdf5.recorded(path, "settings")) is None:
             raise LinehuntError("the file records no settings: it was not written from a result")
         return _from_json(text)
 

@@ -1,19 +1,23 @@
-"""What all readers share: samples left on disk, the choice of channels, the size limit."""
+"""What all readers share: the request, samples left on disk, and the size limit.
 
-import math
+A reader takes a `Request` from `reading`, and gives back its channels as `StoredRecording`s.
+"""
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..errors import LinehuntError, listed
-from ..inputs.clock import Clock
+from ..errors import LinehuntError, ParameterName, listed
+from ..inputs.clock import Clock, Timing, assign_clock
 from ..inputs.labels import names_signal, unique
-from ..recording import Recording, StoredRecording
+from ..recording import Recording, StoredRecording, float_type
+from ..timescales import Moment
+from ..wording import Parameter
 
 MOST_SAMPLES = 2**29  # eight times GWOSC's largest file, 4096 s at 16384 Hz
 MOST_BYTES = 2**33  # unpacked; five times that file as text
@@ -25,6 +29,25 @@ Channels = Iterator[tuple[str, StoredRecording]]
 """What a reader gives: the channels asked for, by name, each opened when its turn comes."""
 
 
+class Span(NamedTuple):
+    """The part of a file that is asked for, in seconds on its own clock. None is an open end."""
+
+    start: float | None
+    end: float | None
+
+    def misses(self, first: float, last: float) -> LinehuntError:
+        """The refusal of this span, which misses data that run from `first` to `last`."""
+        start = "" if self.start is None else f" from {self.start:.15g}"
+        end = "" if self.end is None else f" to {self.end:.15g}"
+        return LinehuntError(
+            f"the span{start}{end} holds no data; choose ",
+            Parameter("start"),
+            " and ",
+            Parameter("end"),
+            f" between {first:.15g} and {last:.15g}",
+        )
+
+
 @dataclass(frozen=True)
 class Request:
     """What a reader is asked for. `channels` is None for all, and ``[None]`` for the only one."""
@@ -32,8 +55,8 @@ class Request:
     path: Path
     channels: Sequence[Channel] | None = None
     sample_rate: float | None = None
-    start: float | None = None
-    end: float | None = None
+    start: Moment | None = None
+    end: Moment | None = None
     decimal: str | None = None
 
     @property
@@ -41,61 +64,57 @@ class Request:
         """The channels that were asked for by name or by position."""
         return [str(channel).strip() for channel in self.channels or () if channel is not None]
 
-    def chosen(self, offered: Iterable[tuple[str, T]]) -> dict[str, T]:
+    def choose(self, offered: Iterable[tuple[str, T]]) -> dict[str, T]:
         """Those of a file's named channels that are asked for."""
         pairs = list(offered)
         if not pairs:
             raise LinehuntError("the file holds no samples")
         names = [name for name, _ in pairs]
         keys = unique(names)
-        wanted = self.channels or ()
-        places = [_position(names, keys, each) for each in wanted] or range(len(pairs))
-        return {keys[at]: pairs[at][1] for at in places}
+        if self.channels:
+            positions = [_position(names, keys, channel) for channel in self.channels]
+        else:
+            positions = list(range(len(pairs)))
+        return {keys[at]: pairs[at][1] for at in positions}
 
-    def rate(self, stated: float | None) -> float:
-        """The sample rate, from the file's word and the user's, which must agree."""
-        given = self.sample_rate
-        if stated is None:
-            if given is None:
-                raise LinehuntError("the file gives no sample rate; pass sample_rate= in hertz")
-            return given
-        if given is not None and not math.isclose(given, stated, rel_tol=1e-6):
-            raise LinehuntError(
-                f"the file gives its rate as {stated:.9g} Hz, not {given:.9g}; "
-                "leave sample_rate= out"
-            )
-        return given or stated
+    def clock(self, timing: Timing) -> Clock:
+        """The clock of a channel, from what the file says and the user's sample rate."""
+        return assign_clock(timing, self.sample_rate)
 
-    def empty_span(self, first: float, last: float) -> LinehuntError:
-        """The refusal of a span that misses data running from `first` to `last`."""
-        ends = {"from": self.start, "to": self.end}
-        span = " ".join(f"{word} {time:.15g}" for word, time in ends.items() if time is not None)
-        return LinehuntError(
-            f"the span {span} holds no data; "
-            f"choose start= and end= between {first:.15g} and {last:.15g}"
-        )
+    def span(self, time_scale: str) -> Span:
+        """The span that is asked for, in a file that counts on `time_scale`."""
+        start = None if self.start is None else self.start.on(time_scale)
+        end = None if self.end is None else self.end.on(time_scale)
+        return Span(start, end)
 
 
 def _position(names: list[str], keys: list[str], channel: Channel) -> int:
     """A name wins over a position, which counts from 0. `keys` tell equal names apart."""
+    way_out = Parameter("channel")
     if channel is None:
         if len(names) > 1:
-            raise LinehuntError(f"{len(names)} channels found ({listed(keys)}); pass channel=")
+            raise LinehuntError(f"{len(names)} channels found ({listed(keys)}); pass ", way_out)
         return 0
     if isinstance(channel, bool) or not isinstance(channel, str | Integral):
-        raise LinehuntError(f"channel must be a name or a position, not {channel!r}")
+        raise LinehuntError(
+            ParameterName("channel"), f" must be a name or a position, not {channel!r}"
+        )
     wanted = str(channel).strip()
-    for among, fold in ((names, str), (keys, str), (names, str.casefold)):
-        matches = [at for at, name in enumerate(among) if fold(name) == fold(wanted)]
-        if len(matches) > 1:
-            raise LinehuntError(
-                f"{wanted!r} names several channels; pass channel= one of {matches}"
-            )
-        if matches:
-            return matches[0]
+    by_name = [at for at, name in enumerate(names) if name == wanted]
+    by_key = [at for at, key in enumerate(keys) if key == wanted]
+    in_any_case = [at for at, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    matches = by_name or by_key or in_any_case
+    if len(matches) > 1:
+        raise LinehuntError(
+            f"{wanted!r} names several channels; pass ", way_out, f" one of {matches}"
+        )
+    if matches:
+        return matches[0]
     if wanted.isdecimal() and int(wanted) < len(names):
         return int(wanted)
-    raise LinehuntError(f"there is no channel {wanted!r}; pass channel= one of: {listed(keys)}")
+    raise LinehuntError(
+        f"there is no channel {wanted!r}; pass ", way_out, f" one of: {listed(keys)}"
+    )
 
 
 @dataclass(frozen=True)
@@ -121,8 +140,7 @@ class Samples:
 
     @property
     def dtype(self) -> np.dtype:
-        single = self.stored_as.kind == "f" and self.stored_as.itemsize == 4
-        return np.dtype(np.float32 if single else np.float64)
+        return float_type(self.stored_as)
 
     def __len__(self) -> int:
         return self.size
@@ -137,9 +155,13 @@ class Samples:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(self[:], dtype)
 
-    def part(self, first: int, last: int) -> "Samples":
+    def part(self, start: int, end: int) -> "Samples":
         """Some of the samples, still unread."""
-        return Samples(lambda a, b: self.fetch(first + a, first + b), last - first, self.stored_as)
+
+        def fetch(first: int, last: int) -> Any:
+            return self.fetch(start + first, start + last)
+
+        return Samples(fetch, end - start, self.stored_as)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,18 +176,24 @@ class FileRecording(Recording):
 
 def stored(rows: Samples, clock: Clock, **labels: Any) -> StoredRecording:
     """A channel's rows on their clock, still unread. `labels` are other fields of a `Recording`."""
-    even: Any = Samples(lambda a, b: clock.spread(rows, a, b), clock.length(len(rows)), rows.dtype)
+
+    def fetch(first: int, last: int) -> np.ndarray:
+        return clock.spread(rows, first, last)
+
+    even: Any = Samples(fetch, clock.length(len(rows)), rows.dtype)
     labels.setdefault("is_signal", names_signal(labels.get("name", "")))
-    return StoredRecording(even, clock.rate, clock.start, **labels)
+    return StoredRecording(even, clock.rate, clock.start, time_scale=clock.time_scale, **labels)
 
 
 def check_size(samples: float = 0, size: float = 0) -> None:
-    """Refuse what holds, claims or unpacks to more than the limits."""
+    """Refuse what holds, claims or unpacks to more `samples`, or bytes, than the limits."""
     if is_too_large(samples, size):
         raise LinehuntError(
             f"the data exceed the size limit of {MOST_SAMPLES:,} samples or "
-            f"{MOST_BYTES / 2**30:g} GiB unpacked; split the file, or read a span of it "
-            "with start= and end="
+            f"{MOST_BYTES / 2**30:g} GiB unpacked; split the file, or read a span of it with ",
+            Parameter("start"),
+            " and ",
+            Parameter("end"),
         )
 
 
@@ -180,7 +208,7 @@ def refusals(path: Path | None = None) -> Iterator[None]:
     try:
         yield
     except LinehuntError as error:
-        raise LinehuntError(f"{where}{error}") from error.__cause__
+        raise LinehuntError(where, error.message) from error.__cause__
     except Warning:  # the user has made warnings errors
         raise
     except Exception as error:

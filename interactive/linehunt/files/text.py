@@ -1,4 +1,7 @@
-"""Text as people save it: encodings, separators and decimal marks."""
+"""Text as people save it: encodings, separators and decimal marks.
+
+Tables of samples, lists of lines and settings are all read through `blocks`.
+"""
 
 import codecs
 import csv
@@ -17,18 +20,22 @@ from typing import Any
 import numpy as np
 
 from ..errors import LinehuntError
+from ..wording import Parameter
 from .source import check_size, is_too_large
 
 BLOCK = 2**20  # characters read at a time, and the longest line
+GZIP_SIGNATURE = b"\x1f\x8b"
 CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 MOST_CONTROLS = 0.02  # of a text's bytes; random bytes have a tenth
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```|\x1a)")
 MISSING = re.compile(r"|n/?a|null|none|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
+# Numbers with marks between their thousands, by their decimal mark.
 GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}'’ ]\d{{3}})+([{mark}]\d*)?")
-    for mark, other in (".,", ",.")
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,'’ ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([.'’ ]\d{3})+(,\d*)?"),
 }
+FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[+-]\d)")
 SINGLY_QUOTED = re.compile(r"^'([^']*)'$")
 NOT_WESTERN = re.compile("([\udc80-\udcff].?){4}")  # bytes that are not UTF-8, so close together
 COMMA_NUMBER = r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?"
@@ -37,40 +44,54 @@ COMMA_NUMBER = r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?"
 def blocks(path: Path) -> Iterator[list[str]]:
     """The lines of a text file, gzipped or not and in any usual encoding, many at a time."""
     with path.open("rb") as raw:
-        doubtful = raw.peek(2)[:2] == b"\x1f\x8b"
-        binary: Any = gzip.GzipFile(fileobj=raw) if doubtful else raw
-        encoding = _encoding(head := binary.read(BLOCK))
+        is_packed = raw.peek(2)[:2] == GZIP_SIGNATURE
+        binary: Any = gzip.GzipFile(fileobj=raw) if is_packed else raw
+        head = binary.read(BLOCK)
+        encoding = _encoding(head)
         if encoding == "utf-8-sig" and NOT_WESTERN.search(head.decode(errors="surrogateescape")):
             warnings.warn(
                 f"{path}: names and labels may be garbled; save it as UTF-8", stacklevel=1
             )
         binary.seek(0)
+
+        is_measured = not is_packed
+        line_count = 0
+        size = 0
+        bytes_used = 0
         with io.TextIOWrapper(binary, encoding, errors="linehunt.western") as file:
-            count = size = used = 0
-            while block := file.read(BLOCK):
-                rest = file.readline(BLOCK)
-                if len(rest) == BLOCK:
-                    raise LinehuntError("a line is over a million characters long; save columns")
-                lines = (block + rest).rstrip("\0").removesuffix("\n").split("\n")
-                count, size = count + len(lines), size + len(block) + len(rest)
-                check_size(count, size)
-                more = (path.stat().st_size - used) / max(raw.tell() - used, 1)  # such blocks
-                if doubtful and is_too_large(count + more * len(lines), size + more * BLOCK):
+            while block := _read_whole_lines(file):
+                lines = block.rstrip("\0").removesuffix("\n").split("\n")
+                line_count += len(lines)
+                size += len(block)
+                check_size(line_count, size)
+                blocks_left = (path.stat().st_size - bytes_used) / max(raw.tell() - bytes_used, 1)
+                bytes_used = raw.tell()
+                likely_lines = line_count + blocks_left * len(lines)
+                if not is_measured and is_too_large(likely_lines, size + blocks_left * BLOCK):
                     _check_unpacked(path)
-                    doubtful = False
-                used = raw.tell()
+                    is_measured = True
                 yield lines
 
 
+def _read_whole_lines(file: io.TextIOWrapper) -> str:
+    """A block of text, and the rest of the line in which it ends."""
+    block = file.read(BLOCK)
+    rest = file.readline(BLOCK)
+    if len(rest) == BLOCK:
+        raise LinehuntError("a line is over a million characters long; save columns")
+    return block + rest
+
+
 def _check_unpacked(path: Path) -> None:
-    """Measure a packed file that bids fair to be too large; that is far quicker than parsing it."""
-    count = size = 0
+    """Measure a packed file that is likely to be too large; that is far quicker than parsing it."""
+    line_count = 0
+    size = 0
     with gzip.open(path) as file:
         while block := file.read(BLOCK):
+            line_end = ord("\n" if b"\n" in block else "\r")
+            line_count += int(np.count_nonzero(np.frombuffer(block, "u1") == line_end))
             size += len(block)
-            ends = np.frombuffer(block, "u1") == ord("\n" if b"\n" in block else "\r")
-            count += int(np.count_nonzero(ends))
-            check_size(count, size)
+            check_size(line_count, size)
 
 
 def _encoding(head: bytes) -> str:
@@ -78,9 +99,13 @@ def _encoding(head: bytes) -> str:
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if head[high::2].count(0) > len(head) / 4 > 10 * head[low::2].count(0):
-            return encoding
+    # In UTF-16, the upper byte of every digit is zero.
+    even_zeros = head[0::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    if odd_zeros > len(head) / 4 > 10 * even_zeros:
+        return "utf-16-le"
+    if even_zeros > len(head) / 4 > 10 * odd_zeros:
+        return "utf-16-be"
     text = head.rstrip(b"\0")  # loggers pad their files
     if not text:
         raise LinehuntError("the file is empty")
@@ -105,6 +130,7 @@ class Dialect:
     decimal: str = "."
 
     def cells(self, line: str) -> list[str]:
+        """The cells of a line, without the spaces and quotes around them."""
         if '"' in line:
             separator = self.separator or " "
             cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True))
@@ -125,12 +151,13 @@ class Dialect:
         if MISSING.fullmatch(cell):
             return math.nan
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")  # full-width forms
-        other = "." if self.decimal == "," else ","
         if GROUPED[self.decimal].fullmatch(cell):
             cell = re.sub(rf"[^\d+{self.decimal}-]", "", cell)
+        other_mark = "." if self.decimal == "," else ","
+        if other_mark in cell or "_" in cell:  # Python would read 1_000
+            return None
         try:
-            plain = re.sub(r"(?<=\d)[dD](?=[+-]\d)", "e", cell).replace(",", ".")  # Fortran's D
-            return None if other in cell or "_" in cell else float(plain)
+            return float(FORTRAN_EXPONENT.sub("e", cell).replace(",", "."))
         except ValueError:
             return None
 
@@ -141,23 +168,30 @@ def separator_of(rows: Sequence[str]) -> str | None:
     spaced = re.compile(rf"{COMMA_NUMBER}( +{COMMA_NUMBER})+")
     if all(spaced.fullmatch(row) for row in bare):
         return None
-    return next((s for s in "\t;|," if 2 * sum(s in row for row in bare) > len(bare)), None)
+    for separator in "\t;|,":
+        if sum(separator in row for row in bare) > len(bare) / 2:
+            return separator
+    return None
 
 
 def decimal_of(cells: Sequence[str]) -> str:
     """The decimal mark that the cells show, where 1,234 and 1.234 show nothing."""
-    point, comma = Dialect(None, "."), Dialect(None, ",")
+    point = Dialect(None, ".")
+    comma = Dialect(None, ",")
     votes: Counter[str] = Counter()
     doubtful = None
     for cell in cells:
-        as_point, as_comma = point.number(cell) is not None, comma.number(cell) is not None
-        if as_point != as_comma:
-            votes["." if as_point else ","] += 1
-        elif as_point and "," in cell:
+        reads_with_point = point.number(cell) is not None
+        reads_with_comma = comma.number(cell) is not None
+        if reads_with_point != reads_with_comma:
+            votes["." if reads_with_point else ","] += 1
+        elif reads_with_point and "," in cell:
             doubtful = cell
     if doubtful and not votes:
         raise LinehuntError(
-            f"the comma in {doubtful!r} may mark decimals or thousands; "
-            'pass decimal="," or decimal="."'
+            f"the comma in {doubtful!r} may mark decimals or thousands; pass ",
+            Parameter("decimal", '","'),
+            " or ",
+            Parameter("decimal", '"."'),
         )
     return "," if votes[","] > votes["."] else "."

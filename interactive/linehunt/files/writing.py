@@ -14,7 +14,7 @@ from ..errors import LinehuntError
 from ..inputs import as_channels
 from ..progress import Progress, reporting
 from ..recording import Recording, StoredRecording
-from . import hdf5, sound
+from . import sound, stored_hdf5
 from .output import as_path, atomic_write, escape_formula
 from .settings import as_json, used_by
 from .source import AT_ONCE
@@ -74,7 +74,7 @@ def write_noted(
         if kind == "hdf5":
             used = {as_json(used_by(result)) for result in results.values()}
             settings = {"settings": used.pop()} if len(used) == 1 else {}
-            hdf5.write(draft, channels, chunks, {**settings, **notes})
+            stored_hdf5.write(draft, channels, chunks, {**settings, **notes})
         elif kind == "wav":
             sound.write(draft, first.sample_rate, np.concatenate(list(rows)))
         elif kind == "npy":

@@ -1,6 +1,7 @@
-"""Stamps that tell when each packet of steady samples arrived, and not when it was taken."""
+"""Stamps that tell when each packet of steady samples arrived, and not when it was taken.
 
-from itertools import pairwise
+`clock` tries this reading when stamps do not fit the rate that is stated beside them.
+"""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
@@ -10,6 +11,7 @@ from .grid import JITTER, RARE
 DRIFT = 0.01  # between a board's clock and a computer's; usual rates lie 2 % or more apart
 PATIENCE = 10.0  # seconds in which a link makes up for a stall, if nothing was lost
 FEWEST_PARTS = 5  # in which to measure the drift; the median then ignores two holes
+PACKETS_IN_A_PART = 8  # so that one of them is likely to have come promptly
 
 
 def arrival_places(times: np.ndarray, rate: float) -> np.ndarray | None:
@@ -22,26 +24,38 @@ def arrival_places(times: np.ndarray, rate: float) -> np.ndarray | None:
     # Stamps that are odd only here and there were taken with the samples, and have a fault.
     if np.mean(np.abs(steps - 1) > JITTER) < RARE or 0 < np.mean(steps < 0) < RARE:
         return None
-    ends = np.flatnonzero(np.append(steps, 1) > 0.5)  # the last row of each packet
-    if len(ends) < 2:
-        return None
-    late = times[ends] * rate - ends  # in samples
-    seconds = len(times) / rate
-    parts = min(max(min(int(seconds), len(ends) // 8), FEWEST_PARTS), len(ends))
-    promptest = [
-        part[np.argmin(late[part])] for part in np.array_split(np.arange(len(ends)), parts)
-    ]
-    drift = np.median(np.diff(late[promptest]) / np.diff(ends[promptest]))
-    late = late - drift * ends
-    if abs(drift) > DRIFT + np.median(np.abs(np.diff(late))) * FEWEST_PARTS / len(times):
+    packet_ends = np.flatnonzero(np.append(steps, 1) > 0.5)  # the last row of each packet
+    if len(packet_ends) < 2:
         return None
 
-    reach = int(np.clip(PATIENCE / seconds * len(ends), 2, len(ends)))
-    floor = minimum_filter1d(late, reach, mode="nearest", origin=-(reach // 2))  # looks ahead
-    made_up = maximum_filter1d(late - floor, 2 * reach)
-    holes = np.flatnonzero(np.diff(floor) > made_up[1:] + 0.5) + 1
-    lost = np.zeros(len(times))
-    for previous, at in pairwise([0, *holes]):
-        before = late[max(previous, at - reach) : at].min()
-        lost[ends[at - 1] + 1] = max(round((floor[at] - before) / (1 + drift)), 0)
-    return np.arange(len(times)) + np.cumsum(lost)
+    seconds = len(times) / rate
+    lateness = times[packet_ends] * rate - packet_ends  # in samples
+    drift = _drift(lateness, packet_ends, seconds)
+    lateness = lateness - drift * packet_ends
+    drift_error = np.median(np.abs(np.diff(lateness))) * FEWEST_PARTS / len(times)
+    if abs(drift) > DRIFT + drift_error:
+        return None
+
+    patience = int(np.clip(PATIENCE / seconds * len(packet_ends), 2, len(packet_ends)))  # packets
+    least_ahead = minimum_filter1d(lateness, patience, mode="nearest", origin=-(patience // 2))
+    longest_stall = maximum_filter1d(lateness - least_ahead, 2 * patience)
+    after_holes = np.flatnonzero(np.diff(least_ahead) > longest_stall[1:] + 0.5) + 1
+    lost_before = np.zeros(len(times))
+    previous = 0
+    for packet in after_holes:
+        least_before = lateness[max(previous, packet - patience) : packet].min()
+        lost = round((least_ahead[packet] - least_before) / (1 + drift))
+        first_row = packet_ends[packet - 1] + 1
+        lost_before[first_row] = max(lost, 0)
+        previous = packet
+    return np.arange(len(times)) + np.cumsum(lost_before)
+
+
+def _drift(lateness: np.ndarray, rows: np.ndarray, seconds: float) -> float:
+    """How fast the lateness grows from row to row, by the promptest packet of each second."""
+    parts = min(int(seconds), len(rows) // PACKETS_IN_A_PART)
+    parts = min(max(parts, FEWEST_PARTS), len(rows))
+    promptest = [
+        part[np.argmin(lateness[part])] for part in np.array_split(np.arange(len(rows)), parts)
+    ]
+    return float(np.median(np.diff(lateness[promptest]) / np.diff(rows[promptest])))
