@@ -1,25 +1,94 @@
-"""Keep linear algebra on the calling thread.
+"""Two things that Python sets for a whole process, made safe for work on several threads.
 
-Our products are small and many. BLAS would hand each to threads that spin between calls, which
-gains little on an idle machine, and makes two hunts at once several times slower than one.
+Hunts overlap on a Dask worker with threads, and in the workbench. Each wants linear algebra on its
+own thread only, and each wants to hear its own warnings.
 """
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from threading import Lock
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_limiting = Lock()
+from .wording import Message
+
+
+class _Shared:
+    """A setting of the whole process, in force for as long as any thread uses it."""
+
+    def __init__(self, setting: Callable[[], AbstractContextManager[Any]]) -> None:
+        self.setting = setting
+        self.lock = Lock()
+        self.users = 0
+        self.stack = ExitStack()
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if self.users == 0:
+                self.stack.enter_context(self.setting())
+            self.users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self.users -= 1
+            if self.users == 0:
+                self.stack.close()
+
+
 _libraries = cache(ThreadpoolController)
+_blas_limit = _Shared(lambda: _libraries().limit(limits=1, user_api="blas"))
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The limit is the whole process's, so the first of calls that overlap sets and lifts it."""
-    with ExitStack() as stack:
-        if _limiting.acquire(blocking=False):
-            stack.callback(_limiting.release)
-            stack.enter_context(_libraries().limit(limits=1, user_api="blas"))
+    """Keep linear algebra on the calling thread.
+
+    Our products are small and many. BLAS would hand each to threads that spin between calls, which
+    gains little on an idle machine, and makes two hunts at once several times slower than one.
+    """
+    with _blas_limit:
         yield
+
+
+_listener: ContextVar[list[Message] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def _route_warnings() -> Iterator[None]:
+    """Send each warning to the list of the thread that gave it, if that thread keeps one."""
+    with warnings.catch_warnings():
+        show_as_before = warnings.showwarning
+
+        def show(warning: Any, *details: Any, **more: Any) -> None:
+            heard = _listener.get()
+            if heard is None:
+                show_as_before(warning, *details, **more)
+                return
+            is_worded = warning.args and isinstance(warning.args[0], Message)
+            message = warning.args[0] if is_worded else Message(str(warning))
+            if message not in heard:
+                heard.append(message)
+
+        # By default Python gives a warning once only, though two files may both deserve it.
+        warnings.simplefilter("always", append=True)
+        warnings.showwarning = show
+        yield
+
+
+_routing = _Shared(_route_warnings)
+
+
+@contextmanager
+def capture_warnings() -> Iterator[list[Message]]:
+    """Gather this thread's warnings, each once. `warnings.catch_warnings` would mix threads."""
+    heard: list[Message] = []
+    token = _listener.set(heard)
+    try:
+        with _routing:
+            yield heard
+    finally:
+        _listener.reset(token)

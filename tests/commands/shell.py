@@ -11,7 +11,7 @@ import linehunt as lh
 import numpy as np
 from linehunt.cli import main
 
-COMMAND = [sys.executable, "-c", "import sys, linehunt.cli as c; sys.exit(c.script())"]
+COMMAND = [sys.executable, "-c", "import sys, linehunt_command as c; sys.exit(c.script())"]
 
 
 def run(arguments):

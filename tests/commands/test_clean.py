@@ -7,7 +7,10 @@ from pathlib import Path
 import linehunt as lh
 import numpy as np
 import pytest
+from linehunt.cli import main
+from linehunt.commands.printing import for_shell
 from linehunt.files.source import Samples
+from linehunt.wording import Message, Parameter
 
 from .shell import COMMAND, listing, run, table, tones
 
@@ -15,7 +18,7 @@ from .shell import COMMAND, listing, run, table, tones
 def test_it_prints_the_table_and_writes_what_clean_gives(simulation, capsys):
     assert run("clean a.hdf5 -o b.hdf5") == 0
     result = lh.clean(simulation.recording)
-    assert capsys.readouterr().out == f"{result}\n"
+    assert capsys.readouterr().out == f"{for_shell(result)}\n"
     np.testing.assert_array_equal(lh.read("b.hdf5").samples, result.cleaned.samples)
 
 
@@ -59,6 +62,9 @@ def test_labels_reach_the_table_the_list_and_the_report(capsys):
         ("a.hdf5 --chance 2", "between 0 and 1"),
         ("a.hdf5 --remove 9000", "--remove 9000 Hz lies beyond Nyquist"),
         ("nan.npy --sample-rate 0.000244", "pass --sample-rate 4098"),
+        ("a.hdf5 --sample-rate 0", "--sample-rate must be greater than 0"),
+        ("a.hdf5 --band 10 100", "--band chooses the lines for --lines"),
+        ("a.hdf5 --band 100 10 --lines b.csv", "lower frequency first"),
         ("a.hdf5 -o b.mp3", "end the name in"),
         ("a.hdf5 -o nan.npy", "exists.* --overwrite$"),
         ("a.hdf5 -o a.hdf5 --overwrite", "is an input"),
@@ -77,6 +83,25 @@ def test_a_refusal_is_one_line_and_changes_nothing(capsys, arguments, message):
     (line,) = capsys.readouterr().err.splitlines()
     assert re.search(message, line)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_keywords_become_flags_but_the_users_own_words_stay(capsys):
+    keywords = [("protect", "[59.3, 61]"), ("track", "False"), ("segments", ""), ("line_n_b", "")]
+    spelt = [for_shell(Message(Parameter(*keyword))) for keyword in keywords]
+    assert spelt == ["--protect 59.3,61", "--no-track", "--segment", "line_n_b="]
+    assert main(["clean", "my run=3.hdf5"]) == 1
+    assert "my run=3.hdf5" in capsys.readouterr().err
+    assert run("clean a.hdf5 --n-b 0") == 0
+    out = capsys.readouterr().out
+    assert "--protect" in out and "the setting" not in out
+
+
+def test_a_band_limits_the_list_and_not_the_cleaning(simulation):
+    assert run("clean a.hdf5 --band 100 300 --lines b.csv -o b.npy") == 0
+    result = lh.clean(simulation.recording)
+    wanted = [line.frequency for line in result.lines if 100 <= line.frequency <= 300]
+    assert [float(row["frequency_hz"]) for row in table("b.csv")] == pytest.approx(wanted)
+    np.testing.assert_array_equal(np.load("b.npy"), result.cleaned.samples)
 
 
 def test_a_segment_may_have_no_end(simulation):

@@ -1,11 +1,15 @@
 """`linehunt hunt`, and its overview of many files."""
 
 import re
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import linehunt as lh
 import numpy as np
 from linehunt.commands.overview import Overview, Seen
+from linehunt.commands.printing import for_shell
+from linehunt.hunting.matching import Place
 
 from .shell import listing, run, table, tones
 
@@ -15,7 +19,7 @@ def test_hunt_prints_the_catalogue_and_what_changed(capsys):
     lh.write("now.hdf5", now := tones(77.7, 201.3))
     assert run("hunt now.hdf5 --against then.hdf5 --lines b.csv --report b.html") == 0
     out = capsys.readouterr().out
-    assert lh.hunt(now).summary in out and "pass --witness" in out
+    assert for_shell(lh.hunt(now).summary) in out and "pass --witness" in out
     assert re.search(r"new +201\.[23].*\n *gone +141\.[12]", out)
     assert len(table("b.csv")) == 2
     assert "1 new, 1 gone" in Path("b.html").read_text("utf-8")
@@ -23,6 +27,22 @@ def test_hunt_prints_the_catalogue_and_what_changed(capsys):
     assert "not a recording" in capsys.readouterr().err
     assert run("hunt now.hdf5 --against then.hdf5 --lines then.hdf5 --overwrite") == 1
     assert "is an input" in capsys.readouterr().err
+
+
+def test_a_band_keeps_only_its_lines(capsys):
+    lh.write("then.hdf5", tones(77.7, 141.2, seed=1))
+    lh.write("now.hdf5", tones(77.7, 201.3))
+    assert run("hunt now.hdf5 --band 150 250 --against then.hdf5 --lines b.csv") == 0
+    out = capsys.readouterr().out
+    assert "201.3" in out and "77.7" not in out and "141.2" not in out
+    assert [round(float(row["frequency_hz"]), 1) for row in table("b.csv")] == [201.3]
+
+
+def test_a_seismometer_with_dates_is_traced_against_strain():
+    lh.write("strain.hdf5", replace(tones(77.7, 201.3), start=1388102418, time_scale="gps"))
+    lh.write("ground.hdf5", {"ground": replace(tones(77.7, seed=1), start=datetime(2024, 1, 1))})
+    assert run("hunt strain.hdf5 --trace ground.hdf5 --lines b.csv") == 0
+    assert [row["channels"].split(" ")[0] for row in table("b.csv")] == ["ground", ""]
 
 
 def test_hunt_traces_lines_but_not_to_their_own_channel():
@@ -63,7 +83,8 @@ def test_hunt_tells_which_lines_show_in_which_file(capsys):
 def test_a_harmonic_is_one_row_on_one_grid_however_the_supply_moves():
     mains = [49.9, 50.1, 60.0, *[50.0] * 11]
     files = {
-        Path(str(i)): [Seen(3 * hz, "harmonic", 9, "", 0.01, q=3)] for i, hz in enumerate(mains)
+        Path(str(i)): [Seen(Place(3 * hz, 3, 0.01), "harmonic", 9, "")]
+        for i, hz in enumerate(mains)
     }
     rows = str(Overview(files)).splitlines()[1:3]
     assert [row.split()[-1] for row in rows] == ["1-2,4-14", "3"]

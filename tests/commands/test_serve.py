@@ -4,13 +4,15 @@ import json
 import os
 import re
 import socket
-from contextlib import contextmanager
+import sysconfig
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 from linehunt.commands import serve
+from websocket import create_connection
 
 from .shell import run, started, wait_for
 
@@ -33,24 +35,30 @@ def listens(port):
 
 
 @contextmanager
-def served(*arguments):
+def served(*arguments, **variables):
     """Start a server; give a function that fetches a path, with or without the token."""
     folders = {f"JUPYTER_{kind}_DIR": str(Path(kind).absolute()) for kind in ("CONFIG", "RUNTIME")}
     log = Path("server.log")
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
     arguments += ("--no-browser", "--port", str(port))
-    with log.open("w") as file, started(*arguments, env=os.environ | folders, stderr=file):
+    with (
+        log.open("w") as file,
+        started(*arguments, env=os.environ | folders | variables, stdout=file, stderr=file),
+    ):
         address = f"http://127.0.0.1:{port}"
         pattern = rf"{address}\S*\?token=(\w+)\s"
         token = wait_for(lambda: re.search(pattern, log.read_text("utf-8")))[1]
         wait_for(lambda: listens(port))
 
-        def fetch(path, token=token):
+        def fetch(path, token=token, data=None):
             opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
-            with opener.open(f"{address}{path}?token={token}", timeout=180) as page:
+            with opener.open(f"{address}{path}?token={token}", data, timeout=180) as page:
                 return page.read().decode()
 
+        fetch.socket = lambda path: create_connection(
+            f"ws://127.0.0.1:{port}{path}?token={token}", 60, http_no_proxy=["127.0.0.1"]
+        )
         yield fetch
 
 
@@ -62,6 +70,18 @@ def test_lab_serves_the_copy_to_the_tokens_holder():
         assert names == {"notes.txt", *(path.name for path in serve.tutorials())}
         with pytest.raises(HTTPError, match="403"):
             fetch("/api/contents", token="")
+
+
+def test_the_command_is_found_in_the_labs_own_terminal():
+    # As under `make lab`, the environment is not activated.
+    with served("lab", "mine", PATH=os.defpath, HOME=str(Path.cwd()), SHELL="/bin/sh") as fetch:
+        name = json.loads(fetch("/api/terminals", data=b"{}"))["name"]
+        with closing(fetch.socket(f"/terminals/websocket/{name}")) as terminal:
+            terminal.send(json.dumps(["stdin", "command -v linehunt; echo status $?\n"]))
+            shown = ""
+            while not re.search(r"status \d", shown):
+                shown += str(json.loads(terminal.recv())[1])
+    assert str(Path(sysconfig.get_path("scripts"), "linehunt")) in shown
 
 
 def test_app_serves_the_workbench_without_code(capsys):

@@ -3,11 +3,14 @@
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
+from threading import Barrier
 
 import linehunt as lh
 import numpy as np
 import pytest
+from linehunt.commands import jobs
 
 from .shell import listing, run, started, wait_for
 
@@ -37,6 +40,47 @@ def test_an_interruption_leaves_no_partial_file(slow_files, many, stop):
         process.send_signal(stop)
         assert process.wait() == 130
     assert listing("out") == []
+
+
+def test_ctrl_c_during_start_up_is_one_line():
+    # The interpreter is made to press Ctrl-C when it first looks for SciPy.
+    code = """
+import signal, sys, linehunt_command
+class Keyboard:
+    def find_spec(self, name, *_):
+        if name == "scipy":
+            signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Keyboard())
+sys.exit(linehunt_command.script())
+"""
+    done = subprocess.run([sys.executable, "-c", code, "hunt", "a.hdf5"], capture_output=True)
+    assert (done.returncode, done.stderr.strip()) == (130, b"linehunt: interrupted")
+
+
+def test_warnings_on_a_worker_with_threads_name_their_own_files(monkeypatch, capsys):
+    distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
+    both_running = Barrier(2, timeout=60)
+
+    def warn_while_the_other_runs(job, progress):
+        both_running.wait()
+        for text in (f"only in {job.path.stem}", "in both"):
+            warnings.warn(text, stacklevel=1)
+        both_running.wait()
+        return jobs.Outcome("cleaned", "")
+
+    monkeypatch.setattr(jobs, "run", warn_while_the_other_runs)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, **options
+    ) as cluster:
+        assert run(f"clean x.hdf5 y.hdf5 --scheduler {cluster.scheduler_address}") == 0
+    said = [line for line in capsys.readouterr().err.splitlines() if line.startswith("linehunt")]
+    assert sorted(said) == [
+        f"linehunt: warning: {name}.hdf5: {text}"
+        for name in "xy"
+        for text in ("in both", f"only in {name}")
+    ]
 
 
 def test_a_local_worker_that_dies_fails_its_own_file_only(slow_files):

@@ -45,6 +45,10 @@ def test_gwpy_file_of_several_channels(data_dir):
     assert (got.sample_rate, got.start, got.name) == (16384, 968654552, "L1:LDAS-STRAIN")
 
 
+def test_a_rate_in_a_group_of_metadata(data_dir):
+    assert read(data_dir / "GW150914_4_template.hdf5", 0).sample_rate == 4096
+
+
 def test_a_frame_file_agrees_with_its_hdf5_twin(data_dir):
     pytest.importorskip("lalframe", reason="needs the gwpy extra")
     span = {"start": 1126259450.3, "end": 1126259452.1}

@@ -298,7 +298,9 @@ def test_a_packed_file_is_measured_although_it_starts_with_ordinary_rows(load, m
 
 @settings(max_examples=200)
 @example(content=b"\x89HDF\r\n\x1a\n")
-@given(content=st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join))
+@given(
+    content=st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(b"".join)
+)
 @pytest.mark.filterwarnings("error", "ignore::UserWarning")
 def test_any_bytes_give_a_recording_or_a_refusal_with_a_reason(load, content):
     try:

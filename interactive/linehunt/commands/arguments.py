@@ -1,7 +1,6 @@
-"""The command's arguments."""
+"""The command's flags, in groups as its help shows them. `requests` gives them their meaning."""
 
 import argparse
-import re
 from importlib.metadata import version
 from typing import Any, NoReturn
 
@@ -10,24 +9,28 @@ from ..files.output import as_path
 from ..files.writing import FORMATS as DATA_FORMATS
 from ..settings import METHODS, N_B_WORDS
 
-READING = ("channel", "sample_rate", "start", "end", "decimal")
-KEYWORD = re.compile(
-    rf"(?<=\s)((?:witness_|against_|trace_)?(?:{'|'.join(READING)})"
-    r"|overwrite|mains|threshold|chance|protect|remove|witness|run)=(?:True|(?=[\s,;.]|$)|(?=(\S)))"
-)
-
-
-def as_flags(message: str) -> str:
-    """A message with Python's keywords spelt as the command's flags."""
-    return KEYWORD.sub(lambda key: f"--{key[1].replace('_', '-')}{' ' if key[2] else ''}", message)
+BAD_USAGE = 2  # the exit status
 
 
 class Parser(argparse.ArgumentParser):
+    """A parser whose complaint is one line."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}; see {self.prog} --help\n")
+        self.exit(BAD_USAGE, f"{self.prog}: {message}; see {self.prog} --help\n")
 
 
 def parser() -> Parser:
+    """The parser of the whole command."""
+    return _parsers()[0]
+
+
+def all_flags() -> set[str]:
+    """The flags of every subcommand."""
+    return {flag for each in _parsers() for flag in each._option_string_actions}
+
+
+def _parsers() -> list[Parser]:
+    """The parser of the whole command, and then that of each subcommand."""
     top = Parser(prog="linehunt", description="Find lines, and subtract those of the mains.")
     top.add_argument("--version", action="version", version=f"linehunt {version('linehunt')}")
     commands = top.add_subparsers(dest="command", required=True)
@@ -36,15 +39,21 @@ def parser() -> Parser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     hunt = command("hunt", "List every line and comb in files, and tell which show in which.")
-    clean = command("clean", "Subtract the lines tied to the mains, and write the cleaned data.")
-    for each in (hunt, clean):
-        each.add_argument("files", nargs="+", type=as_path, metavar="FILE")
-        _reading(each, all_channels=each is clean)
-        _outputs(each, data=each is clean)
-        _search(each)
-        (_removal if each is clean else _relations)(each)
-        _many(each)
+    hunt.add_argument("files", nargs="+", type=as_path, metavar="FILE")
+    add_reading(hunt)
+    _add_outputs(hunt)
+    _add_search(hunt)
+    _add_other_recordings(hunt)
+    add_many(hunt)
     hunt.set_defaults(output=None, format=None, all_channels=False)
+
+    clean = command("clean", "Subtract the lines tied to the mains, and write the cleaned data.")
+    clean.add_argument("files", nargs="+", type=as_path, metavar="FILE")
+    add_reading(clean, all_channels=True)
+    _add_outputs(clean, has_data=True)
+    _add_search(clean)
+    _add_removal(clean)
+    add_many(clean)
     clean.set_defaults(against=None, trace=[])
 
     lab = command("lab", "Open JupyterLab on your own copy of the tutorials.")
@@ -56,18 +65,24 @@ def parser() -> Parser:
         metavar="FOLDER",
         help="where the copy is kept (default: %(default)s)",
     )
+    _add_server(lab)
+
     app = command("app", "Serve the workbench, with no code in sight.")
     app.add_argument("file", nargs="?", type=as_path, metavar="FILE", help="default: a simulation")
-    _reading(app)
-    for server in (lab, app):
-        server.add_argument("--port", type=int, help="port on 127.0.0.1")
-        server.add_argument("--no-browser", action="store_true", help="only print the address")
-    return top
+    add_reading(app)
+    _add_server(app)
+    return [top, *commands.choices.values()]
 
 
-def _reading(command: Parser, all_channels: bool = False) -> None:
+def _add_server(command: Parser) -> None:
+    command.add_argument("--port", type=int, help="port on 127.0.0.1")
+    command.add_argument("--no-browser", action="store_true", help="only print the address")
+
+
+def add_reading(command: Parser, all_channels: bool = False) -> None:
     group = command.add_argument_group("reading")
-    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add = group.add_argument
+    either = group.add_mutually_exclusive_group().add_argument
     either("--channel", metavar="NAME", help="a name, or a position from 0")
     if all_channels:
         either("--all-channels", action="store_true", help="clean them all, with one supply")
@@ -77,15 +92,24 @@ def _reading(command: Parser, all_channels: bool = False) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if a text is ambiguous")
 
 
-def _outputs(command: Parser, data: bool) -> None:
+def _add_outputs(command: Parser, has_data: bool = False) -> None:
     about = "Each PATH is a file, or a folder in which outputs are named after their inputs."
     add = command.add_argument_group("outputs", about).add_argument
-    if data:
+    if has_data:
         kinds = sorted(set(DATA_FORMATS.values()))
         add("-o", "--output", metavar="PATH", help="the cleaned data: .hdf5, .wav, .npy or .csv")
         add("--format", choices=kinds, help="in a folder (default: hdf5)")
     add("--lines", metavar="PATH", help="the list of lines")
     add("--lines-format", choices=LINES_FORMATS, default="csv", help="default: %(default)s")
+    add(
+        "--band",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="put only the lines in this band, in Hz, in the list; the cleaning is the same"
+        if has_data
+        else "keep only the lines in this band, in Hz",
+    )
     add(
         "--known-lines",
         type=as_path,
@@ -100,7 +124,7 @@ def _outputs(command: Parser, data: bool) -> None:
     add("--no-progress", action="store_true", help="show no progress bar")
 
 
-def _search(command: Parser) -> None:
+def _add_search(command: Parser) -> None:
     add = command.add_argument_group("search", "Flags override --settings.").add_argument
     add("--settings", type=as_path, metavar="FILE", help="saved JSON, or a cleaned HDF5 file")
     add("--mains", type=float, metavar="HZ", help="the supply frequency, to 1.5 Hz")
@@ -123,19 +147,19 @@ def _search(command: Parser) -> None:
     add("--witness-sample-rate", type=float, metavar="HZ", help="if its file does not give it")
 
 
-def _removal(command: Parser) -> None:
+def _add_removal(command: Parser) -> None:
     add = command.add_argument_group("removal").add_argument
-    many: dict[str, Any] = {"type": _numbers, "action": "extend"}
-    add("--remove", **many, metavar="HZ,...", help="remove these lines too, mains or not")
-    add("--q", **many, metavar="Q,...", help="remove these and the harmonics, with no hunt")
-    add("--include", **many, metavar="Q,...", help="remove these whatever their verdict")
-    add("--exclude", **many, metavar="Q,...", help="leave these whatever their verdict")
+    numbers: dict[str, Any] = {"type": _numbers, "action": "extend"}
+    add("--remove", **numbers, metavar="HZ,...", help="remove these lines too, mains or not")
+    add("--q", **numbers, metavar="Q,...", help="remove these and the harmonics, with no hunt")
+    add("--include", **numbers, metavar="Q,...", help="remove these whatever their verdict")
+    add("--exclude", **numbers, metavar="Q,...", help="leave these whatever their verdict")
     add("--n-b", type=_n_b, metavar="N", help=f"a number of blocks, or {', '.join(N_B_WORDS)}")
     add("--keep", type=float, metavar="SHARE", help="of a buried tone, for auto (default: 0.75)")
-    add("--protect", **many, metavar="HZ,...", help="steady signals that must survive whole")
+    add("--protect", **numbers, metavar="HZ,...", help="steady signals that must survive whole")
 
 
-def _relations(command: Parser) -> None:
+def _add_other_recordings(command: Parser) -> None:
     add = command.add_argument_group("other recordings").add_argument
     add("--against", type=as_path, metavar="FILE", help="tell what changed since this recording")
     add("--against-channel", metavar="NAME", help="default: as --channel")
@@ -151,7 +175,7 @@ def _relations(command: Parser) -> None:
     add("--trace-sample-rate", type=float, metavar="HZ", help="if those files do not give it")
 
 
-def _many(command: Parser) -> None:
+def add_many(command: Parser) -> None:
     add = command.add_argument_group("many files").add_mutually_exclusive_group().add_argument
     add("-j", "--jobs", type=int, metavar="N", help="files at a time (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -1,17 +1,15 @@
 """One file's hunt or cleaning, as a job that any process can run."""
 
 import json
-import re
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ..cleaning.channels.results import clean_channels
+from ..cleaning.channels.clean import clean_channels
 from ..cleaning.clean import clean
-from ..errors import LinehuntError
+from ..errors import LinehuntError, ParameterName, about
 from ..files import each_channel, write_lines
 from ..files.output import atomic_write, identity
 from ..files.reading import opened, opened_channels
@@ -21,16 +19,22 @@ from ..hunting.hunt import hunt
 from ..hunting.line import KnownLine
 from ..recording import Recording
 from ..settings import Settings
-from .arguments import as_flags
-from .origin import Source, check_same_work, origin
+from ..threads import capture_warnings
+from ..wording import Parameter
+from .origin import Origin, Source, check_same_work, describe
 from .overview import Seen, seen_in
+from .printing import for_shell
+
+Outputs = dict[str, Path]
+"""Paths by their role: "data", "lines" or "report"."""
 
 
 @dataclass(frozen=True)
 class Job:
-    """`outputs` are paths by their role. A witness with no path is in the source's own file."""
+    """A hunt or a cleaning of the file at `path`, which is read as `source` says."""
 
-    hunts: bool
+    is_hunt: bool
+    path: Path
     source: Source
     settings: Settings
     witness: Source | None = None
@@ -38,17 +42,35 @@ class Job:
     traces: tuple[Source, ...] = ()
     all_channels: bool = False
     known: tuple[KnownLine, ...] = ()
-    outputs: dict[str, Path] = field(default_factory=dict)
+    band: tuple[float, float] | None = None
+    outputs: Outputs = field(default_factory=dict)
     lines_format: str = "csv"
     overwrite: bool = False
 
-    @property
-    def path(self) -> Path:
-        return self.source["path"]
+    def origin(self) -> Origin:
+        """All that the cleaned data depend on, but for the settings."""
+        origin = describe(self.source, self.path)
+        if self.all_channels:
+            origin["channel"] = ["all"]
+        if self.witness:
+            origin["witness"] = describe(self.witness, self.path)
+        return origin
 
-    @property
-    def origin(self) -> dict[str, Any]:
-        return origin(self.source, self.witness, self.all_channels)
+    def other_files(self) -> list[Path]:
+        """The recordings that the job reads beside its own."""
+        sources = [self.witness, self.against, *self.traces]
+        return [source.path for source in sources if source and source.path]
+
+    def absolute(self) -> "Job":
+        """The job as a worker in another folder must see it."""
+        return replace(
+            self,
+            path=self.path.absolute(),
+            witness=self.witness and self.witness.absolute(),
+            against=self.against and self.against.absolute(),
+            traces=tuple(source.absolute() for source in self.traces),
+            outputs={role: path.absolute() for role, path in self.outputs.items()},
+        )
 
 
 @dataclass(frozen=True)
@@ -64,112 +86,140 @@ class Outcome:
 
 def run(job: Job, progress: bool | None) -> Outcome:
     """Hunt or clean one file, and write its outputs."""
-    with ExitStack() as stack:
-        found = (_hunted if job.hunts else _cleaned)(job, stack, progress)
+    with ExitStack() as open_files:
+        found = (
+            _hunt(job, open_files, progress) if job.is_hunt else _clean(job, open_files, progress)
+        )
+        text = for_shell(found)
         changes = None
         if job.against:
-            with _read_for("against"):
-                earlier = _hunted(_earlier(job, job.against), stack, progress)
+            with _reading_for("against"):
+                earlier = _hunt(_earlier_job(job, job.against), open_files, progress)
                 changes = found.compare(earlier)
-        if path := job.outputs.get("data"):
-            write_noted(path, found, {"origin": json.dumps(job.origin)}, job.overwrite, progress)
-        if path := job.outputs.get("lines"):
-            write_lines(path, found, job.lines_format, overwrite=job.overwrite)
-        if path := job.outputs.get("report"):
-            from ..plots.report import report_html
-
-            with atomic_write(path, job.overwrite) as draft:
-                draft.write_text(report_html(found, changes, job.path.name), encoding="utf-8")
-        text = str(found)
-        for sentence in (found.summary, *found.notes):
-            text = text.replace(sentence, as_flags(sentence))
-        if job.against:
-            text += f"\n\nAgainst {job.against['path']}:\n{changes}"
-        if job.hunts:
-            return Outcome("hunted", found.summary, text, seen_in(found))
-        return Outcome("cleaned", as_flags(found.summary), text)
+            text += f"\n\nAgainst {job.against.path}:\n{for_shell(changes)}"
+        _write_outputs(job, found, changes, progress)
+        if job.is_hunt:
+            return Outcome("hunted", for_shell(found.summary), text, seen_in(found))
+        return Outcome("cleaned", for_shell(found.summary), text)
 
 
 def attempt(job: Job) -> Outcome:
     """Run a job among many: whatever goes wrong is its outcome, and spares the rest."""
-    try:
-        kept = [path for path in job.outputs.values() if path.exists() and not job.overwrite]
-        if job.outputs.get("data") in kept:
-            check_same_work(job.outputs["data"], job.settings, job.origin)
-        left = {role: path for role, path in job.outputs.items() if path not in kept}
-        if kept and not left and not job.hunts:  # a hunt is wanted for what it prints as well
-            return Outcome("skipped", "its output exists")
-        with warnings.catch_warnings(record=True) as caught:
-            outcome = run(replace(job, outputs=left), progress=False)
-        return replace(outcome, warnings=tuple(str(each.message) for each in caught))
-    except LinehuntError as error:
-        return Outcome("failed", str(error).removeprefix(f"{job.path}: "))
-    except Exception as error:
-        return Outcome("failed", f"{type(error).__name__}: {error}")
+    with capture_warnings() as heard:
+        try:
+            outcome = _resume(job)
+        except LinehuntError as error:
+            outcome = Outcome("failed", _without_path(error, job))
+        except Exception as error:
+            outcome = Outcome("failed", f"{type(error).__name__}: {error}")
+    return replace(outcome, warnings=tuple(_without_path(warning, job) for warning in heard))
 
 
-def _cleaned(job: Job, stack: ExitStack, progress: bool | None) -> Any:
-    read: Any = opened_channels if job.all_channels else opened
-    method: Any = clean_channels if job.all_channels else clean
-    options = {name: value for name, value in job.source.items() if value is not None}
-    data, witness = stack.enter_context(read(**options)), _witness(job, stack)
-    with _about(job.path):
-        result = method(data, settings=job.settings, witness=witness, progress=progress)
+def _without_path(message: object, job: Job) -> str:
+    """The command puts the file's name first, as the user gave it."""
+    return for_shell(message).removeprefix(f"{job.path}: ")
+
+
+def _resume(job: Job) -> Outcome:
+    """Run a job for those of its outputs that an earlier run has not written."""
+    to_write = {
+        role: path for role, path in job.outputs.items() if job.overwrite or not path.exists()
+    }
+    if "data" in job.outputs and "data" not in to_write:
+        check_same_work(job.outputs["data"], job.settings, job.origin())
+    # A hunt is wanted for what it prints as well.
+    if job.outputs and not to_write and not job.is_hunt:
+        return Outcome("skipped", "its output exists")
+    return run(replace(job, outputs=to_write), progress=False)
+
+
+def _write_outputs(job: Job, found: Any, changes: Any, progress: bool | None) -> None:
+    # Chosen first, so that a band that is refused leaves nothing written.
+    listed = found.select(band=job.band) if job.band and not job.is_hunt else found
+    if "data" in job.outputs:
+        notes = {"origin": json.dumps(job.origin())}
+        write_noted(job.outputs["data"], found, notes, job.overwrite, progress)
+    if "lines" in job.outputs:
+        write_lines(job.outputs["lines"], listed, job.lines_format, overwrite=job.overwrite)
+    if "report" in job.outputs:
+        from ..plots.report import report_html
+
+        with atomic_write(job.outputs["report"], job.overwrite) as draft:
+            draft.write_text(report_html(found, changes, job.path.name), encoding="utf-8")
+
+
+def _clean(job: Job, open_files: ExitStack, progress: bool | None) -> Any:
+    open_data: Any = opened_channels if job.all_channels else opened
+    clean_data: Any = clean_channels if job.all_channels else clean
+    data = open_files.enter_context(open_data(job.path, **job.source.options()))
+    witness = _open_witness(job, open_files)
+    with about(job.path):
+        result = clean_data(data, settings=job.settings, witness=witness, progress=progress)
     return result.labelled(job.known) if job.known else result
 
 
-def _hunted(job: Job, stack: ExitStack, progress: bool | None) -> Catalogue:
-    options = dict(job.source)
-    names = [options.pop("channel")]
-    ((name, recording),) = stack.enter_context(opened_channels(names=names, **options)).items()
-    witness = _witness(job, stack)
-    with _about(job.path):
+def _hunt(job: Job, open_files: ExitStack, progress: bool | None) -> Catalogue:
+    options = job.source.options()
+    names = [options.pop("channel", None)]
+    channels = open_files.enter_context(opened_channels(job.path, names, **options))
+    name, recording = next(iter(channels.items()))
+    witness = _open_witness(job, open_files)
+    with about(job.path):
         found = hunt(recording, settings=job.settings, witness=witness, progress=progress)
+    if job.band:
+        found = found.select(band=job.band)
     if job.traces:
-        with _read_for("trace"):
-            found = found.traced(_sensors(job, name), progress=progress)
+        with _reading_for("trace"):
+            found = found.traced(_other_channels(job, job.traces, name), progress=progress)
     return found.labelled(job.known)
 
 
-def _earlier(job: Job, source: Source) -> Job:
-    """The hunt to compare with. Segments and a witness in its own file are for other times."""
-    witness = job.witness if job.witness and not job.witness["path"] else None
-    settings = job.settings.updated(segments=None)
-    return replace(job, source=source, settings=settings, witness=witness, traces=())
+def _earlier_job(job: Job, source: Source) -> Job:
+    """The hunt to compare with. Segments, and a witness in a file apart, are for other times."""
+    has_own_witness = job.witness is not None and job.witness.path is None
+    return replace(
+        job,
+        path=source.path or job.path,
+        source=source,
+        settings=job.settings.updated(segments=None),
+        witness=job.witness if has_own_witness else None,
+        traces=(),
+    )
 
 
-def _sensors(job: Job, hunted: str) -> Iterator[tuple[str, Recording]]:
-    """The channels of the files to trace in, one at a time, but for the hunted one."""
-    for source in job.traces:
-        path = source["path"]
-        own = identity(path) == identity(job.path)
-        rate = source["sample_rate"] or (job.source["sample_rate"] if own else None)
-        for name, channel in each_channel(**{**source, "sample_rate": rate}):
-            if not (own and name == hunted):
-                yield f"{path.stem}/{name}" if len(job.traces) > 1 else name, channel
+def _other_channels(
+    job: Job, sources: tuple[Source, ...], own_name: str
+) -> Iterator[tuple[str, Recording]]:
+    """The channels of some files, one at a time, but for the job's own channel."""
+    for source in sources:
+        path = source.path or job.path
+        is_own_file = identity(path) == identity(job.path)
+        rate = source.sample_rate
+        if is_own_file and rate is None:
+            rate = job.source.sample_rate
+        for name, channel in each_channel(path, source.channel, rate, decimal=source.decimal):
+            if is_own_file and name == own_name:
+                continue
+            yield (f"{path.stem}/{name}" if len(sources) > 1 else name), channel
 
 
-def _witness(job: Job, stack: ExitStack) -> Recording | None:
+def _open_witness(job: Job, open_files: ExitStack) -> Recording | None:
     if job.witness is None:
         return None
-    with _read_for("witness"):
-        path = job.witness["path"] or job.path
-        return stack.enter_context(opened(**{**job.witness, "path": path}))
+    with _reading_for("witness"):
+        path = job.witness.path or job.path
+        return open_files.enter_context(opened(path, **job.witness.options()))
 
 
 @contextmanager
-def _about(path: Path) -> Iterator[None]:
+def _reading_for(flag: str) -> Iterator[None]:
+    """Make a refusal name the flags that belong to a second file, such as --witness-channel."""
     try:
         yield
     except LinehuntError as error:
-        raise LinehuntError(f"{path}: {error}") from None
-
-
-@contextmanager
-def _read_for(flag: str) -> Iterator[None]:
-    """Make a refusal name the flags that belong to a second file."""
-    try:
-        yield
-    except LinehuntError as error:
-        message = re.sub(r"\b(channel|sample_rate)=", rf"{flag}_\1=", str(error))
-        raise LinehuntError(f"--{flag}: {message}") from None
+        parts: list[str | Parameter] = [ParameterName(flag), ": "]
+        for part in error.message.parts:
+            if isinstance(part, Parameter) and part.name in ("channel", "sample_rate"):
+                part = replace(part, name=f"{flag}_{part.name}")
+            parts.append(part)
+        raise LinehuntError(*parts) from None

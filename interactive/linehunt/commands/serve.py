@@ -1,14 +1,16 @@
 """`linehunt lab` and `linehunt app`: Jupyter servers on the loopback address."""
 
 import os
+import sys
+import sysconfig
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..errors import LinehuntError
 from ..files.output import atomic_write
 from ..files.reading import opened
+from .origin import Source
 
 LOOPBACK = "127.0.0.1"
 # Voilà's page links to a public CDN for icons that it also bundles. The second rule is its own.
@@ -19,9 +21,8 @@ def tutorials() -> list[Path]:
     """The notebooks that came with the wheel, or those of the checkout."""
     package = Path(__file__).resolve().parents[1]
     shipped = package / "tutorials"
-    return sorted(
-        (shipped if shipped.is_dir() else package.parents[1] / "notebooks").glob("*.ipynb")
-    )
+    folder = shipped if shipped.is_dir() else package.parents[1] / "notebooks"
+    return sorted(folder.glob("*.ipynb"))
 
 
 def copy_tutorials(folder: Path) -> list[Path]:
@@ -39,7 +40,7 @@ def copy_tutorials(folder: Path) -> list[Path]:
 
 
 def lab(folder: Path, options: Sequence[str]) -> None:
-    """Open JupyterLab on a copy of the tutorials."""
+    """Open JupyterLab on a copy of the tutorials. `options` are further arguments for Jupyter."""
     from jupyterlab.labapp import LabApp
 
     for copy in copy_tutorials(folder):
@@ -47,33 +48,38 @@ def lab(folder: Path, options: Sequence[str]) -> None:
     arguments = [f"--ServerApp.ip={LOOPBACK}", f"--ServerApp.root_dir={folder.resolve()}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in most containers
         arguments.append("--allow-root")
-    arguments += [f"--LabApp.default_url=/lab/tree/{first.name}" for first in tutorials()[:1]]
+    if tutorials():
+        arguments.append(f"--LabApp.default_url=/lab/tree/{tutorials()[0].name}")
+    arguments += _put_command_on_path()
     LabApp.launch_instance([*arguments, *options])
 
 
-def _arguments(source: dict[str, Any]) -> str:
-    """What to pass to `explore`. Given the path, it offers the other channels; it cuts no span."""
-    options = "".join(f", {k}={v!r}" for k, v in source.items() if k != "path" and v is not None)
-    reading = repr(str(source["path"])) + options
-    return reading if source["start"] is source["end"] is None else f"lh.read({reading})"
+def _put_command_on_path() -> list[str]:
+    """Let terminals and kernels find `linehunt`, also if its environment was never activated.
+
+    Returns the arguments for Jupyter that keep it so.
+    """
+    scripts = sysconfig.get_path("scripts")
+    os.environ["PATH"] = os.pathsep.join([scripts, os.environ.get("PATH", os.defpath)])
+    if os.name == "nt" or sys.stdout.isatty():
+        return []
+    # Away from a terminal, Jupyter would start login shells, whose profile may set PATH anew.
+    shell = {"shell_command": [os.environ.get("SHELL") or "sh"]}
+    return [f"--ServerApp.terminado_settings={shell!r}"]
 
 
-def app(source: dict[str, Any] | None, options: Sequence[str]) -> None:
-    """Serve the workbench alone. `source` holds the arguments of `read`."""
+def app(source: Source, options: Sequence[str]) -> None:
+    """Serve the workbench alone, on a simulation if `source` has no path."""
     try:
         from voila.app import Voila
     except ImportError:
         raise LinehuntError("linehunt app needs Voilà; run: pip install voila") from None
     import nbformat
 
-    recording = ""
-    if source:
-        with opened(**source):  # refuse a bad file here, not in the browser
-            recording = _arguments(source)
-    code = (
-        f"import os\nimport linehunt as lh\nos.chdir({str(Path.cwd())!r})\nlh.explore({recording})"
-    )
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    if source.path:
+        with opened(source.path, **source.options()):
+            pass  # a bad file is refused here, and not in the browser
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_app_code(source))])
     notebook.metadata.kernelspec = {
         "name": "python3",
         "display_name": "Python",
@@ -87,3 +93,22 @@ def app(source: dict[str, Any] | None, options: Sequence[str]) -> None:
             [str(path), f"--Voila.ip={LOOPBACK}", "--token", *options],
             tornado_settings={"headers": {"Content-Security-Policy": POLICY}},
         )
+
+
+def _app_code(source: Source) -> str:
+    """The one cell that the app runs."""
+    arguments = []
+    if source.path:
+        arguments.append(repr(str(source.path)))
+        arguments += [f"{name}={value!r}" for name, value in source.options().items()]
+    # Given the path, `explore` offers the file's other channels too. But it cuts no span.
+    if source.path and (source.start is not None or source.end is not None):
+        arguments = [f"lh.read({', '.join(arguments)})"]
+    arguments.append("progress=False")
+    lines = [
+        "import os",
+        "import linehunt as lh",
+        f"os.chdir({str(Path.cwd())!r})",
+        f"lh.explore({', '.join(arguments)})",
+    ]
+    return "\n".join(lines)

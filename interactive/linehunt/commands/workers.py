@@ -1,19 +1,18 @@
-"""Run many jobs, on this machine's cores or on a Dask cluster."""
+"""Run many jobs, on this machine's cores or on a Dask cluster. `batch` prints the outcomes."""
 
 import logging
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from multiprocessing.connection import wait
 from typing import Any
 
 from ..errors import LinehuntError
 from ..files.output import discard_drafts
 from .jobs import Job, Outcome, attempt
-from .origin import Source
 
 Outcomes = Generator[tuple[Job, Outcome], None, None]
 
@@ -22,15 +21,14 @@ DIED = Outcome("failed", "its worker died, perhaps for want of memory; try it al
 
 def cores() -> int:
     """The cores that this process may use, which a batch system may have limited."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def locally(jobs: Sequence[Job], workers: int) -> Outcomes:
     """Each job gets a process of its own: in a pool, one crash would fail them all."""
-    context: Any = multiprocessing.get_context("spawn")
-    if "forkserver" in multiprocessing.get_all_start_methods():
-        context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload([__name__, "h5py"])
+    context = _process_context()
     waiting = list(reversed(jobs))
     running: dict[Any, tuple[Job, Any]] = {}
     try:
@@ -58,6 +56,24 @@ def locally(jobs: Sequence[Job], workers: int) -> Outcomes:
             _tidy(job)
 
 
+def _process_context() -> Any:
+    """Where it can, one server imports linehunt, and each job's process is a copy of that."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    from multiprocessing import forkserver
+
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__, "h5py"])
+    if threading.current_thread() is threading.main_thread():
+        # The server inherits this, so that Ctrl-C during its imports prints no traceback.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            forkserver.ensure_running()
+        finally:
+            signal.signal(signal.SIGINT, handler)
+    return context
+
+
 def _work(job: Job, outbox: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which tidies up
     outbox.send(attempt(job))
@@ -80,7 +96,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
         logging.disable(logging.ERROR)
         stack.callback(logging.disable, logging.NOTSET)
         stack.enter_context(client)
-        futures = client.map(attempt, [_absolute(job) for job in jobs], pure=False)
+        futures = client.map(attempt, [job.absolute() for job in jobs], pure=False)
         job_of = dict(zip(futures, jobs, strict=True))
         for future in as_completed(futures, loop=client.loop):
             try:
@@ -95,22 +111,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
             yield job_of[future], outcome
 
 
-def _absolute(job: Job) -> Job:
-    """The job as a worker in another folder must see it."""
-
-    def placed(source: Source) -> Source:
-        return {**source, "path": source["path"] and source["path"].absolute()}
-
-    return replace(
-        job,
-        source=placed(job.source),
-        witness=job.witness and placed(job.witness),
-        against=job.against and placed(job.against),
-        traces=tuple(map(placed, job.traces)),
-        outputs={role: path.absolute() for role, path in job.outputs.items()},
-    )
-
-
 def _tidy(job: Job) -> None:
+    """Remove the drafts of a job whose process was killed."""
     for path in job.outputs.values():
         discard_drafts(path)

@@ -1,4 +1,4 @@
-"""Named example recordings: one simulated, the others fetched from their sources."""
+"""Named example recordings: one simulated, the others fetched from their sources and read."""
 
 import hashlib
 import os
@@ -14,6 +14,8 @@ from .reading import read
 
 
 class Source(NamedTuple):
+    """Where an example is fetched from, and the rate and unit that its file does not give."""
+
     folder: str
     file: str
     sha256: str
@@ -48,12 +50,27 @@ EXAMPLES = ("simulated", *SOURCES)
 
 
 def example(name: str = "simulated") -> Recording:
-    """An example: "simulated", "glasgow", "gw150914-hanford" or "gw150914-livingston".
+    """A recording to try linehunt on.
 
     A real one is taken from the folder that ``LINEHUNT_DATA`` names, or else downloaded once
     to the user's cache. Either way its SHA-256 is checked.
+
+    Parameters
+    ----------
+    name : {"simulated", "glasgow", "gw150914-hanford", "gw150914-livingston"}
+        The first needs no network. The second is the paper's detector, and the others are LIGO's.
+
+    Returns
+    -------
+    Recording
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> lh.example("simulated").sample_rate
+    4000.0
     """
-    if name not in EXAMPLES:
+    if not isinstance(name, str) or name not in EXAMPLES:
         raise LinehuntError(f"there is no example {name!r}; choose from {', '.join(EXAMPLES)}")
     if name == "simulated":
         return simulate().recording
@@ -64,8 +81,10 @@ def example(name: str = "simulated") -> Recording:
 
 def on_disk(name: str) -> Path | None:
     """The file of a real example, if it is at hand without a download."""
-    source, folder = SOURCES[name], os.environ.get("LINEHUNT_DATA")
-    if folder and (path := as_path(folder) / source.file).is_file():
+    source = SOURCES[name]
+    folder = os.environ.get("LINEHUNT_DATA")
+    path = as_path(folder) / source.file if folder else None
+    if path and path.is_file():
         if not _is_intact(path, source):
             raise LinehuntError(
                 f"{path} is not the example: its SHA-256 differs; "

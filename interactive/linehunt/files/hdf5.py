@@ -18,7 +18,7 @@ from ..inputs.statements import Number, numbers_in, stated_rates, stated_start, 
 from ..recording import StoredRecording
 from ..timescales import GPS, UNKNOWN
 from . import matlab, stored_hdf5
-from .named import ArraySet, Strand, folders_around, strands_of
+from .named import ArraySet, Strand, strands_of
 from .source import Channels, Request, check_size, stored
 from .stored_hdf5 import as_text, open_hdf5
 
@@ -63,7 +63,7 @@ def _read_datasets(file: Any, request: Request) -> Channels:
         strands.update(_strands(path, dataset))
     array_set = ArraySet(strands, {path: _unit(each.array) for path, each in strands.items()})
     chosen = array_set.channels(request, passed_over=_coordinates(strands))
-    numbers_in_group = cache(lambda group: _numbers_in_group(file[group or "/"]))
+    numbers_in_group = cache(lambda group: _numbers_in_group(file.get(group or "/")))
     is_ours = "linehunt_format" in file.attrs
     segments = stored_hdf5.segments(file)
 
@@ -73,10 +73,7 @@ def _read_datasets(file: Any, request: Request) -> Channels:
         if states_step(numbers_in(dataset.attrs)):
             timing = _own_timing(dataset)
         else:
-            groups = [group for group in folders_around(path) if _is_group(file, group)]
-            timing = array_set.timing(
-                path, [numbers_in(dataset.attrs), *map(numbers_in_group, groups)]
-            )
+            timing = array_set.timing(path, numbers_in(dataset.attrs), numbers_in_group)
         labels = _labels(dataset, default_name="" if is_ours else path)
         yield key, stored(samples, request.clock(timing), **labels, segments=segments)
 
@@ -118,10 +115,6 @@ def _strands(path: str, dataset: Any) -> dict[str, Strand]:
 def _coordinates(strands: dict[str, Strand]) -> set[str]:
     """The strands that label an axis of others, as netCDF's sensor numbers do."""
     return {path for path, strand in strands.items() if "REFERENCE_LIST" in strand.array.attrs}
-
-
-def _is_group(file: Any, path: str) -> bool:
-    return hasattr(file[path or "/"], "keys")
 
 
 def _series(dataset: Any, request: Request, **labels: Any) -> StoredRecording:
@@ -182,6 +175,8 @@ def _gwosc_segments(file: Any, start: float) -> Any:
 
 def _numbers_in_group(group: Any) -> list[Number]:
     """A group's attributes and datasets that are one number each."""
+    if not hasattr(group, "items"):  # there is none by that name, or it is a dataset
+        return []
     beside = [
         Number(name, float(item[()].item()), _unit(item))
         for name, item in group.items()

@@ -4,7 +4,7 @@ Their readers cut each array into `Strand`s of one dimension. `ArraySet` then te
 from the times, and gives each channel the times and the numbers that stand nearest to it.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +20,7 @@ from ..recording import float_type
 from .source import Channels, Request, Samples, check_size, stored
 
 MOST_CHANNELS = 2**14  # in one array; a wider one is a picture or a map
+HEADER_GROUPS = ("meta/", "metadata/", "header/", "info/")  # may state the rate of a whole file
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +128,12 @@ class ArraySet:
                 paths.append(path)
         return request.choose((path, path) for path in paths)
 
-    def timing(self, path: str, levels: Sequence[Iterable[Number]]) -> Timing:
-        """What tells a channel's time. `levels` hold the numbers around it, the nearest first."""
-        rates = stated_rates(*levels)
+    def timing(
+        self, path: str, own: list[Number], numbers_in: Callable[[str], list[Number]]
+    ) -> Timing:
+        """What tells a channel's time, given its `own` numbers and those in any group."""
+        levels = [own, *map(numbers_in, folders_around(path))]
+        rates = stated_rates(*levels, *map(numbers_in, HEADER_GROUPS))
         beside = self._times_beside(path)
         start = 0.0 if beside else stated_start(*levels)
         # Channels with the same statements share a timing, whose times are then fitted once.
@@ -166,5 +170,5 @@ def read_arrays(request: Request, arrays: Mapping[str, Any]) -> Channels:
     array_set = ArraySet(strands, units={})
     for key, path in array_set.channels(request).items():
         samples = strands[path].samples()
-        levels = [numbers.get(group, []) for group in folders_around(path)]
-        yield key, stored(samples, request.clock(array_set.timing(path, levels)), name=path)
+        timing = array_set.timing(path, [], lambda group: numbers.get(group, []))
+        yield key, stored(samples, request.clock(timing), name=path)

@@ -1,4 +1,7 @@
-"""`write`: one channel or many to HDF5, WAV, .npy or CSV."""
+"""`write`: one channel or many to HDF5, WAV, .npy or CSV.
+
+The samples pass through in chunks, so that a recording on disk is cleaned as it is written.
+"""
 
 import csv
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,12 +14,13 @@ from numpy.lib import format as npy
 
 from ..cleaning.result import Result
 from ..errors import LinehuntError
+from ..hunting.collection import LineCollection
 from ..inputs import as_channels
 from ..progress import Progress, reporting
 from ..recording import Recording, StoredRecording
 from . import sound, stored_hdf5
 from .output import as_path, atomic_write, escape_formula
-from .settings import as_json, used_by
+from .settings import as_json, recordings_behind, used_by
 from .source import AT_ONCE
 
 FORMATS = {
@@ -40,15 +44,25 @@ def write(
 
     Parameters
     ----------
-    path : path
-        The file appears whole or not at all. It is never the one that `data` was read from.
+    path : str or path
+        The file appears whole or not at all. It is never one that `data` was read from.
     data : Result, Recording or other data that know their rate, or a mapping of them by name
         Of a result, the cleaned samples are written, and HDF5 records the settings too. Only
         HDF5 can hold channels that differ in rate or span.
     overwrite : bool
         Replace a file that exists.
     progress : bool or function, optional
-        As for `clean`.
+        Show a bar, or call a function with the share done. Default: a bar if it takes long.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import linehunt as lh
+    >>> recording = lh.Recording([0.5, -0.5] * 500, 500, name="U", unit="V")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lh.write(f"{folder}/data.hdf5", recording)
+    ...     lh.read(f"{folder}/data.hdf5")
+    Recording('U', 2 s at 500 Hz)
     """
     write_noted(as_path(path), data, {}, overwrite, progress)
 
@@ -62,25 +76,30 @@ def write_noted(
 ) -> None:
     """`write`, with `notes` for HDF5 to record beside the settings."""
     kind = format_of(path)
-    channels, results = _channels(data)
+    channels, results = _channels_and_results(data)
     if kind != "hdf5":
-        _check_alike(channels, path)
-    first = next(iter(channels.values()))
-    inputs = [*channels.values(), *(result.witness for result in results.values())]
-    with atomic_write(path, overwrite, inputs) as draft, reporting(progress) as report:
-        advance = _counter(report, sum(len(like.samples) for like in channels.values()))
-        chunks = [_chunks(results.get(name), like, advance) for name, like in channels.items()]
-        rows = map(np.column_stack, zip(*chunks, strict=True))
+        _check_one_clock(channels, path)
+    made_from: list[object] = list(channels.values())
+    for result in results.values():
+        made_from += recordings_behind(result)
+
+    with (
+        atomic_write(path, overwrite, made_from) as draft,
+        reporting(progress, "Writing") as report,
+    ):
+        advance = _counter(report, sum(len(channel.samples) for channel in channels.values()))
+        chunks = [_chunks(channels[name], results.get(name), advance) for name in channels]
         if kind == "hdf5":
-            used = {as_json(used_by(result)) for result in results.values()}
-            settings = {"settings": used.pop()} if len(used) == 1 else {}
-            stored_hdf5.write(draft, channels, chunks, {**settings, **notes})
-        elif kind == "wav":
-            sound.write(draft, first.sample_rate, np.concatenate(list(rows)))
+            stored_hdf5.write(draft, channels, chunks, {**_settings_note(results), **notes})
+            return
+        tables = map(np.column_stack, zip(*chunks, strict=True))
+        if kind == "wav":
+            rate = next(iter(channels.values())).sample_rate
+            sound.write(draft, rate, np.concatenate(list(tables)))
         elif kind == "npy":
-            _write_npy(draft, list(channels.values()), rows)
+            _write_npy(draft, list(channels.values()), tables)
         else:
-            _write_csv(draft, channels, rows)
+            _write_csv(draft, channels, tables)
 
 
 def format_of(path: Path) -> str:
@@ -90,36 +109,54 @@ def format_of(path: Path) -> str:
     return FORMATS[path.suffix.lower()]
 
 
-def _channels(data: Any) -> tuple[dict[str, Recording], dict[str, Result]]:
+def _channels_and_results(data: Any) -> tuple[dict[str, Recording], dict[str, Result]]:
     """The channels as they came, and the results of those that were cleaned."""
     if isinstance(data, Result):
         return {data.recording.name: data.recording}, {data.recording.name: data}
+    if isinstance(data, LineCollection):
+        raise LinehuntError("these are lines, not samples; write them with lh.write_lines")
     if isinstance(data, Mapping):
         results = {str(name): each for name, each in data.items() if isinstance(each, Result)}
-        plain = {name: x.recording if isinstance(x, Result) else x for name, x in data.items()}
-        return as_channels(plain), results
-    if type(data) in (np.ndarray, list) or not (
-        isinstance(data, Recording) or hasattr(data, "copy")
-    ):
+        originals = {
+            name: each.recording if isinstance(each, Result) else each
+            for name, each in data.items()
+        }
+        return as_channels(originals), results
+    is_series = hasattr(data, "copy") and type(data) not in (np.ndarray, list)
+    if not is_series and not isinstance(data, Recording):
         raise LinehuntError(
             f"cannot write a {type(data).__name__}; pass a result, "
             "or lh.Recording(samples, sample_rate)"
         )
     channels = as_channels(data)
-    return channels if len(channels) > 1 else {x.name: x for x in channels.values()}, {}
+    if len(channels) == 1:  # under its own name, though that be empty
+        return {channel.name: channel for channel in channels.values()}, {}
+    return channels, {}
 
 
-def _check_alike(channels: dict[str, Recording], path: Path) -> None:
-    clocks = {(x.sample_rate, x.start, len(x.samples)): name for name, x in channels.items()}
-    if len(clocks) > 1:
-        one, other, *_ = clocks.values()
-        raise LinehuntError(
-            f"cannot write {path}: {one} and {other} differ in rate, start or length; "
-            "write .hdf5 instead"
-        )
+def _settings_note(results: Mapping[str, Result]) -> dict[str, str]:
+    """The settings of the results, if they all used the same."""
+    used = {as_json(used_by(result)) for result in results.values()}
+    return {"settings": used.pop()} if len(used) == 1 else {}
+
+
+def _check_one_clock(channels: dict[str, Recording], path: Path) -> None:
+    """Refuse channels that cannot be the columns of one table."""
+    first_name, first = next(iter(channels.items()))
+    for name, channel in channels.items():
+        if (
+            channel.sample_rate != first.sample_rate
+            or channel.on_time_scale(first.time_scale).start != first.start
+            or len(channel.samples) != len(first.samples)
+        ):
+            raise LinehuntError(
+                f"cannot write {path}: {first_name} and {name} differ in rate, start or length; "
+                "write .hdf5 instead"
+            )
 
 
 def _counter(report: Progress, total: int) -> Callable[[int], None]:
+    """A function that is told of each chunk's samples, and reports the share of `total` done."""
     done = 0
 
     def advance(samples: int) -> None:
@@ -131,44 +168,55 @@ def _counter(report: Progress, total: int) -> Callable[[int], None]:
 
 
 def _chunks(
-    result: Result | None, like: Recording, advance: Callable[[int], None]
+    channel: Recording, result: Result | None, advance: Callable[[int], None]
 ) -> Iterator[np.ndarray]:
-    """The samples to write, `AT_ONCE` at a time. Those on disk are cleaned as they go."""
-    streamed = result.chunks() if result and isinstance(like, StoredRecording) else None
-    samples, spare = (
-        (result.cleaned if result and not streamed else like).samples,
-        np.empty(0, "f4"),
-    )
-    for at in range(0, len(samples), AT_ONCE):
-        size = min(AT_ONCE, len(samples) - at)
-        while streamed and len(spare) < size:
-            spare = np.concatenate([spare, next(streamed)])
-        yield spare[:size] if streamed else samples[at : at + size]
-        spare = spare[size:]
-        advance(size)
+    """The samples to write, `AT_ONCE` at a time: the channel's own, or its result's."""
+    if result is not None and isinstance(channel, StoredRecording):
+        chunks = _recut(result.chunks())
+    else:
+        samples = channel.samples if result is None else result.cleaned.samples
+        chunks = (samples[first : first + AT_ONCE] for first in range(0, len(samples), AT_ONCE))
+    for chunk in chunks:
+        yield chunk
+        advance(len(chunk))
 
 
-def _write_npy(path: Path, channels: list[Recording], rows: Iterable[np.ndarray]) -> None:
-    dtype, length = np.result_type(*(x.samples.dtype for x in channels)), len(channels[0].samples)
+def _recut(pieces: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """The same samples, `AT_ONCE` at a time, so that the chunks of all channels are in step."""
+    waiting = np.empty(0, np.float32)  # the narrower type, which leaves the pieces' own as it is
+    for piece in pieces:
+        waiting = np.concatenate([waiting, piece])
+        while len(waiting) >= AT_ONCE:
+            yield waiting[:AT_ONCE]
+            waiting = waiting[AT_ONCE:]
+    if len(waiting):
+        yield waiting
+
+
+def _write_npy(path: Path, channels: list[Recording], tables: Iterable[np.ndarray]) -> None:
+    dtype = np.result_type(*(channel.samples.dtype for channel in channels))
+    length = len(channels[0].samples)
     shape = (length, len(channels)) if len(channels) > 1 else (length,)
     with path.open("wb") as file:
         npy.write_array_header_1_0(
             file, {"descr": dtype.str, "fortran_order": False, "shape": shape}
         )
-        for block in rows:
-            file.write(np.ascontiguousarray(block, dtype).data)
+        for table in tables:
+            file.write(np.ascontiguousarray(table, dtype).data)
 
 
-def _write_csv(path: Path, channels: dict[str, Recording], rows: Iterable[np.ndarray]) -> None:
+def _write_csv(path: Path, channels: dict[str, Recording], tables: Iterable[np.ndarray]) -> None:
     """A column of times, and one for each channel, with every digit."""
-    labels = [
-        (name or "value") + (f" ({x.unit})" if x.unit else "") for name, x in channels.items()
-    ]
-    first, done = next(iter(channels.values())), 0
+    headings = ["time (s)"]
+    for name, channel in channels.items():
+        unit = f" ({channel.unit})" if channel.unit else ""
+        headings.append(escape_formula((name or "value") + unit))
+    first = next(iter(channels.values()))
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["time (s)", *map(escape_formula, labels)])
-        for block in rows:
-            times = first.start + np.arange(done, done + len(block)) / first.sample_rate
-            writer.writerows(row.tolist() for row in np.column_stack([times, block]))
-            done += len(block)
+        writer.writerow(headings)
+        done = 0
+        for table in tables:
+            times = first.start + np.arange(done, done + len(table)) / first.sample_rate
+            writer.writerows(row.tolist() for row in np.column_stack([times, table]))
+            done += len(table)
