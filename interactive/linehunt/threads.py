@@ -5,8 +5,8 @@ own thread only, and each wants to hear its own warnings.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from threading import Lock
@@ -16,31 +16,8 @@ from threadpoolctl import ThreadpoolController
 
 from .wording import Message
 
-
-class _Shared:
-    """A setting of the whole process, in force for as long as any thread uses it."""
-
-    def __init__(self, setting: Callable[[], AbstractContextManager[Any]]) -> None:
-        self.setting = setting
-        self.lock = Lock()
-        self.users = 0
-        self.stack = ExitStack()
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if self.users == 0:
-                self.stack.enter_context(self.setting())
-            self.users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self.lock:
-            self.users -= 1
-            if self.users == 0:
-                self.stack.close()
-
-
+_limiting = Lock()
 _libraries = cache(ThreadpoolController)
-_blas_limit = _Shared(lambda: _libraries().limit(limits=1, user_api="blas"))
 
 
 @contextmanager
@@ -49,8 +26,12 @@ def one_thread() -> Iterator[None]:
 
     Our products are small and many. BLAS would hand each to threads that spin between calls, which
     gains little on an idle machine, and makes two hunts at once several times slower than one.
+    Of calls that overlap, the first sets the limit and lifts it, on its own thread.
     """
-    with _blas_limit:
+    with ExitStack() as stack:
+        if _limiting.acquire(blocking=False):
+            stack.callback(_limiting.release)
+            stack.enter_context(_libraries().limit(limits=1, user_api="blas"))
         yield
 
 
@@ -79,7 +60,28 @@ def _route_warnings() -> Iterator[None]:
         yield
 
 
-_routing = _Shared(_route_warnings)
+class _Routing:
+    """Keeps `_route_warnings` in force for as long as any thread listens."""
+
+    def __init__(self) -> None:
+        self.lock = Lock()
+        self.listeners = 0
+        self.stack = ExitStack()
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if self.listeners == 0:
+                self.stack.enter_context(_route_warnings())
+            self.listeners += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self.listeners -= 1
+            if self.listeners == 0:
+                self.stack.close()
+
+
+_routing = _Routing()
 
 
 @contextmanager

@@ -82,6 +82,7 @@ TYPED = st.dictionaries(NAMES, JSON, max_size=2).map(
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300)
+@example(content=b"\x1f\x8b")
 @example(content=b"\x89HDF\r\n\x1a\n")
 @example(content=b'{"format_version": 2, "n_b": %d}' % 10**400)
 @given(content=st.binary(max_size=40) | TYPED.map(str.encode))

@@ -306,4 +306,4 @@ def test_any_bytes_give_a_recording_or_a_refusal_with_a_reason(load, content):
     try:
         assert len(load(content, channel=0, sample_rate=4000).samples) > 0
     except LinehuntError as error:
-        assert error.__cause__ is None or content.startswith(b"\x1f\x8b")
+        assert error.__cause__ is None

@@ -11,6 +11,7 @@ import math
 import re
 import unicodedata
 import warnings
+import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -43,6 +44,15 @@ COMMA_NUMBER = r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?"
 
 def blocks(path: Path) -> Iterator[list[str]]:
     """The lines of a text file, gzipped or not and in any usual encoding, many at a time."""
+    try:
+        yield from _read_blocks(path)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise LinehuntError(
+            f"the file begins as gzip, but is damaged or cut short ({error}); copy it again"
+        ) from None
+
+
+def _read_blocks(path: Path) -> Iterator[list[str]]:
     with path.open("rb") as raw:
         is_packed = raw.peek(2)[:2] == GZIP_SIGNATURE
         binary: Any = gzip.GzipFile(fileobj=raw) if is_packed else raw

@@ -139,6 +139,8 @@ def _is_single_value(entry: Any) -> bool:
     """Whether an entry is a setting or a remark. MATLAB's are arrays of one value."""
     if entry is None or np.isscalar(entry):
         return True
+    if isinstance(entry, list):
+        return not entry
     return isinstance(entry, np.ndarray) and entry.size == 1
 
 
