@@ -39,7 +39,7 @@ def gather(
     passed_over = dict(earlier.passed_over) if earlier else {}
     placed = dict(earlier.placed) if earlier else {}
     epochs = dict(earlier.epochs) if earlier else {}
-    sources = Sources(data, reading, passed_over)
+    sources = Sources(data, reading, passed_over, shelf.store)
     pieces: Iterable[Piece]
     if sources.is_lazy:
         rest = iter(sources)
@@ -47,8 +47,6 @@ def gather(
         pieces = chain(_released(first), rest)
     else:
         pieces = first = _in_order_of_time(list(sources))
-    if shelf.store:
-        sources.check_not_among(shelf.store)
 
     if earlier:
         choices.check_same(earlier.layout)

@@ -26,6 +26,7 @@ from ..settings import Settings
 from ..threads import one_thread
 from ..wording import Parameter
 from . import summary
+from .curves import epoch_picture
 from .gathering import Running, gather
 from .histories import History, history_of, mean_of
 from .listing import Listing
@@ -48,7 +49,6 @@ def survey(
     sample_rate: float | None = None,
     decimal: str | None = None,
     store: str | PathLike[str] | None = None,
-    overwrite: bool = False,
     jobs: int = 1,
     scheduler: Any = None,
     progress: bool | Progress | None = None,
@@ -80,8 +80,6 @@ def survey(
     store : path, optional
         An HDF5 file in which to keep the survey. If it holds one already, that is continued. If
         the run is killed, the same call goes on where it stopped.
-    overwrite : bool
-        Replace `store`, and begin afresh.
     jobs : int
         Processes that work side by side.
     scheduler : str or dask.distributed.Client, optional
@@ -109,7 +107,7 @@ def survey(
     reading = Reading(channel, sample_rate, decimal)
     running = _running(jobs, scheduler, progress)
     shelf = Shelf(None if store is None else as_path(store))
-    earlier, earlier_chance = shelf.stored(overwrite) or (None, Settings().chance)
+    earlier, earlier_chance = shelf.stored() or (None, Settings().chance)
     chance = _checked_chance(earlier_chance if chance is None else chance)
     tally, sources = gather(files, earlier, choices, chance, reading, running, shelf)
     return Survey(_Analysis(tally, chance), shelf.store, reading, frozenset(sources.paths))
@@ -395,16 +393,46 @@ class Survey(LineCollection):
             data's unit squared per hertz.
         """
         clock = self._listing.curves[0]
-        ((low, high),) = intervals("band", [self.band if band is None else band])
-        first = min(max(clock.point(low) - 1, 0), len(clock.mean) - 2)
-        values = clock.mean[first : clock.point(high) + 2]
-        pool = math.ceil(len(values) / number("points", points, above=0.5))
+        first, last, pool = self._pooling(band, points)
+        values = clock.mean[first:last]
         starts = np.arange(0, len(values), pool)
         sizes = np.diff(starts, append=len(values))
         hz = clock.place(first + starts + (sizes - 1) / 2)
         density = clock.density(hz)
         mean = np.add.reduceat(values, starts, dtype=float) / sizes
         return hz, mean * density, np.maximum.reduceat(values, starts) * density
+
+    def epochs(
+        self, band: tuple[float, float] | None = None, points: int = 500
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Give the whole run as a picture of epochs against frequency.
+
+        Parameters
+        ----------
+        band : (float, float), optional
+            In hertz. Default: the survey's.
+        points : int
+            The most frequencies wanted.
+
+        Returns
+        -------
+        time, hz : ndarray
+            The middle of every epoch from the first to the last, and of each pooled band.
+        snr : ndarray
+            A row for each epoch: the highest SNR in each pooled band, over that epoch alone.
+            Noise gives about 3 to 4. NaN where an epoch has no data.
+        """
+        clock = self._listing.curves[0]
+        first, last, pool = self._pooling(band, points)
+        return epoch_picture(clock, first, last, pool)
+
+    def _pooling(self, band: tuple[float, float] | None, points: int) -> tuple[int, int, int]:
+        """The first and last points of the clock's curve in a band, and how many to pool."""
+        clock = self._listing.curves[0]
+        ((low, high),) = intervals("band", [self.band if band is None else band])
+        first = min(max(clock.point(low) - 1, 0), len(clock.mean) - 2)
+        last = min(clock.point(high) + 2, len(clock.mean))
+        return first, last, math.ceil((last - first) / number("points", points, above=0.5))
 
     def _write(self, path: Path, overwrite: bool) -> None:
         """What `write` does with a survey. It stores the sums, so no labels and no selection."""

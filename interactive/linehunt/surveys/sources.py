@@ -13,7 +13,7 @@ import numpy as np
 from ..core.baseband import fast_length
 from ..errors import LinehuntError
 from ..files.lists import Listed, by_name, is_list, read_list
-from ..files.output import as_path, check_target, identity
+from ..files.output import as_path, identity
 from ..files.reading import opened, read
 from ..files.sft import is_sft, sft_headers
 from ..inputs import as_recording
@@ -72,7 +72,9 @@ class Sources:
     If `is_lazy`, the data come from an iterator, and each is looked at only when its turn comes.
     """
 
-    def __init__(self, data: Any, reading: Reading, passed_over: dict[str, str]) -> None:
+    def __init__(
+        self, data: Any, reading: Reading, passed_over: dict[str, str], store: Path | None
+    ) -> None:
         # An array, a table or a series can be iterated, and yet is one recording.
         is_one = isinstance(data, str | os.PathLike | Recording) or hasattr(data, "shape")
         if isinstance(data, Mapping) or not (is_one or isinstance(data, Iterable)):
@@ -85,6 +87,7 @@ class Sources:
         self.reading = reading
         self.passed_over = passed_over
         self.paths: dict[object, Path] = {}
+        self._store = identity(store) if store else None  # which a wildcard may match too
         self._frames: Channel | None = None
 
     def __iter__(self) -> Iterator[Piece]:
@@ -98,19 +101,17 @@ class Sources:
                 self.passed_over.pop(name, None)
                 yield _piece(name, recording, recording)
 
-    def check_not_among(self, output: Path) -> None:
-        """Refuse an output that would replace one of the files."""
-        check_target(output, True, self.paths)
-
     def _in_file(self, listed: Listed) -> list[Piece]:
         path, name = listed.path, str(listed.path)
-        if identity(path) in self.paths or (not listed.span and is_survey(path)):
+        if identity(path) in self.paths or identity(path) == self._store:
             return []
         self.paths[identity(path)] = path
         self.passed_over.pop(name, None)
         try:
             if listed.span:
                 return [self._frame_file(path, *listed.span)]
+            if is_survey(path):
+                raise LinehuntError("it is a stored survey, and holds no samples")
             if is_sft(path):
                 return list(_sfts(path))
             with opened(path, **vars(self.reading)) as recording:

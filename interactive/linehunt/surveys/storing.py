@@ -143,15 +143,14 @@ class Shelf:
         self._temporary: tempfile.TemporaryDirectory | None = None
         self._folder = store.with_name(f"{store.name}.parts") if store else None
 
-    def stored(self, overwrite: bool) -> tuple[Tally, float] | None:
+    def stored(self) -> tuple[Tally, float] | None:
         """What earlier runs left in the store, finished or not, and their `chance`."""
         if self.store is None or self._folder is None:
             return None
         check_name(self.store)
-        check_target(self.store, overwrite or is_survey(self.store))
-        if overwrite:
-            self._discard_parts()
-            return None
+        if self.store.exists() and not is_survey(self.store):
+            raise LinehuntError(f"{self.store} exists and is not a survey; choose another name")
+        check_target(self.store, overwrite=True)
         found = read_tally(self.store) if self.store.exists() else None
         for path in self._parts():
             part, chance = self._opened(path)
