@@ -7,7 +7,6 @@ lines, as many, as wide and as crowded, would show any such relation less often 
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +40,35 @@ class Sidebands(NamedTuple):
     upper: Line
     carrier: Carrier
     chance: float
+
+
+class _Search(NamedTuple):
+    """How many pairs were tried about one carrier, and those that lie evenly."""
+
+    trials: int
+    even_pairs: list[Sidebands]
+
+
+class _Measured(NamedTuple):
+    """Some lines, with their measurements as arrays."""
+
+    lines: Sequence[Line]
+    frequency: np.ndarray
+    error: np.ndarray
+    amplitude: np.ndarray
+    is_steady: np.ndarray
+    is_locked: np.ndarray
+
+    @staticmethod
+    def of(lines: Sequence[Line]) -> "_Measured":
+        return _Measured(
+            lines,
+            frequency=np.array([_frequency(line) for line in lines]),
+            error=np.array([_error(line) for line in lines]),
+            amplitude=np.array([line.amplitude for line in lines]),
+            is_steady=np.array([line.kind == "steady" for line in lines], bool),
+            is_locked=np.array([line.kind == "locked" for line in lines], bool),
+        )
 
 
 def families(lines: Iterable[Line]) -> tuple[tuple[Line, ...], ...]:
@@ -140,20 +168,21 @@ def sidebands(lines: Iterable[Line]) -> tuple[tuple[Line, Line], ...]:
 
 def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
     """The pairs about any carrier, in order of frequency. A line is in one pair at most."""
-    free = _unexplained(lines)
-    frequencies = np.array([_frequency(line) for line in free])
-    tried: dict[str, dict[Carrier, list[Sidebands]]] = {}
+    free = _Measured.of(_unexplained(lines))
+    searches: dict[str, list[_Search]] = {}
     for carrier in _carriers(lines):
-        for pair in _pairs_about(carrier, free, frequencies):
-            tried.setdefault(_sort_of(pair), {}).setdefault(carrier, []).append(pair)
+        for sort, pairs in _pairs_to_try(carrier, free).items():
+            if len(pairs):
+                search = _Search(len(pairs), _even_pairs(carrier, free, pairs))
+                searches.setdefault(sort, []).append(search)
 
     # The chance is shared among the sorts of pair, then among the carriers, and then among each
     # one's pairs. So a forest of violin modes must pass a strict test, and a lone carrier need not.
     passing = []
-    for carriers in tried.values():
-        for pairs in carriers.values():
-            allowed = CHANCE / (len(tried) * len(carriers) * len(pairs))
-            passing += [pair for pair in pairs if pair.chance < allowed]
+    for of_one_sort in searches.values():
+        for search in of_one_sort:
+            allowed = CHANCE / (len(searches) * len(of_one_sort) * search.trials)
+            passing += [pair for pair in search.even_pairs if pair.chance < allowed]
 
     found = []
     taken: set[Line] = set()
@@ -162,15 +191,6 @@ def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
             found.append(pair)
             taken.update((pair.lower, pair.upper))
     return sorted(found, key=lambda pair: pair.lower.frequency)
-
-
-def _sort_of(pair: Sidebands) -> str:
-    """Lines that surely follow the supply are few, so luck seldom puts two about a harmonic."""
-    if not pair.carrier.is_harmonic:
-        return "about another line"
-    if pair.lower.kind == pair.upper.kind == "locked":
-        return "locked, about a harmonic"
-    return "unsure, about a harmonic"
 
 
 def _carriers(lines: Sequence[Line]) -> list[Carrier]:
@@ -188,36 +208,37 @@ def _carriers(lines: Sequence[Line]) -> list[Carrier]:
     return carriers
 
 
-def _pairs_about(
-    carrier: Carrier, lines: Sequence[Line], frequencies: np.ndarray
-) -> list[Sidebands]:
-    """Every pair of like lines on the two sides of a carrier, however unevenly they lie."""
-    reach = HALF_THE_MAINS_HZ if carrier.is_harmonic else FARTHEST_HZ
-    near = []
-    for i in np.flatnonzero(np.abs(frequencies - carrier.frequency) < reach).tolist():
-        if _may_be_sideband(lines[i], carrier):
-            near.append(lines[i])
-
-    pairs = []
-    for lower, upper in combinations(near, 2):
-        below = carrier.frequency - _frequency(lower)
-        above = _frequency(upper) - carrier.frequency
-        if min(below, above) <= 0 or not 1 / UNEVEN < lower.amplitude / upper.amplitude < UNEVEN:
-            continue
-        error = math.hypot(_error(lower), _error(upper), 2 * carrier.error)
-        miss = abs(above - below)
-        # An unrelated carrier would lie anywhere between the two.
-        chance = max(miss, error) / (below + above) if miss < SIGMAS * error else 1.0
-        pairs.append(Sidebands(lower, upper, carrier, chance))
-    return pairs
+def _pairs_to_try(carrier: Carrier, free: _Measured) -> dict[str, np.ndarray]:
+    """The indices of every two like lines on the two sides of a carrier, by the sort of pair."""
+    offset = free.frequency - carrier.frequency
+    if carrier.is_harmonic:  # it passes its wander on to its sidebands
+        possible = (np.abs(offset) < HALF_THE_MAINS_HZ) & ~free.is_steady
+    else:
+        assert carrier.line
+        possible = (np.abs(offset) < FARTHEST_HZ) & (free.amplitude < carrier.line.amplitude)
+    below = np.flatnonzero(possible & (offset < 0))
+    above = np.flatnonzero(possible & (offset > 0))
+    lower, upper = (indices.ravel() for indices in np.meshgrid(below, above))
+    fainter, louder = np.sort([free.amplitude[lower], free.amplitude[upper]], axis=0)
+    pairs = np.column_stack([lower, upper])[louder < UNEVEN * fainter]
+    if not carrier.is_harmonic:
+        return {"about another line": pairs}
+    # Lines that surely follow the supply are few, so luck seldom puts two about a harmonic.
+    both_locked = free.is_locked[pairs].all(axis=1)
+    return {"locked": pairs[both_locked], "unsure": pairs[~both_locked]}
 
 
-def _may_be_sideband(line: Line, carrier: Carrier) -> bool:
-    """A harmonic passes its wander on to its sidebands. Any other carrier is the louder line."""
-    if carrier.is_harmonic:
-        return line.kind != "steady"
-    assert carrier.line
-    return line.amplitude < carrier.line.amplitude
+def _even_pairs(carrier: Carrier, free: _Measured, pairs: np.ndarray) -> list[Sidebands]:
+    """Those of some pairs that lie evenly about a carrier, within their errors."""
+    lower, upper = pairs.T
+    miss = np.abs(free.frequency[lower] + free.frequency[upper] - 2 * carrier.frequency)
+    error = np.sqrt(free.error[lower] ** 2 + free.error[upper] ** 2 + (2 * carrier.error) ** 2)
+    # An unrelated carrier would lie anywhere between the two.
+    chance = np.maximum(miss, error) / (free.frequency[upper] - free.frequency[lower])
+    return [
+        Sidebands(free.lines[lower[i]], free.lines[upper[i]], carrier, float(chance[i]))
+        for i in np.flatnonzero(miss < SIGMAS * error)
+    ]
 
 
 def related(lines: Sequence[Line]) -> dict[Line, str]:
