@@ -64,6 +64,9 @@ SAME = {
     "thousands points": table("t;U", "{};{}", [(t, f"{float(x):_}") for t, x in ROWS])
     .replace(".", ",")
     .replace("_", "."),
+    "ms in full-width brackets": table("time（ms）,U", rows=MILLISECONDS),
+    "hours in a unit row": table("time,U\nh,V", rows=[(t / 3.6e6, x) for t, x in MILLISECONDS]),
+    "no-break spaces in a title": table("Sample\xa0rate:\xa04\xa0kHz\nvoltage", "{1}"),
     "ms as suffix": table("time_ms,voltage", rows=MILLISECONDS),
     "ms in a unit row": table("time,voltage\n(ms),(V)", rows=MILLISECONDS),
     "iso stamps": table(rows=stamped("%Y-%m-%dT%H:%M:%S.%fZ")),
@@ -83,6 +86,7 @@ SAME = {
 
 
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
+@pytest.mark.filterwarnings("ignore:.*is passed over")
 def test_every_spelling_gives_the_same_recording(load, content):
     recording = load(content)
     np.testing.assert_array_equal(recording.samples, VALUES)
@@ -105,6 +109,7 @@ DOUBTS = {
         {"decimal": "."},
         [1234, 5678],
     ),
+    "thousands points": ("ms;x\n1.000;5\n1.002;-2.678\n", "point", {"decimal": ","}, [5, -2678]),
 }
 
 
@@ -123,6 +128,7 @@ def test_a_doubt_names_the_argument_that_settles_it(load, content, message, answ
         (table("time", "{0}"), "no column of samples"),
         (table().replace(ROWS[5][1], "oops"), "line 7: 'oops' is not a number"),
         (table().replace("0.00000,", "ca. 0.00000,"), "line 2: 'ca. 0.00000'"),
+        ("ms,x\nabout 10,0\n12,5\n14,3\n", "line 2: 'about 10'"),
         (table().replace(ROWS[1][1], "1,262.21"), "line 3 has 3 values"),
         (table(rows=ROWS[:30] + ROWS[20:]), "backwards"),
         (bytes(range(256)), "not HDF5"),
@@ -132,6 +138,19 @@ def test_a_doubt_names_the_argument_that_settles_it(load, content, message, answ
 def test_a_fault_is_named(load, content, message):
     with pytest.raises(LinehuntError, match=f"table.CSV: .*{message}"):
         load(content)
+
+
+@pytest.mark.parametrize("date", ["%d/%m/%Y ", "%Y/%m/%d ", "%d %b %Y ", "%d.%m.%Y,"])
+def test_a_date_that_is_not_read_brings_a_warning(load, date):
+    header = "date,time,U" if "," in date else "time,U"
+    with pytest.warns(UserWarning, match="the date .*2024.* is passed over"):
+        recording = load(table(header, rows=stamped(f"{date}%H:%M:%S.%f")))
+    assert (recording.start, recording.date) == (pytest.approx(86399.995), None)
+
+
+def test_a_first_row_like_a_header_of_pandas_and_a_dash_for_a_unit(load):
+    recording = load("time,U\n(ms),-\n,0\n2,5\n4,3\n")
+    assert (recording.samples.tolist(), recording.start, recording.unit) == ([5, 3], 0.002, "")
 
 
 def test_labels_and_start(load):

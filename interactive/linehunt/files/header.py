@@ -70,7 +70,7 @@ def _as_statements(lines: list[str], dialect: Dialect) -> str:
     # Some oscilloscopes write the values in a row under their names.
     if len(rows) > 1 and "increment" in map(str.lower, rows[-2]):
         lines = [f"{name}={value}" for name, value in zip(rows[-2], rows[-1], strict=False)]
-    text = "\n".join(lines)
+    text = "\n".join(lines).replace("\xa0", " ")
     if dialect.decimal == ",":
         return re.sub(r"(?<=\d),(?=\d)", ".", text)
     return text

@@ -30,7 +30,9 @@ UNIT = re.compile(
 # Where white space may part names that hold spaces: before any word but a unit in brackets, where
 # it is wide, or after such a unit.
 NAME_GAPS = (r"\s+(?![\s\[(])", r"\s{2,}", r"(?<=[\])])\s+")
-NEARLY_A_NUMBER = re.compile(r"(\W|[a-z]+\.? )*\d+[.,]\d\S*( ?\w{1,2})?")  # as "ca. 1.5" or "1.5 V"
+# Numbers with something typed around them, as in "ca. 1.5" or "1.5 V".
+NEARLY_A_FRACTION = re.compile(r"(\W|[a-z]+\.? )*\d+[.,]\d\S*( ?\w{1,2})?")
+NEARLY_WHOLE = re.compile(r"(\W|[a-z]+\.? )*\d+\W*( \w{1,2})?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,9 @@ def layout_of(lines: Sequence[str], decimal: str | None) -> Layout:
         values = np.array([_value(row, at, dialect) for row in cells[begin:]], dtype=float)
         periods = [period_of(row[at]) for row in body_cells[:STAMPS_TRIED] if at < len(row)]
         name, unit_in_name = name_and_unit(as_typed(names[at]))
-        unit = units[at].strip("[]()") or unit_in_name
+        unit = units[at].strip("[]()")
+        if unit in ("", "-"):
+            unit = unit_in_name
         finite = values[np.isfinite(values)]
         columns.append(TableColumn(name, unit, finite, at, max(periods, default=0)))
     unread = {
@@ -146,32 +150,40 @@ def _first_data_row(rows: list[list[str]], used: list[int], dialect: Dialect) ->
     # LabVIEW's two headers hold rows of numbers, such as "X0 0.0 0.0".
     header_ends = [at for at, row in enumerate(rows) if row[0].startswith(END_OF_HEADER)]
     for begin in range(max(header_ends[:2], default=0), len(rows)):
-        if _is_data(rows[begin], used, dialect):
+        is_top = begin == 0 or len(rows[begin - 1]) != len(rows[begin])
+        is_header = is_top and _is_pandas_header(rows[begin])
+        if not is_header and _is_data(rows[begin], used, dialect):
             break
     else:
         return None
-    while begin > 0 and _is_spoilt(rows[begin - 1], used, dialect):
+    while begin > 0 and _is_spoilt(rows, begin - 1, used, dialect):
         begin -= 1
     return begin
 
 
+def _is_pandas_header(row: list[str]) -> bool:
+    """pandas numbers the columns that have no names, and leaves the index's name empty."""
+    return len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
+
+
 def _is_data(row: list[str], used: list[int], dialect: Dialect) -> bool:
-    is_pandas_header = len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
-    if is_pandas_header or any(_value(row, at, dialect) is None for at in used):
+    if any(_value(row, at, dialect) is None for at in used):
         return False
     return any(_is_filled(row, at, dialect) for at in used)
 
 
-def _is_spoilt(row: list[str], used: list[int], dialect: Dialect) -> bool:
+def _is_spoilt(rows: list[list[str]], number: int, used: list[int], dialect: Dialect) -> bool:
     """Whether a row above the data is data with a fault, which must not pass for a title."""
-    cells = [row[at] for at in used if at < len(row)]
-    if len(cells) < len(used) or not any(re.search(r"\d[.,]\d", cell) for cell in cells):
+    cells = [rows[number][at] for at in used if at < len(rows[number])]
+    faults = [cell for cell in cells if not _is_filled([cell], 0, dialect)]
+    if len(cells) < len(used):
         return False
-    for cell in cells:
-        is_value = cell != "" and _value([cell], 0, dialect) is not None
-        if not is_value and not NEARLY_A_NUMBER.fullmatch(cell):
-            return False
-    return True
+    if any(re.search(r"\d[.,]\d", cell) for cell in cells):
+        return all(map(NEARLY_A_FRACTION.fullmatch, faults))
+    # Names hold whole numbers too, as in "ch 1". So another row must stand where the names do.
+    has_row_above = number > 0 and len(rows[number - 1]) == len(rows[number])
+    has_one_fault = len(faults) == 1 and len(cells) > 1
+    return has_row_above and has_one_fault and bool(NEARLY_WHOLE.fullmatch(faults[0]))
 
 
 def _dialect(rows: list[str], body: list[str], decimal: str | None) -> Dialect:
@@ -184,7 +196,7 @@ def _dialect(rows: list[str], body: list[str], decimal: str | None) -> Dialect:
     if separator is None and all(len(Dialect(None).cells(row)) == 1 for row in body):
         separator = "\t"  # so that the name of a lone column may hold spaces
     cells = [cell for row in rows for cell in Dialect(separator).cells(row)]
-    return Dialect(separator, decimal or decimal_of(cells))
+    return Dialect(separator, decimal or decimal_of(cells, separator))
 
 
 def _is_one_column(rows: list[str], body: list[str], decimal: str | None) -> bool:

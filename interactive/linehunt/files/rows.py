@@ -1,5 +1,6 @@
 """The numbers in a text table's lines, once `layout` has told how they are laid out."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -12,6 +13,7 @@ from ..wording import count
 from .layout import Layout, TableColumn, is_row
 from .text import Dialect
 
+ANY_DATE = re.compile(r"\d{1,4}([./-])\w{1,3}\1\d{1,4}|(\w{1,9}[.,]? ){2}\d{4}\b")
 MOST_EMPTY = 0.25  # of the lines; with more, the file is double-spaced and they stand for nothing
 
 
@@ -74,6 +76,17 @@ def _parse_line(
             )
         values.append(value)
     return values
+
+
+def warn_of_unread_date(line: str, column: TableColumn, path: Path) -> None:
+    """Warn if the first `line` of data has a date, of which its time `column` knows nothing."""
+    date = ANY_DATE.search(line)
+    if date and column.holds_stamps and not column.times().unit.time_scale:
+        warnings.warn(
+            f"{path}: the date {date[0]!r} is passed over, so the times count from 00:00 of the "
+            "first day; to keep it, write each time as 2024-01-31T12:00:00.000",
+            stacklevel=1,
+        )
 
 
 def warn_of_hidden_holes(

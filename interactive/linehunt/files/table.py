@@ -21,7 +21,7 @@ from ..inputs.labels import TimeUnit, name_and_unit
 from ..inputs.stamps import unwrap
 from .header import Header, read_header
 from .layout import Layout, TableColumn, layout_of
-from .rows import parse_blocks, warn_of_hidden_holes
+from .rows import parse_blocks, warn_of_hidden_holes, warn_of_unread_date
 from .source import Channels, Request, Samples, Span, check_size, stored
 from .text import blocks
 
@@ -43,6 +43,7 @@ def read(request: Request, stack: ExitStack) -> Channels:
 
     lines: Iterable[list[str]] = chain([first_lines[layout.first :]], later_lines)
     if time_column:
+        warn_of_unread_date(first_lines[layout.first], time_column, request.path)
         tables = parse_blocks(lines, layout, [time_column, *wanted.values()])
         clock, kept = _read_timed(tables, time_column, header, request)
     else:

@@ -184,8 +184,12 @@ def separator_of(rows: Sequence[str]) -> str | None:
     return None
 
 
-def decimal_of(cells: Sequence[str]) -> str:
-    """The decimal mark that the cells show, where 1,234 and 1.234 show nothing."""
+def decimal_of(cells: Sequence[str], separator: str | None = None) -> str:
+    """The decimal mark that the cells show, where 1,234 and 1.234 show nothing.
+
+    If nothing else shows, 1.234 has a decimal point. But semicolons as the `separator` are the
+    custom where a point marks thousands, so between them it is in doubt too.
+    """
     point = Dialect(None, ".")
     comma = Dialect(None, ",")
     votes: Counter[str] = Counter()
@@ -195,11 +199,12 @@ def decimal_of(cells: Sequence[str]) -> str:
         reads_with_comma = comma.number(cell) is not None
         if reads_with_point != reads_with_comma:
             votes["." if reads_with_point else ","] += 1
-        elif reads_with_point and "," in cell:
+        elif reads_with_point and ("," in cell or ("." in cell and separator == ";")):
             doubtful = cell
     if doubtful and not votes:
+        mark = "comma" if "," in doubtful else "point"
         raise LinehuntError(
-            f"the comma in {doubtful!r} may mark decimals or thousands; pass ",
+            f"the {mark} in {doubtful!r} may mark decimals or thousands; pass ",
             Parameter("decimal", '","'),
             " or ",
             Parameter("decimal", '"."'),

@@ -48,6 +48,7 @@ COUNT = re.compile(r"x|i|n|#|nr|no\.?|index|row|samples?|sequence|points?|", re.
 CODES = re.compile(r"(index|counter|marker|trigger|status|mask|state_vector)( channel)?$", re.I)
 LONGEST_LABEL = 200  # characters; a longer text is no name with a unit, and slow to split
 
+PLAIN_BRACKETS = str.maketrans("（）［］", "()[]")
 UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[\[(]((?:[^\[(]|\([^()]*\))*)[\])]")
 UNIT_AS_SUFFIX = re.compile(r"(.+?)(?: in |[ /_]+)(\w+)")
 SCALE_WORD = re.compile(r"(?<![a-z])(gps|unix|utc|posix)", re.IGNORECASE)
@@ -77,7 +78,7 @@ def name_and_unit(label: str) -> tuple[str, str]:
     """Split "time (ms)", "U [V]", "t / ms", "time_ms" or "h (1 / Hz(1/2))"."""
     if len(label) > LONGEST_LABEL:
         return label, ""
-    match = UNIT_IN_BRACKETS.fullmatch(label)
+    match = UNIT_IN_BRACKETS.fullmatch(label.translate(PLAIN_BRACKETS))
     if match:
         return match[1], match[2]
     match = UNIT_AS_SUFFIX.fullmatch(label)
