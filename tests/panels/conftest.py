@@ -1,4 +1,5 @@
 import linehunt as lh
+import numpy as np
 import pytest
 from linehunt.simulate import simulate
 from matplotlib.backend_bases import MouseEvent
@@ -52,6 +53,21 @@ class User:
     def status(self, bench):
         return bench._state.status.text.value
 
+    def column(self, bench, title):
+        table = bench.hunt.table
+        index = [column["title"] for column in table.columns].index(title)
+        return [row["cells"][index] for row in table.rows]
+
+    def chips(self, bench, style):
+        """The header's "warning" or "choice" buttons."""
+        return [x["text"] for x in bench._state.status.chips.chips if f"lh-{style}" in x["style"]]
+
+    def use(self, bench, path, button):
+        """Choose a file under Open, and press what it is for."""
+        bench.update(panel="open")
+        bench._open.chooser.text.value = str(path)
+        self.press(bench._open.box, button)
+
     def mouse(self, ax, name, point, **details):
         x, y = ax.transData.transform(point)
         canvas = ax.figure.canvas
@@ -68,3 +84,22 @@ class User:
 @pytest.fixture
 def user():
     return User()
+
+
+@pytest.fixture(scope="session")
+def tones():
+    """Makes 40 s of white noise at 512 Hz with steady tones of SNR 40, and no supply."""
+    times = np.arange(40 * 512) / 512
+
+    def tones(*hz, seed=0):
+        noise = np.random.default_rng(seed).normal(size=len(times))
+        return lh.Recording(noise + sum(0.4 * np.sin(2 * np.pi * f * times) for f in hz), 512)
+
+    return tones
+
+
+@pytest.fixture(scope="session")
+def three_locked():
+    """A cleaning of one stretch at 1 kHz, with three locked lines."""
+    lines = {1.4519: 25, 4.7555: 40, 8.8526: 30}
+    return lh.clean(lh.simulate(1, 64, lines=lines, sample_rate=1000).recording)

@@ -1,18 +1,10 @@
-import base64
-
 import linehunt as lh
 import numpy as np
 import pytest
 from ipywidgets.widgets import widget
 from linehunt import KnownLine
-from linehunt.panels.widgets import stored
 
 PANELS = ["spectrogram", "hunt", "tune", "spectra", "supply", "drift"]
-
-
-def reproduced(bench, **names):
-    exec(bench.code, names)
-    return names["result"].cleaned.samples
 
 
 def test_the_result_is_that_of_clean(explore, recording):
@@ -21,16 +13,6 @@ def test_the_result_is_that_of_clean(explore, recording):
     expected = lh.clean(recording, threshold=8, n_b="paper")
     np.testing.assert_array_equal(bench.result.cleaned.samples, expected.cleaned.samples)
     assert explore(expected).result is expected
-
-
-@pytest.mark.parametrize("n_b", ["auto", {0: 6, 3: 2}, lambda q: 3 if q < 5 else 2])
-def test_the_code_reproduces_the_screen(bench, recording, n_b):
-    q = bench.line.q
-    bench.update(span=(2, 45), exclude=[q], include=[12.3456], n_b=n_b, line_n_b={12.3456: 4})
-    assert bench.result.line(12.3456).n_b == 4
-    np.testing.assert_array_equal(
-        reproduced(bench, recording=recording), bench.result.cleaned.samples
-    )
 
 
 @pytest.mark.parametrize(
@@ -42,7 +24,9 @@ def test_the_code_reproduces_the_screen(bench, recording, n_b):
         ({"n_b": -1}, "n_b"),
         ({"span": (900, 1000)}, "outside"),
         ({"span": 5}, "span"),
-        ({"line": "loud"}, "line"),
+        ({"line": "loud"}, "must be a finite number"),
+        ({"line": 238.7}, r"taken as a q.*hz=238\.7"),
+        ({"selected": [3, 238.7]}, "taken as a q"),
         ({"tone_amplitude": -1}, "negative"),
         ({"stretch_shown": 7}, "not among"),
         ({"known_lines": [3]}, "known_lines"),
@@ -90,16 +74,6 @@ def test_hidden_panels_do_not_draw(bench, monkeypatch):
     assert drawn == ["supply"]
 
 
-@pytest.mark.parametrize("name", PANELS)
-def test_a_panel_alone_stores_a_picture_and_stays_linked(bench, name):
-    panel = getattr(bench, name)
-    first = panel._repr_mimebundle_()
-    assert base64.b64decode(first["image/png"]).startswith(b"\x89PNG")
-    assert first["text/plain"] == f"<linehunt panel: {panel.title}>"
-    bench.update(panel="save", span=(0, 30))
-    assert panel._drawn == panel.basis(bench._state.frame)
-
-
 def test_two_workbenches_do_not_interfere(explore, cleaned):
     one, two = explore(cleaned), explore(cleaned)
     picture = two.hunt.png()
@@ -144,20 +118,6 @@ def test_no_lines_gets_a_helpful_empty_state(explore):
     assert "No line" in bench.tune.box.children[0].value
     bench.update(include=[2.5])
     assert not bench.tune.box.children[0].value
-
-
-def test_every_note_is_in_sight(bench):
-    assert bench._state.status.notes.value.count("<li>") == len(bench.result.notes) > 0
-
-
-@pytest.mark.parametrize("old", [False, True])
-def test_the_picture_is_an_output_of_its_own(bench, monkeypatch, capsys, old):
-    outputs = []
-    monkeypatch.setattr(stored, "OLD_WIDGETS", old)
-    monkeypatch.setattr(stored, "display", lambda data, raw: outputs.append(set(data)))
-    bench._ipython_display_()
-    assert outputs == [{stored.LIVE}, {"text/plain", "image/png"}][old:]
-    assert ("need ipywidgets 8" in capsys.readouterr().out) == old
 
 
 def test_names_and_labels_stay_text(explore, recording, user):

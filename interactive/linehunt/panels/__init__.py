@@ -1,5 +1,10 @@
-"""The workbench: ipywidgets views of one shared state."""
+"""The workbench: views of one shared state, made of ipywidgets.
 
-from .bench import Workbench, explore
+`state/` holds what is known and how it changes, `widgets/` the parts that a browser shows, and
+`tabs/` the panels that are built from them. `explore` is the way in.
+"""
+
+from .bench import Workbench
+from .exploring import explore
 
 __all__ = ["Workbench", "explore"]

@@ -4,8 +4,9 @@ import asyncio
 import threading
 import time
 
+import linehunt as lh
 import pytest
-from linehunt.panels.state import store
+from linehunt.panels.state import background
 
 
 async def until(condition):
@@ -15,9 +16,10 @@ async def until(condition):
 
 
 @pytest.fixture
-def slow(monkeypatch):
+def slow(bench, monkeypatch):
     """Makes a threshold of 10 take until it is stopped, and records the work begun."""
-    begun, advance = [], store.advance
+    begun = []
+    advance = bench._state._advance
 
     def slow_advance(frame, changes, progress):
         begun.append((changes, threading.current_thread()))
@@ -27,8 +29,8 @@ def slow(monkeypatch):
             time.sleep(0.005)
         return advance(frame, changes, progress)
 
-    monkeypatch.setattr(store, "advance", slow_advance)
-    monkeypatch.setattr(store, "PATIENCE", 0.01)
+    monkeypatch.setattr(bench._state, "_advance", slow_advance)
+    monkeypatch.setattr(background, "PATIENCE", 0.01)
     return begun
 
 
@@ -70,19 +72,56 @@ def test_a_change_from_python_overtakes_a_controls(bench, slow):
         bench.hunt.threshold.slider.value = 10
         await until(lambda: len(slow) == 2)
         bench.update(threshold=8)
-        await until(lambda: not bench._state._working)
+        await until(lambda: not bench._state.busy)
 
     asyncio.run(play())
     assert bench.result.threshold == bench.hunt.threshold.slider.value == 8
 
 
-def test_one_drag_is_one_step_of_undo(bench, monkeypatch):
-    monkeypatch.setattr(store, "ONE_GESTURE", 600)
-    bench.update(panel="hunt")
-    for value in (8, 9, 10):
-        bench.hunt.threshold.slider.value = value
+def test_a_drag_is_one_step_of_undo_and_the_next_drag_another(bench):
+    for drag in [(8, 9, 10), (11, 12)]:
+        bench._box.children[0].received({"type": "slider taken"})
+        for value in drag:
+            bench.hunt.threshold.slider.value = value
+            bench.update(log=not bench._state.value("log"))  # as may happen in a pause
+    bench.undo()
+    assert bench.result.settings.threshold == 10
     bench.undo()
     assert bench.result.settings.threshold is None
+
+
+def test_a_save_waits_for_the_changes_in_hand_and_not_for_injections(bench, user, tmp_path):
+    bench.update(panel="save")
+    bench._save.paths["settings"].value = str(tmp_path / "s.json")
+    release = threading.Event()
+
+    async def play():
+        extra = bench._state.jobs.extra("slow", 1, lambda _: release.wait(60), lambda: None)
+        extra.wait(0)
+        bench._state.request(threshold=9)
+        user.press(bench._save.box, "Save settings")
+        await until(lambda: "Saved" in user.status(bench))
+        assert not extra.done
+        release.set()
+
+    asyncio.run(play())
+    assert lh.load_settings(tmp_path / "s.json").threshold == 9
+
+
+def test_a_newer_extra_cancels_the_last_of_its_name():
+    jobs = background.BackgroundJobs()
+    arrived = []
+
+    async def play():
+        first = jobs.extra("sum", 1, lambda _: 1, lambda: arrived.append(1))
+        second = jobs.extra("sum", 2, lambda _: 2, lambda: arrived.append(2))
+        assert jobs.extra("sum", 2, None, None) is second
+        jobs.wait_for_extras()
+        await until(lambda: arrived)
+        assert (first.value, second.value, arrived) == (None, 2, [2])
+
+    asyncio.run(play())
+    jobs.close()
 
 
 @pytest.mark.parametrize(("text", "message"), [("9000 to 9100", "outside"), ("low", "cannot read")])

@@ -1,16 +1,17 @@
 """The Tune panel, with no browser. Without a kernel its injections are done at once."""
 
 import re
+from itertools import pairwise
 
 import linehunt as lh
 import numpy as np
 import pytest
+from linehunt.panels.tabs.tune import slider_rungs
 
 
-@pytest.fixture(scope="module")
-def result():
-    lines = {1.4519: 25, 4.7555: 40, 8.8526: 30}
-    return lh.clean(lh.simulate(1, 64, lines=lines, sample_rate=1000).recording)
+@pytest.fixture
+def result(three_locked):
+    return three_locked
 
 
 @pytest.fixture
@@ -25,9 +26,9 @@ def kept(bench):
 def test_n_b_moves_the_readouts_and_injections_stay_out_of_the_data(bench, result):
     tune = bench.tune
     assert result.sweep(bench.line).why.partition(":")[2] in tune.why.value
-    tune.n_b.value = tune.n_b.max
+    tune.n_b.slider.value = tune.n_b.slider.options[-1]
     assert "✓ Tone kept" in tune.readouts.value
-    tune.n_b.value = 0
+    tune.n_b.slider.value = 0
     assert (bench.line.n_b, tune.window.value) == (0, "fits 1 block")
     assert f"✗ Tone kept: <b>{bench.line.worst_retention:.0%}</b> predicted" in tune.readouts.value
     expected = lh.clean(result.recording, line_n_b={4.7555: 0})
@@ -36,10 +37,10 @@ def test_n_b_moves_the_readouts_and_injections_stay_out_of_the_data(bench, resul
 
 def test_a_tone_starts_at_the_worst_place_and_stays_there(bench):
     bench.update(n_b=3, tone_amplitude=0.01)
-    hz = bench.tune.hz.slider.value
+    hz = bench.tune.signal.tone.hz.slider.value
     assert kept(bench) == pytest.approx(bench.line.worst_retention, abs=0.05)
-    bench.tune.n_b.value = 20
-    assert bench.tune.hz.slider.value == hz
+    bench.tune.n_b.slider.value = 20
+    assert bench.tune.signal.tone.hz.slider.value == hz
     np.testing.assert_array_equal(
         bench.tune.lower[3].lines[0].get_ydata(), bench.tune.campaign.snr[0]
     )
@@ -88,13 +89,13 @@ def test_steps_are_drawn_moved_and_typed(bench, user):
 
 def test_no_rule_drops_what_was_set_by_hand(bench, user):
     bench.update(tone_amplitude=0, n_b={0: 9, 2: 6})
-    steps, bench.tune.n_b.value = bench.tune.steps, 11
+    steps, bench.tune.n_b.slider.value = bench.tune.steps, 11
     for rule in ("Paper", "Constant", "Auto", "Recommend"):
-        user.press(steps.buttons, rule)
+        user.press(steps.box, rule)
         assert bench.line.n_b == 11
     assert bench.result.settings.n_b == bench.result.recommend().table
     bench.update(keep=0.95)
-    user.press(steps.buttons, "Yours")
+    user.press(steps.box, "Yours")
     user.press(bench.tune.box, "Release 1 set by hand")
     assert bench.line.n_b == 6
 
@@ -105,6 +106,88 @@ def test_a_line_with_no_supply_is_tuned(explore, user):
     bench = explore(
         lh.clean(x, 1000, remove=[331.9]), panel="tune", tone_hz=332, tone_amplitude=0.01
     )
-    bench.tune.n_b.value = 1
+    bench.tune.n_b.slider.value = 1
     assert bench.line.n_b == 1
     assert kept(bench) == pytest.approx(bench.result.retention(332), abs=0.03)
+
+
+def test_a_line_that_is_left_in_is_shown_as_if_removed_throughout(bench, user):
+    bench.update(n_b=2, tone_amplitude=0.01)
+    tune = bench.tune
+    removed = tune.outcome.value, tune.readouts.value, tune.why.value
+    assert kept(bench) < 0.7
+    assert tune.banner.layout.display == "none"
+    bench.update(exclude=[bench.line])
+    assert (tune.outcome.value, tune.readouts.value, tune.why.value) == removed
+    assert tune.banner.layout.display is None
+    tune.n_b.slider.value = 9
+    assert not bench.line.removed
+    user.press(tune.banner, "Remove it")
+    assert (bench.line.removed, bench.line.n_b) == (True, 9)
+
+
+@pytest.mark.parametrize("longest", [0, 7, 64, 1758, 42_000])
+def test_the_n_b_slider_has_every_short_window_and_two_pixels_for_each_rung(longest):
+    rungs = slider_rungs(longest)
+    assert rungs[:21] == list(range(min(longest, 20) + 1))
+    assert rungs[-1] == longest
+    assert len(rungs) < 90
+    assert all(b <= 1.2 * a for a, b in pairwise(rungs[20:]))
+
+
+def test_any_n_b_can_be_typed(bench, user):
+    bench.update(tone_amplitude=0)
+    bench.tune.typed_n_b.value = "22"
+    assert bench.line.n_b == bench.tune.n_b.slider.value == 22
+    bench.tune.typed_n_b.value = "2.5"
+    assert "whole number" in user.status(bench)
+    assert bench.tune.typed_n_b.value == "22"
+
+
+@pytest.mark.parametrize("rule", ["auto", "paper", "constant", lambda q: 2 + int(q)])
+def test_a_first_drag_changes_only_the_lines_that_it_covers(bench, user, rule):
+    bench.update(tone_amplitude=0, n_b=rule)
+    before = {line.q: line.n_b for line in bench.result.lines}
+    user.drag(bench.tune.steps.ax, (4.4, 20), (4.9, 20))
+    after = {line.q: line.n_b for line in bench.result.lines}
+    assert after == before | {bench.line.q: 20}
+
+
+def test_undo_takes_a_drag_out_of_yours(bench, user):
+    bench.update(tone_amplitude=0)
+    steps = bench.tune.steps
+    user.drag(steps.ax, (4.4, 20), (4.9, 20))
+    first = steps.text.value
+    user.drag(steps.ax, (7.5, 3), (9.5, 3))
+    user.press(steps.box, "Paper")
+    bench.undo()
+    bench.undo()
+    assert steps.text.value == first
+    bench.undo()
+    assert steps.text.value == ""
+    assert "yours" not in [line.get_label() for line in steps.ax.lines]
+
+
+def test_a_waveform_file_is_read_again_once_it_has_changed(bench, result, user, tmp_path):
+    data = result.recording
+    path = tmp_path / "wave.npy"
+    np.save(path, lh.burst(data, 20, 238.7, 300))
+    bench.update(n_b=0, signal="waveform", waveform=path, signal_snr=3)
+    assert kept(bench) < 0.8
+    np.save(path, lh.burst(data, 20, 175, 300)[:-1])
+    user.press(bench.tune.box, "Reload")
+    assert kept(bench) > 0.97
+
+
+def test_either_polarisation_of_a_template_can_be_injected(bench, data_dir, user):
+    path = data_dir / "GW150914_4_template.hdf5"
+    bench.update(signal="waveform", waveform=path, waveform_rate=4096)
+    controls = bench.tune.signal
+    templates = lh.read_channels(path, sample_rate=4096)
+    assert [name for name, _ in controls.channel.options] == list(templates)
+    for name, template in templates.items():
+        controls.channel.value = name
+        assert kept(bench) > 0.85
+        waveform = bench.tune.prepare(bench._state.frame).signal.waveform
+        opened = waveform.opened(bench.result.recording).recording
+        np.testing.assert_array_equal(opened.samples, template.samples)

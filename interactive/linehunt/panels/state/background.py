@@ -1,78 +1,170 @@
-"""Work that a panel shows when it is ready, and that no slider has to wait for."""
+"""The workbench's one scheduler: work that is done off the kernel's thread.
+
+A job computes arrays on a worker thread, and touches no widget and no figure. Its outcome is
+handed back on the kernel's event loop. Where no loop runs, as in a script, a job is done at once.
+
+There are two workers. One makes the changes that controls ask for. The other does the extras that
+a panel shows when they are ready, such as injections, so that no slider has to wait for those.
+"""
 
 import asyncio
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from IPython.core.getipython import get_ipython
+from ...progress import Progress
 
-Check = Callable[..., None]
+PATIENCE = 0.4  # seconds; shorter work shows no progress bar, and finishes even if it is outdated
+SETTLING = 0.35  # seconds before an extra starts; a control that moves again has wasted no work
+FIRST_SETTLING = 1.5  # seconds before the first extras, which would slow a panel's first drawing
 
-SETTLE = 0.35  # seconds; a control that moves again sooner has started no work
-FIRST = 1.5  # seconds before the first jobs, which would slow the panel's first drawing
+Work = Callable[[Progress], Any]
+"""A function that does a job. It is given a function to call often with the share that is done."""
 
 
-class _Outdated(Exception):
+class Cancelled(Exception):
     """Stops work that nobody wants any more."""
 
 
-class BackgroundJobs:
-    """Jobs by name, done in turn on a thread of their own. A new key outdates a name's last job.
+class Job:
+    """One piece of work. Once it is `done`, it has a `value` or an `error`."""
 
-    `arrived` is called on the kernel's loop after each. With no kernel, `get` waits instead.
-    """
+    def __init__(self, work: Work) -> None:
+        self.value: Any = None
+        self.error: Exception | None = None
+        self.cancelled = False
+        self._work = work
+        self._go = threading.Event()
+        self._ended = threading.Event()
 
-    def __init__(self, arrived: Callable[[], None]) -> None:
-        self._arrived = arrived
-        self._worker = ThreadPoolExecutor(1, "linehunt-later")
-        self._keys: dict[str, Any] = {}
-        self._jobs: dict[str, Future] = {}
-        self._first = 0.0
+    @property
+    def done(self) -> bool:
+        return self._ended.is_set()
 
-    def get(self, name: str, key: Any, job: Callable[[Check], Any]) -> Any:
-        """What `job` returned or raised; None until then. It gets a function to call often."""
-        if name not in self._keys or self._keys[name] != key:
-            self._keys[name] = key
-            self._first = self._first or time.monotonic() + FIRST
-            loop = _kernel_loop()
-            start = max(time.monotonic() + SETTLE, self._first) if loop else 0
-            self._jobs[name] = future = self._worker.submit(self._run, name, key, job, start)
-            if loop:
-                future.add_done_callback(lambda _: self._done(name, future, loop))
-            else:
-                wait([future])
-        return self._jobs[name].result() if self._jobs[name].done() else None
+    def cancel(self) -> None:
+        """Stop the work the next time that it reports its progress."""
+        self.cancelled = True
+        self._go.set()
 
     def wait(self, seconds: float | None = None) -> None:
-        """Wait for the jobs in hand."""
-        wait(list(self._jobs.values()), seconds)
+        """Cut short any delay, and wait for the job to end."""
+        self._go.set()
+        self._ended.wait(seconds)
 
-    def close(self) -> None:
-        self._keys.clear()
-        self._jobs.clear()
-        self._worker.shutdown(wait=False, cancel_futures=True)
+    def run(self, report: Progress | None = None, not_before: float = 0.0) -> None:
+        """Do the work on this thread. `report` is told its progress, as `after_patience` says."""
 
-    def _run(self, name: str, key: Any, job: Callable[[Check], Any], start: float) -> Any:
-        def check(*_: Any) -> None:
-            if self._keys.get(name) is not key:
-                raise _Outdated
+        def check(share: float) -> None:
+            if self.cancelled:
+                raise Cancelled
+            if report:
+                report(share)
 
         try:
-            while check() or time.monotonic() < start:  # type: ignore[func-returns-value]
-                time.sleep(0.02)
-            return job(check)
+            self._go.wait(max(not_before - time.monotonic(), 0))
+            if self.cancelled:
+                raise Cancelled
+            self.value = self._work(after_patience(check) if report else check)
         except Exception as error:
-            return error
-
-    def _done(self, name: str, future: Future, loop: asyncio.AbstractEventLoop) -> None:
-        if self._jobs.get(name) is future and not loop.is_closed():
-            loop.call_soon_threadsafe(self._arrived)
+            self.error = error
+        finally:
+            self._ended.set()
 
 
-def _kernel_loop() -> asyncio.AbstractEventLoop | None:
+def after_patience(report: Progress) -> Progress:
+    """A function that passes progress on to `report`, but not for the first `PATIENCE` seconds."""
+    patient_until = time.monotonic() + PATIENCE
+
+    def progress(share: float) -> None:
+        if time.monotonic() > patient_until:
+            report(share)
+
+    return progress
+
+
+class BackgroundJobs:
+    """The two workers, and the latest extra of each name."""
+
+    def __init__(self) -> None:
+        self._for_changes = ThreadPoolExecutor(1, "linehunt-changes")
+        self._for_extras = ThreadPoolExecutor(1, "linehunt-extras")
+        self._extras: dict[str, tuple[Any, Job]] = {}
+        self._extras_begin: float | None = None
+
+    def start(self, job: Job, finished: Callable[[], None], report: Progress) -> None:
+        """Do `job` now, and then call `finished`. Slow work shows its progress with `report`."""
+        loop = running_loop()
+        if loop is None:
+            job.run(report)
+            finished()
+            return
+        first_report = loop.call_later(PATIENCE, report, 0.0)
+
+        def run() -> None:
+            job.run(lambda share: _post(loop, report, share))
+            _post(loop, first_report.cancel)
+            _post(loop, finished)
+
+        self._for_changes.submit(run)
+
+    def extra(self, name: str, key: Any, work: Work, arrived: Callable[[], None]) -> Job:
+        """The job that does `work` for `key`, which may not be done yet.
+
+        It is started unless the last job of this `name` had the same key, and that one is then
+        cancelled. If it ends after this call has returned, `arrived` is called.
+        """
+        if name in self._extras:
+            last_key, last_job = self._extras[name]
+            if last_key == key:
+                return last_job
+            last_job.cancel()
+        job = Job(work)
+        self._extras[name] = key, job
+        loop = running_loop()
+        if loop is None:
+            job.run()
+            return job
+        if self._extras_begin is None:
+            self._extras_begin = time.monotonic() + FIRST_SETTLING
+        not_before = max(time.monotonic() + SETTLING, self._extras_begin)
+
+        def run() -> None:
+            job.run(not_before=not_before)
+            if not job.cancelled:
+                _post(loop, arrived)
+
+        self._for_extras.submit(run)
+        return job
+
+    def wait_for_extras(self, seconds: float | None = None) -> bool:
+        """Wait for the extras in hand, for so many `seconds` at most. Say if there were any."""
+        started = time.monotonic()
+        jobs = [job for _, job in self._extras.values() if not job.done]
+        for job in jobs:
+            job.wait(0)  # they share a worker, so none may be left in its delay
+        for job in jobs:
+            job.wait(None if seconds is None else max(started + seconds - time.monotonic(), 0))
+        return bool(jobs)
+
+    def close(self) -> None:
+        """Cancel the extras, and let the workers go."""
+        for _, job in self._extras.values():
+            job.cancel()
+        self._extras.clear()
+        self._for_changes.shutdown(wait=False, cancel_futures=True)
+        self._for_extras.shutdown(wait=False, cancel_futures=True)
+
+
+def running_loop() -> asyncio.AbstractEventLoop | None:
+    """The kernel's event loop, or None in a script."""
     try:
-        return asyncio.get_running_loop() if hasattr(get_ipython(), "kernel") else None
+        return asyncio.get_running_loop()
     except RuntimeError:
         return None
+
+
+def _post(loop: asyncio.AbstractEventLoop, function: Callable, *arguments: Any) -> None:
+    if not loop.is_closed():
+        loop.call_soon_threadsafe(function, *arguments)

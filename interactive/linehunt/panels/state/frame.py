@@ -1,72 +1,96 @@
-"""One consistent state of the workbench. No widgets here."""
+"""One consistent state of the workbench: its inputs, what came of them, and the view of that.
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+A frame never changes. `advancing` makes the next one, and the panels only read it.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...cleaning.result import Result
-from ...hunting.catalogue import Catalogue
+from ...hunting.comparing import Changes
 from ...hunting.line import Line
-from ...hunting.listing import NAMED_HZ
-from ...plots.style import line_of, place
-from ...settings import Settings
-from .findings import Findings
-from .inputs import Inputs
+from ...hunting.notes import Note
+from ...recording import Recording
+from ...wording import count
+from .in_force import Choice, choices_in_force
+from .inputs import SETTING_NAMES, Inputs
+from .selection import line_at, lines_at
 from .view import VIEW_NAMES, View
-
-SETTING_NAMES = tuple(field.name for field in fields(Settings))
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Inputs, what came of them, and the view of that. `remark` is news for the status line."""
+    """What is on screen.
+
+    `changes` is the comparison with the earlier record, if there is one. `remark` is news of the
+    last step, for the status line.
+    """
 
     inputs: Inputs
     result: Result
-    findings: Findings
+    changes: Changes | None
     view: View
     remark: str = ""
+
+    @property
+    def data(self) -> Recording:
+        """The samples that are worked on."""
+        return self.result.recording
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """Every line of the result."""
+        return self.result.lines
 
     @cached_property
     def line(self) -> Line | None:
         """The line that the panels show."""
-        return None if self.view.line is None else line_of(self.result, self.view.line)
+        return line_at(self.lines, self.view.line)
 
     @cached_property
     def selected(self) -> tuple[Line, ...]:
         """That line, and any others that are selected with it."""
-        places = {self.view.line, *self.view.selected}
-        return tuple(line for line in self.result.lines if place(line) in places)
+        return lines_at(self.lines, [self.view.line, *self.view.selected])
 
     @property
-    def catalogue(self) -> Catalogue:
-        """The result's catalogue, with the channels that its lines were traced to."""
-        traced = {phase_model: {"channels": x} for phase_model, x in self.findings.channels.items()}
-        return self.result.catalogue.remarked(traced) if traced else self.result.catalogue
+    def title(self) -> tuple[str, str]:
+        """The data's name, and their extent."""
+        extent = f"{self.data.duration:.5g} s at {self.data.sample_rate:g} Hz"
+        return self.inputs.source.name, extent
 
     @property
-    def news(self) -> tuple[str, ...]:
-        """A summary, and then all the warnings."""
-        result = self.result
-        found = () if result.reference else (result.catalogue.summary,)
-        notes = (*self.inputs.known.notes, *self.findings.notes, *result.notes)
-        return (*found, result.summary, *notes)
+    def headline(self) -> str:
+        """What was found, and how much of it was removed."""
+        removed = sum(line.removed for line in self.lines)
+        done = f"Removed {count(removed, 'line')}." if removed else "Nothing is removed."
+        return f"{self.result.catalogue.summary} {done}"
 
-    def naming(self, places: Iterable[float], line: Line | None = None) -> list[float]:
-        """Those of `places`, such as a setting holds, that name `line` or the one shown."""
-        line, reference = line or self.line, self.result.reference
-        reach = NAMED_HZ / (reference.mains if reference else 1)
-        near = [each for each in places if line and abs(each - place(line)) <= reach]
-        return [each for each in near if line_of(self.result, each) is line]
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All the warnings."""
+        notes = [*self.inputs.known.notes, *self.result._warnings]
+        if self.changes:
+            changes = self.changes
+            heading = (
+                f"{len(changes.new)} new, {len(changes.gone)} gone, {len(changes.changed)} changed"
+            )
+            text = f"Against the earlier record: {changes.summary}"
+            notes.insert(0, Note(text, heading=heading, lines=(*changes.new, *changes.changed)))
+        return tuple(notes)
+
+    @property
+    def in_force(self) -> list[Choice]:
+        """Every choice that is not the default."""
+        return choices_in_force(self.inputs, self.view)
 
     @property
     def stretch(self) -> int:
         """The stretch whose scan and harmonics are shown: by default the first with a supply."""
         if self.view.stretch_shown is None:
-            return next(iter(followed(self.result)), 0)
+            return next(iter(stretches_with_supply(self.result)), 0)
         return self.view.stretch_shown
 
     def value(self, name: str) -> Any:
@@ -76,7 +100,7 @@ class Frame:
         return getattr(self.view if name in VIEW_NAMES else self.inputs, name)
 
 
-def followed(result: Result) -> list[int]:
+def stretches_with_supply(result: Result) -> list[int]:
     """The stretches in which the supply was followed."""
     if result.reference is None:
         return []

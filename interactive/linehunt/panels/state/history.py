@@ -1,33 +1,40 @@
-"""Steps that can be taken back, and taken again."""
+"""The steps that Undo takes back and Redo takes again. The state adds one at each change."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ...errors import LinehuntError
 
-LONGEST = 50  # steps; each may hold on to a recording
+MOST_UNDOS = 50  # each step may hold on to a recording
+BACK, FORWARD = -1, 1
 
 
 class History:
     """A row of values, and the place in it of the present one."""
 
     def __init__(self, first: Any) -> None:
-        self._steps, self._at = [first], 0
+        self._steps = [first]
+        self._present = 0
 
-    def add(self, value: Any, merge: bool = False) -> None:
-        """Make `value` the present one. With `merge`, it takes the place of the last."""
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._steps)
+
+    def add(self, value: Any, replace_present: bool = False) -> None:
+        """Make `value` the present one. A new value drops the steps that were taken back."""
         if value in self._steps:
-            self._at = self._steps.index(value)
-        else:
-            self._steps = [*self._steps[: self._at + (not merge)], value][-LONGEST - 1 :]
-            self._at = len(self._steps) - 1
+            self._present = self._steps.index(value)
+            return
+        kept = self._present if replace_present else self._present + 1
+        self._steps = [*self._steps[:kept], value][-(MOST_UNDOS + 1) :]
+        self._present = len(self._steps) - 1
 
-    def has(self, by: int) -> bool:
-        """Whether there is a value so many steps on."""
-        return 0 <= self._at + by < len(self._steps)
+    def can_step(self, direction: int) -> bool:
+        """Whether there is a value one step `BACK` or `FORWARD`."""
+        return 0 <= self._present + direction < len(self._steps)
 
-    def step(self, by: int, start: Any = None) -> Any:
-        """The value `by` steps on from `start`, or from the present one."""
-        by += self._steps.index(start) - self._at if start in self._steps else 0
-        if not self.has(by):
-            raise LinehuntError(f"there is nothing to {'undo' if by < 0 else 'redo'}")
-        return self._steps[self._at + by]
+    def step(self, direction: int, start: Any = None) -> Any:
+        """The value one step `BACK` or `FORWARD` from `start`, or from the present one."""
+        position = self._steps.index(start) if start in self._steps else self._present
+        if not 0 <= position + direction < len(self._steps):
+            raise LinehuntError(f"there is nothing to {'undo' if direction == BACK else 'redo'}")
+        return self._steps[position + direction]

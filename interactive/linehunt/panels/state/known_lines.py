@@ -1,6 +1,5 @@
-"""The known lines that label the workbench's own."""
+"""The list of known lines that labels the workbench's own."""
 
-import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,10 +13,11 @@ from ... import files
 from ...errors import LinehuntError
 from ...files.output import as_path
 from ...hunting.line import KnownLine
+from .source import is_path
 
 
 @dataclass(frozen=True)
-class Listing:
+class KnownLines:
     """Known lines, the file and observing `run` that they were read as, and what that warned of."""
 
     lines: tuple[KnownLine, ...] = ()
@@ -25,24 +25,40 @@ class Listing:
     run: str | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """What the list is called on screen."""
+        return self.path.name if self.path else f"{len(self.lines)} given"
 
-def listing(given: Any, run: str | None) -> Listing:
-    """The list at a path, or of some known lines; an empty one for None."""
-    if isinstance(given, str | os.PathLike):
+    def changed(self, changes: dict[str, Any]) -> "KnownLines":
+        """The list after any "known_lines" and "run" among `changes`."""
+        if "known_lines" not in changes and "run" not in changes:
+            return self
+        given = changes.get("known_lines", self.path or self.lines)
+        return _read(given, changes.get("run", self.run))
+
+
+def _read(given: Any, run: str | None) -> KnownLines:
+    if given is None:
+        return KnownLines(run=run)
+    if is_path(given):
         path = as_path(given).absolute()
-        with capture_warnings() as said:
+        with capture_warnings() as notes:
             lines = files.read_lines(path, run)
-        return Listing(lines, path, run, tuple(said))
-    lines = () if given is None else tuple(given) if np.iterable(given) else (given,)
+        return KnownLines(tuple(lines), path, run, tuple(notes))
+    lines = tuple(given) if np.iterable(given) else (given,)
     if not all(isinstance(line, KnownLine) for line in lines):
         raise LinehuntError("known_lines must be a path, or the list that lh.read_lines returns")
-    return Listing(lines, run=run)
+    return KnownLines(lines, run=run)
 
 
 @contextmanager
 def capture_warnings() -> Iterator[list[str]]:
     """Gather the warnings for users: from a control's thread they would show nowhere."""
-    said: list[str] = []
+    messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        yield said
-    said += [str(each.message) for each in caught or () if each.category is UserWarning]
+        yield messages
+    for each in caught or ():
+        if issubclass(each.category, UserWarning) and isinstance(each.message, Warning):
+            text = each.message.args[0]  # a Message keeps its parameters only as it was given
+            messages.append(text if isinstance(text, str) else str(text))

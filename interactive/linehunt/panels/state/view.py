@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import LinehuntError, intervals, number
-from ...hunting.line import Line
-from ...plots.style import COLOURS, Range, choice, place
+from ...errors import LinehuntError, ParameterName, intervals, number
+from ...hunting.line import KINDS, Line
+from ...hunting.naming import place
+from ...plots.style import Range, choice
 from ...plots.transforms import AXES, METHODS, SHOWS
 from ...settings import checked_n_b
 
@@ -21,7 +22,7 @@ CHOICES = {
     "hunt_show": ("spectrum", "scan"),
     "fold": (True, False),
     "hunt_against": AXES,
-    "kinds": ("all", *COLOURS),
+    "kinds": ("all", *KINDS),
     "order": ("q", "snr"),
     "spectrum": METHODS,
     "signal": ("tone", "chirp", "burst", "waveform"),
@@ -31,7 +32,10 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class View:
-    """The options of all panels; docs/panels.md describes each. None leaves one to the panel."""
+    """The options of all panels; docs/panels.md describes each. None leaves one to the panel.
+
+    `line`, `selected` and `only` hold each line's `place`: its q, or with no supply its frequency.
+    """
 
     panel: str = "hunt"
     line: float | None = None
@@ -53,6 +57,7 @@ class View:
     hunt_band: Range | None = None
     hunt_against: str = "q"
     kinds: str = "all"
+    only: tuple[float, ...] = ()
     order: str = "q"
     # Tune
     tone_hz: float | None = None
@@ -63,6 +68,8 @@ class View:
     chirp_mass: float = 30.0
     burst_cycles: float = 300.0
     waveform: Any = field(default=None, compare=False)
+    waveform_channel: str | int | None = None
+    waveform_rate: float | None = None
     # Before and after
     spectra_band: Range | None = None
     spectrum: str = "periodogram"
@@ -75,22 +82,32 @@ class View:
             choice(name, getattr(self, name), options)
         for name in ("times", "band", "colour_range", "hunt_band", "spectra_band"):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, intervals(name, [getattr(self, name)])[0])
-        for name in ("line", "fftlength", "tone_hz"):
+                self._set(name, intervals(name, [getattr(self, name)])[0])
+        for name in ("line", "fftlength", "tone_hz", "signal_at", "waveform_rate"):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, number(name, getattr(self, name), above=0))
-        asked = () if self.selected is None else np.ravel(np.array(self.selected, object))
-        places = (place(x) if isinstance(x, Line) else number("selected", x) for x in asked)
-        object.__setattr__(self, "selected", tuple(dict.fromkeys(places)))
+                self._set(name, number(name, getattr(self, name), above=0))
+        for name in ("signal_snr", "chirp_mass", "burst_cycles"):
+            self._set(name, number(name, getattr(self, name), above=0))
         for name in ("harmonic", "stretch_shown"):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, checked_n_b(getattr(self, name), name))
-        for name in ("signal_snr", "chirp_mass", "burst_cycles"):
-            number(name, getattr(self, name), above=0)
-        if self.signal_at is not None:
-            number("signal_at", self.signal_at, above=0)
+                self._set(name, checked_n_b(getattr(self, name), name))
+        for name in ("selected", "only"):
+            self._set(name, places(name, getattr(self, name)))
         if number("tone_amplitude", self.tone_amplitude) < 0:
-            raise LinehuntError(f"tone_amplitude must not be negative; got {self.tone_amplitude}")
+            raise LinehuntError(
+                ParameterName("tone_amplitude"), f" must not be negative; got {self.tone_amplitude}"
+            )
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
 
 
 VIEW_NAMES = tuple(each.name for each in fields(View))
+
+
+def places(name: str, lines: Any) -> tuple[float, ...]:
+    """The place of each of some lines, or of numbers that name lines. None gives none."""
+    if lines is None:
+        return ()
+    given = np.ravel(np.array(getattr(lines, "lines", lines), object))
+    return tuple(dict.fromkeys(place(x) if isinstance(x, Line) else number(name, x) for x in given))

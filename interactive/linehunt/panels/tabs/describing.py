@@ -1,59 +1,78 @@
-"""A line in words and figures, for its card."""
+"""A line in words and figures, for its card: as HTML on screen, and as text in a stored picture."""
 
+from collections.abc import Sequence
 from html import escape
+from typing import NamedTuple
 
+from ...hunting.columns import COLUMNS, describe_comb
 from ...hunting.line import Line
-from ...hunting.table import teeth
 from ...plots.style import describe
-from ..state.frame import Frame
-from ..widgets.table import GLYPHS
+from .line_table import GLYPHS, title_of
 
 
-def as_html(frame: Frame, line: Line) -> str:
-    heading = f'<b class="lh-{line.kind}">{GLYPHS[line.kind]}</b> <b>{escape(describe(line))}</b>'
-    measured = "".join(
-        f'<div title="{meaning}"><small>{name}</small>{escape(value)}</div>'
-        for name, value, meaning in _measured(frame, line)
-    )
-    return f"{heading}<p>{escape(_said(frame, line))}</p><section>{measured}</section>"
+class Description(NamedTuple):
+    """A `line`, some `sentences` on it, the `figures` to show by column name, and their `unit`."""
 
+    line: Line
+    sentences: Sequence[str]
+    figures: Sequence[str]
+    unit: str
 
-def as_text(frame: Frame, line: Line) -> str:
-    measured = "; ".join(f"{name}: {value}" for name, value, _ in _measured(frame, line))
-    return "\n".join([describe(line), _said(frame, line), measured])
-
-
-def _measured(frame: Frame, line: Line) -> list[tuple[str, str, str]]:
-    """Each quantity's name and value, and what it covers."""
-    amplitude = f"{line.amplitude:.3g} {frame.result.recording.unit}".rstrip()
-    return [
-        ("Total SNR", f"{line.total_snr:.1f}", "Over the whole record, as in the table"),
-        (
-            "Median stretch SNR",
-            f"{line.snr:.1f}",
-            "One template's, in the stretches where it is on",
-        ),
-        ("On", f"{line.persistence:.0%} of the time", "The share of the usable record"),
-        ("Amplitude", amplitude, "While it is on"),
-        ("Width", f"{line.width:.2g} Hz", "At half power, about its own course"),
-        ("Drift", f"{line.drift:.2g} Hz/s", "The slope of its frequency"),
-    ]
-
-
-def _said(frame: Frame, line: Line) -> str:
-    """The verdict, what was done, and what else is known."""
-    findings, fate = frame.findings, "Left in the data."
-    if line.removed:
-        fate = (
-            f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz is then "
-            f"{line.left_db:+z.1f} dB, and a buried tone keeps {line.worst_retention:.0%} at worst."
+    def as_html(self) -> str:
+        line = self.line
+        heading = (
+            f'<b class="lh-{line.kind}">{GLYPHS[line.kind]}</b> <b>{escape(describe(line))}</b>'
         )
-    said = [f"{line.reason[:1].upper()}{line.reason[1:].rstrip('.')}.", fate]
+        figures = "".join(
+            f'<div title="{escape(meaning)}"><small>{title}</small>{escape(value)}</div>'
+            for title, value, meaning in self._figures()
+        )
+        return f"{heading}<p>{escape(' '.join(self.sentences))}</p><section>{figures}</section>"
+
+    def as_text(self) -> str:
+        figures = "; ".join(f"{title}: {value}" for title, value, _ in self._figures())
+        return "\n".join([describe(self.line), " ".join(self.sentences), figures])
+
+    def _figures(self) -> list[tuple[str, str, str]]:
+        """The title, value and meaning of each figure that the line has."""
+        figures = []
+        for name in self.figures:
+            column = COLUMNS[name]
+            value = column.text(self.line)
+            if value and name == "amplitude":
+                value = f"{value} {self.unit}".rstrip()
+            if value:
+                figures.append((title_of(column), value, column.meaning))
+        return figures
+
+
+def verdict(line: Line) -> str:
+    """The reason for a line's kind, as a sentence."""
+    return f"{line.reason[:1].upper()}{line.reason[1:].rstrip('.')}."
+
+
+def fate(line: Line) -> str:
+    """What the cleaning did with a line."""
+    if not line.removed:
+        return "Left in the data."
+    left = COLUMNS["left_db"].text(line)
+    kept = COLUMNS["worst_retention"].text(line)
+    return (
+        f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz is then {left} dB over the "
+        f"floor, and a faint tone is predicted to keep {kept} at worst."
+    )
+
+
+def relations(line: Line) -> list[str]:
+    """Sentences on the comb, the channels and the waveform that a line has to do with."""
+    sentences = []
     if line.comb:
-        said.append(f"One of {teeth(line.comb)}, which are ringed.")
-    if change := findings.words.get(line.phase_model):
-        said.append(f"Against the other record it is {change}.")
-    if line.phase_model in findings.channels:
-        shared = ", ".join(f"{name} ({x:.2f})" for name, x in findings.channels[line.phase_model])
-        said.append(f"Coherent with {shared or 'none of the channels'}.")
-    return " ".join(said)
+        sentences.append(f"One of {describe_comb(line.comb)}, which are ringed.")
+    if line.channels:
+        sentences.append(f"Coherent with {COLUMNS['coherences'].text(line)}.")
+    if line.modulators:
+        shares = ", ".join(f"{name} ({share:.0%})" for name, share in line.modulators)
+        sentences.append(f"Its sidebands are explained by {shares}.")
+    if line.template:
+        sentences.append(f"It matches the template {line.template}.")
+    return sentences

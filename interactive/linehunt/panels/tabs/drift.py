@@ -1,4 +1,4 @@
-"""The Drift panel: q(t) and SNR(t) of the selected line through a long record."""
+"""The Drift tab: q(t) and SNR(t) of the selected line through a long record."""
 
 import ipywidgets as widgets
 import numpy as np
@@ -8,13 +8,19 @@ from ...settings import Settings
 from ..state.frame import Frame
 from ..widgets import controls
 from ..widgets.canvas import Plot
-from .panel import Panel
+from ..widgets.parsing import read_number
+from .panel import NO_LINES, Panel
+from .pickers import line_picker
 
 
-class Drift(Panel):
+class Drift(Panel[Frame]):
     """Tracking from stretch to stretch (the paper's section V, "Frequency drift")."""
 
-    name, title, needs = "drift", "Drift", "lines"
+    name = "drift"
+    title = "Drift"
+
+    def why_empty(self, frame: Frame) -> str:
+        return "" if frame.line else NO_LINES
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(380)
@@ -25,9 +31,9 @@ class Drift(Panel):
         stretch = controls.entry("Stretch (blocks)", 180)
         return [
             controls.row(
-                self.picker(),
+                line_picker(self),
                 self.tie("track", self.track),
-                self.tie("stretch", stretch, _blocks, str),
+                self.tie("stretch", stretch, _read_blocks, str),
             ),
             self.plot,
             self.advice,
@@ -58,9 +64,9 @@ class Drift(Panel):
             lost = sum(gap.end - gap.start for gap in result.gaps)
             text += f" Hatched: {lost:.3g} s of gaps."
         self.advice.value = text
-        self.track.layout.display = None if result.reference else "none"
+        controls.show_if(self.track, result.reference)
 
 
-def _blocks(text: str) -> float:
-    blocks = controls.read_number(text)
+def _read_blocks(text: str) -> float:
+    blocks = read_number(text)
     return Settings.stretch if blocks is None else blocks

@@ -1,60 +1,64 @@
-"""The Tune panel's figures, in words."""
+"""The Tune tab's figures, in words."""
 
 from html import escape
-from typing import Any
 
 from ...cleaning.requirements import FLOOR_DB, LEFT_DB
 from ...tuning.campaigns import Campaign
 from ...tuning.sweeps import Sweep
+from ...wording import count
+from ..state.background import Job
+from ..state.signals import Injected, Signal
+from ..widgets.status import in_controls
 
 
-def tests(now: Sweep, worst: float, keep: float) -> str:
+def window(n_b: int, longest: int) -> str:
+    """What an n_b means."""
+    return "a constant amplitude" if n_b >= longest else f"fits {count(2 * n_b + 1, 'block')}"
+
+
+def requirements(now: Sweep, worst: float, keep: float) -> str:
     """The three requirements for the one n_b of a sweep, at which a tone keeps `worst`."""
-    left, floor = now.left_db[0], now.floor_db[0]
-    rows = [
-        (
-            left <= LEFT_DB,
-            "Line goes",
-            f"top bin <b>{left:+.1f} dB</b> over its surroundings",
-            f"≤ {LEFT_DB:g} dB",
-        ),
-        (floor >= FLOOR_DB, "Floor stays", f"<b>{floor:+.1f} dB</b>", f"≥ {FLOOR_DB:g} dB"),
-        (
-            worst >= keep,
-            "Tone kept",
-            f"<b>{worst:.0%}</b> predicted at worst",
-            f"≥ {keep:.0%}",
-        ),
-    ]
-    return "".join(
-        f'<span class="{"lh-pass" if met else "lh-fail"}" title="needs {limit}">'
-        f"{'✓' if met else '✗'} {name}: {value}</span>"
-        for met, name, value, limit in rows
+    left = f"Line goes: top bin <b>{now.left_db[0]:+.1f} dB</b> over its surroundings"
+    floor = f"Floor stays: <b>{now.floor_db[0]:+z.1f} dB</b>"
+    kept = f"Tone kept: <b>{worst:.0%}</b> predicted at worst"
+    return (
+        _requirement(now.line_goes[0], left, f"≤ {LEFT_DB:g} dB")
+        + _requirement(now.floor_stays[0], floor, f"≥ {FLOOR_DB:g} dB")
+        + _requirement(worst >= keep, kept, f"≥ {keep:.0%}")
     )
 
 
-def outcome(kind: str | None, injected: Any, predicted: float, n_b: int | None) -> str:
-    """What the signal keeps; until the injection is done, what a faint tone would."""
-    if kind is None:
+def _requirement(is_met: bool, text: str, limit: str) -> str:
+    if is_met:
+        return f'<span class="lh-pass" title="needs {limit}">✓ {text}</span>'
+    return f'<span class="lh-fail" title="needs {limit}">✗ {text}</span>'
+
+
+def outcome(signal: Signal | None, job: Job | None, predicted: float, n_b: int | None) -> str:
+    """What the signal keeps; until its injection is done, what a faint tone would."""
+    if signal is None or job is None:
         text = "Nothing is injected"
-    elif isinstance(injected, Exception):
-        text = f'<b class="lh-error">{escape(str(injected))}</b>'
-    elif injected:
-        snr = f"SNR {injected.snr:.1f} of {injected.ideal:.1f}"
-        text = f"Injected {kind} keeps <b>{injected.kept:z.0%}</b>, {snr}"
-        if injected.n_b != n_b:
-            then = (
-                "the line stays in, and blurs that share"
-                if injected.n_b is None
-                else f"n_b becomes {injected.n_b}"
-            )
-            text += f"; with it {then}"
+    elif job.error:
+        text = f'<b class="lh-error">{escape(in_controls(job.error))}</b>'
+    elif job.value:
+        text = _measured(signal.kind, job.value, n_b)
+    elif signal.kind == "tone" and predicted:
+        text = f"Injecting… a faint tone: {predicted:z.0%} predicted"
     else:
-        text = "Injecting…" + f" a faint tone: {predicted:z.0%} predicted" * (kind == "tone")
+        text = "Injecting…"
     return f'<span class="lh-injected tex2jax_ignore mathjax_ignore">{text}</span>'
 
 
-def choice(sweep: Sweep, table: Any) -> str:
+def _measured(kind: str, injected: Injected, n_b: int | None) -> str:
+    snr = f"SNR {injected.snr:.1f} of {injected.ideal_snr:.1f}"
+    text = f"Injected {kind} keeps <b>{injected.kept:z.0%}</b>, {snr}"
+    if injected.n_b == n_b:
+        return text
+    if injected.n_b is None:
+        return f"{text}; with it the line stays in"
+    return f"{text}; with it n_b becomes {injected.n_b}"
+
+
+def choice(sweep: Sweep, table: Campaign | None) -> str:
     """Why "auto" chose as it did, and what would serve the signal best."""
-    served = f" For the {table.summary}" if isinstance(table, Campaign) else ""
-    return escape(sweep.why + served)
+    return escape(f"{sweep.why} For the {table.summary}" if table else sweep.why)

@@ -1,4 +1,4 @@
-"""The Spectrogram panel: zooming recomputes the picture at the resolution of the view."""
+"""The Spectrogram tab: zooming recomputes the picture at the resolution of the view."""
 
 from functools import partial
 from typing import Any
@@ -14,29 +14,35 @@ from ...plots.transforms import Picture, picture
 from ..state.frame import Frame
 from ..widgets import controls
 from ..widgets.canvas import Plot
-from ..widgets.controls import button, check, entry, read_range, row, toggles, write_range
+from ..widgets.controls import button, check, entry, row, toggles
 from ..widgets.gestures import nearest, zoomed
+from ..widgets.parsing import read_range, write_range
 from .panel import Panel
+from .pickers import line_picker
 
-WIDE, HIGH = 1000, 400  # the most columns and rows that are computed for a picture
+MOST_COLUMNS = 1000  # that are computed for a picture
+MOST_ROWS = 400
+NARROWEST_ZOOM = 0.1  # seconds, and hertz
+SLIDER_REACH = (-20, 40)  # dB by which the colours can be moved beyond their usual range
 BAR = 92  # pixels on the right for the colour bar
 FFT_LENGTHS = [2.0**power for power in range(-3, 7)]
-HELP = f"{controls.MOUSE}<br>It zooms frequency, or time when turned over the time axis."
+HELP = f"{controls.MOUSE_HELP}<br>It zooms frequency, or time when turned over the time axis."
 NEAREST = 20  # lines whose tracks are tried for a click
 NEAR = 7.5  # hertz on either side of a line: as much as the paper's figure 1 shows
 
 
-class Spectrogram(Panel):
+class Spectrogram(Panel[Frame]):
     """Time against frequency or q: before, after, what was removed, or two side by side."""
 
-    name, title = "spectrogram", "Spectrogram"
+    name = "spectrogram"
+    title = "Spectrogram"
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(400)
         self.axes = [self.plot.axes(right=BAR)]
         self._scale = ScalarMappable(cmap=time_frequency.COLOUR_MAP)
         bar = self.plot.axes((1, 1), left=10 - BAR, right=BAR - 22)
-        self.plot.live.remove(bar)
+        self.plot.data_axes.remove(bar)
         self._bar = self.plot.figure.colorbar(self._scale, bar)
         self.zoomable(self._zoom, "y")
 
@@ -59,7 +65,7 @@ class Spectrogram(Panel):
                 self.zoom_buttons("times", "band"),
             ),
             row(
-                self.picker(),
+                line_picker(self),
                 button("Zoom to line", self._to_line),
                 self.tie("band", entry("Band (Hz)", 195, "440 to 455"), read_range, write_range),
                 self.tie("times", entry("Time (s)", 170, "all"), read_range, write_range),
@@ -69,21 +75,24 @@ class Spectrogram(Panel):
         ]
 
     def prepare(self, frame: Frame) -> list[Picture]:
-        view, result = frame.view, frame.result
+        view = frame.view
+        result = frame.result
         shows = ["before", "after"] if view.show == "both" else [view.show]
         against = "hz" if result.reference is None else view.against
-        pixels = (WIDE // len(shows), HIGH)
+        pixels = (MOST_COLUMNS // len(shows), MOST_ROWS)
         options = (view.times, view.band, view.fftlength, view.whiten, against, pixels, view.log)
         pictures = []
         for slot, show in enumerate(shows):
             # The data before cleaning look the same however the lines are fitted.
             data = (result.recording, result.reference) if show == "before" else result
             compute = partial(picture, result, show, *options)
-            pictures.append(self.memo(f"picture {slot}", (data, show, options), compute))
+            pictures.append(self.cached(f"picture {slot}", (data, show, options), compute))
         return pictures
 
     def draw(self, frame: Frame) -> None:
-        view, result, pictures = frame.view, frame.result, self.prepare(frame)
+        view = frame.view
+        result = frame.result
+        pictures = self.prepare(frame)
         self._arrange(len(pictures))
         colours = self._colours(frame)
         for ax, made in zip(self.axes, pictures, strict=True):
@@ -102,17 +111,19 @@ class Spectrogram(Panel):
         used = self.prepare(frame)[0].fftlength
         lengths = [(f"{s:g} s", s) for s in sorted({*FFT_LENGTHS, chosen or 1.0})]
         auto = "auto" if chosen else f"auto, {used:.3g} s"
-        controls.offer(self.length, [(auto, 0), *lengths], chosen or 0)
+        controls.set_menu(self.length, [(auto, 0), *lengths], chosen or 0)
         low, high = self._colours(frame)
         usual = time_frequency.default_range(
             frame.result, self.prepare(frame)[0], frame.view.whiten
         )
-        ends = min(usual[0] - 20, low - 1), max(usual[1] + 40, high + 1)
-        controls.place(self.colours, round(ends[0]), round(ends[1]), (round(low), round(high)))
+        lowest = round(min(usual[0] + SLIDER_REACH[0], low - 1))
+        highest = round(max(usual[1] + SLIDER_REACH[1], high + 1))
+        controls.set_slider(self.colours, lowest, highest, (round(low), round(high)))
         self.against.disabled = frame.result.reference is None
 
     def _colours(self, frame: Frame) -> Range:
-        view, made = frame.view, self.prepare(frame)[0]
+        view = frame.view
+        made = self.prepare(frame)[0]
         return view.colour_range or time_frequency.default_range(frame.result, made, view.whiten)
 
     def _arrange(self, count: int) -> None:
@@ -122,32 +133,28 @@ class Spectrogram(Panel):
             self.axes[1].tick_params(labelleft=False)
             self.plot.place(self.axes[0], (0, 0.5), right=14)
         elif count < len(self.axes):
-            self.plot.live.remove(self.axes[1])
+            self.plot.data_axes.remove(self.axes[1])
             self.axes.pop().remove()
             self.plot.place(self.axes[0], right=BAR)
 
     def _zoom(self, x: Range, y: Range) -> None:
-        recording = self.state.frame.result.recording
-        self.state.request(
-            times=zoomed(self.state.value("times"), x, recording.duration, 0.1),
-            band=zoomed(
-                self.state.value("band"),
-                y,
-                recording.sample_rate / 2,
-                0.1,
-                self.state.frame.view.log,
-            ),
-        )
+        frame = self.state.frame
+        nyquist = frame.data.sample_rate / 2
+        times = zoomed(self.state.value("times"), x, frame.data.duration, NARROWEST_ZOOM)
+        band = zoomed(self.state.value("band"), y, nyquist, NARROWEST_ZOOM, frame.view.log)
+        self.state.request(times=times, band=band)
 
     def _to_line(self) -> None:
-        if (line := self.state.frame.line) is not None:
+        line = self.state.frame.line
+        if line:
             self.state.request(band=(max(line.frequency - NEAR, 0), line.frequency + NEAR))
 
     def line_at(self, event: Any) -> Line | None:
-        frame, time = self.state.frame, np.array([event.xdata])
+        frame = self.state.frame
+        time = np.array([event.xdata])
         made = self.prepare(frame)[0]
         hz = event.ydata * time_frequency.unit(frame.result, made)
         lines = sorted(frame.result.lines, key=lambda line: abs(line.frequency - hz))[:NEAREST]
-        spots = [(time, time_frequency.track_of(frame.result, n, made, time)) for n in lines]
+        spots = [(time, time_frequency.track_of(frame.result, line, made, time)) for line in lines]
         index = nearest(event, spots)
         return None if index is None else lines[index]

@@ -1,34 +1,56 @@
-"""The Tune panel: one line's n_b against an injected signal, and n_b(q) for all lines."""
+"""The Tune tab: one line's n_b against an injected signal, and n_b(q) for all lines.
 
+The predictions follow the sliders at once. The true injections take about as long as a cleaning,
+and are drawn when they arrive. For a line that is left in, everything but the plot of all lines
+shows what removing it would do.
+"""
+
+import math
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 import numpy as np
 from PIL.Image import Image
 
+from ...cleaning.result import Result
+from ...cleaning.selection import REMOVE, with_ruling
+from ...hunting.line import Line
 from ...plots import frequency, style, tuning
-from ...plots.transforms import Spectra, both_spectra
-from ...settings import PAPER_TABLE, Settings
+from ...plots.transforms import Spectra
+from ...progress import Progress
+from ...settings import Settings
 from ...tuning.campaigns import Campaign, campaign
 from ...tuning.injection import Injection
-from ...tuning.recommending import Recommendation
 from ...tuning.sweeps import Sweep, Trial
-from ..state.background import BackgroundJobs, Check
+from ..state import signals
+from ..state.background import Job
 from ..state.frame import Frame
-from ..state.store import State
-from ..widgets import controls
-from ..widgets.canvas import LOCK, Plot
-from ..widgets.controls import read_numbers, row, slider
-from . import readouts, signals
-from .panel import Panel
-from .steps import Steps
+from ..state.signals import Injected, Signal
+from ..widgets import controls, parsing
+from ..widgets.canvas import Plot
+from ..widgets.controls import entry, row, show_if
+from ..widgets.sliders import LadderSlider
+from . import readouts
+from .card import ruling_changes
+from .panel import NO_LINES, Panel
+from .pickers import line_picker
+from .signal_controls import SignalControls
+from .steps import StepsEditor
 
-STORED = 15.0  # seconds for which a stored picture waits for the injection
+EVERY_N_B_UP_TO = 20  # on the slider; beyond it one block more hardly matters
+RUNG_RATIO = 1.15  # of one n_b on the slider to the last, beyond that
+LEFT_IN = "<b>This line is left in your data.</b> Below is what removing it would do."
 
 
-class Figures(NamedTuple):
-    """What is known of one line at once: `now` is the sweep at `n_b` alone, `hz` the tone's."""
+class Prediction(NamedTuple):
+    """What is known of a `line` at once, in a `result` that removes it.
 
+    `sweep` covers all n_b, and `now` the one in force. `rough` and `fitted` are its times and
+    α(t). `trial` is the fate of a tone at `hz`, if the cleaning's choices stayed as they are.
+    """
+
+    result: Result
+    line: Line
     n_b: int
     sweep: Sweep
     now: Sweep
@@ -36,195 +58,222 @@ class Figures(NamedTuple):
     fitted: tuple[np.ndarray, np.ndarray]
     hz: float
     trial: Trial
+    signal: Signal | None
 
 
-class Injected(NamedTuple):
-    """What a true injection gave under the settings in force. `ideal` is the SNR injected.
+class SlowParts(NamedTuple):
+    """The jobs for the injection, the recommendation, and the injections at every n_b."""
 
-    `n_b` is what the line got with the signal there; None if it then stayed in.
-    """
-
-    kept: float
-    snr: float
-    ideal: float
-    n_b: int | None
-    spectra: Spectra
+    injected: Job | None
+    advice: Job
+    campaign: Job | None
 
 
-class Tune(Panel):
+class Tune(Panel[Frame]):
     """The paper's three requirements for the selected line, and what a signal under it keeps."""
 
-    name, title, needs = "tune", "Tune", "lines"
+    name = "tune"
+    title = "Tune"
 
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self._later = BackgroundJobs(self._arrived)
+    def why_empty(self, frame: Frame) -> str:
+        return "" if frame.line else NO_LINES
 
     def build(self) -> list[widgets.Widget]:
         self.plot = Plot(370)
         self.upper = [self.plot.axes((i / 3, (i + 1) / 3), (0, 0.5)) for i in range(3)]
         self.lower = [self.plot.axes((i / 4, (i + 1) / 4), (0.5, 1), left=60) for i in range(4)]
-        for ax in self.plot.live:
+        for ax in self.plot.data_axes:
             ax.locator_params(nbins=4)
-        self.n_b = slider(widgets.IntSlider, "n_b", 280).add_class("lh-n_b-control")
-        self.on(self.n_b, self._set_n_b)
-        self.window, self.why = controls.note(), widgets.HTML(layout={"min_height": "38px"})
-        self.readouts = widgets.HTML().add_class("lh-readouts")
-        self.signal, self.steps = signals.Chooser(self), Steps(self)
-        self.hz, self.size = self.signal.hz, self.signal.size
-        protect = controls.entry("Protect (Hz)", 190, "59.3, 238.9")
-        protect = self.tie("protect", protect, read_numbers, lambda hz: ", ".join(map(str, hz)))
-        keep = self.tie("keep", controls.entry("Keep (%)", 115), _share, lambda k: f"{100 * k:g}")
+        self.n_b = LadderSlider("n_b", "n_b", 260, lambda n_b: self.act(self._set_n_b, n_b))
+        self.typed_n_b = entry("", 56).add_class("lh-typed-n_b")
+        self.on(self.typed_n_b, lambda text: self._set_n_b(parsing.read_number(text)))
+        self.window = controls.note()
+        self.banner = row(widgets.HTML(LEFT_IN), self.button("Remove it", self._remove))
+        self.signal = SignalControls(self)
         self.outcome = widgets.HTML(layout={"flex": "1 1 380px"}).add_class("lh-readouts")
+        self.readouts = widgets.HTML().add_class("lh-readouts")
+        self.why = widgets.HTML(layout={"min_height": "38px"})
+        self.steps = StepsEditor(self)
+        protect = entry("Protect (Hz)", 190, "59.3, 238.9")
+        self.tie("protect", protect, parsing.read_numbers, parsing.write_numbers)
+        keep = self.tie(
+            "keep", entry("Keep (%)", 115), _read_share, lambda share: f"{100 * share:g}"
+        )
         return [
-            row(self.picker(), self.n_b, self.window, self.steps.release),
+            row(line_picker(self), self.n_b.box, self.typed_n_b, self.window, self.steps.release),
+            self.banner.add_class("lh-banner"),
             self.signal.box,
             row(self.outcome, protect, keep),
             self.readouts,
             self.plot,
             self.why,
-            self.steps.buttons,
-            self.steps.plot,
-            self.steps.hint,
+            self.steps.box,
         ]
 
-    def prepare(self, frame: Frame) -> Figures:
-        result, line, key = frame.result, frame.line, signals.others(frame)
-        assert line is not None
-        # Neither of these two depends on the line's own n_b, so its slider leaves them alone.
-        sweep = self.memo("sweep", key, lambda: result.sweep(line))
-        rough = self.memo("rough", key, lambda: result.amplitude(line, 0))
-        n_b = _n_b_of(frame)
-        tried = None if line.removed else n_b
-        fitted = self.memo("fitted", line, lambda: result.amplitude(line, tried))
-        now = self.memo("now", line, lambda: result.sweep(line, [n_b]))
-        hz, trial = self.memo("trial", frame, lambda: tone_trial(frame))
-        return Figures(n_b, sweep, now, rough, fitted, hz, trial)
+    def prepare(self, frame: Frame) -> Prediction:
+        result, line = self.cached("removed", (frame.result, frame.line), lambda: _removed(frame))
+        n_b = line.n_b
+        hz = signals.tone_hz(frame.view, result, line)
+        signal = signals.chosen_signal(frame.view, result, line)
+        amplitude = signal.amplitude if signal else 0.0
+        others = _all_but_its_n_b(result, line)
+        return Prediction(
+            result,
+            line,
+            n_b,
+            sweep=self.cached("sweep", others, lambda: result.sweep(line)),
+            now=self.cached("now", line, lambda: result.sweep(line, [n_b])),
+            rough=self.cached("rough", others, lambda: result.amplitude(line, 0)),
+            fitted=self.cached("fitted", line, lambda: result.amplitude(line)),
+            hz=hz,
+            trial=self.cached(
+                "trial", (line, hz, amplitude), lambda: result.trial(line, hz, amplitude)
+            ),
+            signal=signal,
+        )
+
+    def basis(self, frame: Frame) -> Any:
+        return frame, self.prepare(frame).signal  # a waveform's file may change under one frame
 
     def draw(self, frame: Frame) -> None:
-        result, line, made = frame.result, frame.line, self.prepare(frame)
-        assert line is not None
-        (injected, table, advice), kind = self._slow(frame), signals.chosen(frame)
-        band, (spectrum, retention, amplitude) = style.around(result, line), self.upper
-        true = isinstance(injected, Injected)
-        spectra = (
-            injected.spectra
-            if true
-            else Spectra(made.trial.hz, made.trial.before, made.trial.after)
-        )
-        frequency.draw_spectra(spectrum, result, spectra, band, "both")
-        # The axis only widens while n_b moves, so that the spectra can be compared.
-        limits = self.memo("limits", (made.sweep, signals.recipe(frame)), list)
-        limits[:] = min(*limits, *spectrum.get_ylim()), max(*limits, *spectrum.get_ylim())
-        spectrum.set_ylim(limits)
-        frequency.retention(retention, result, band)
-        tuning.remark(retention, "predicted for a faint tone", 0.05)
-        if true or kind == "tone":
-            tuning.remark(spectrum, "injected" if true else "predicted", 0.88)
-        if kind == "tone":
-            frequency.mark_tone(spectrum, made.hz)
-            frequency.mark_tone(retention, made.hz)
-            kept = min(100 * injected.kept, 112) if true else np.nan
-            retention.plot(made.hz, kept, "o", color=style.ACCENT, mec=style.INK, label="injected")
-        style.legend(retention)
-        tuning.draw_amplitude(amplitude, result, made.rough, made.fitted)
-        tuning.draw_sweep(self.lower[:3], made.sweep, result.settings.keep, made.n_b)
-        waiting = "injecting…" if table is None and kind and line.removed else "nothing injected"
-        table = table if isinstance(table, Campaign) else waiting
+        made = self.prepare(frame)
+        slow = self._slow_parts(made)
+        injected = slow.injected.value if slow.injected else None
+        self._draw_spectrum(made, injected)
+        self._draw_retention(made, injected)
+        tuning.draw_amplitude(self.upper[2], made.result, made.rough, made.fitted)
+        tuning.draw_sweep(self.lower[:3], made.sweep, made.result.settings.keep, made.n_b)
+        if slow.campaign is None or slow.campaign.error:
+            table = "nothing injected"
+        else:
+            table = slow.campaign.value or "injecting…"
         tuning.draw_snr(self.lower[3], made.sweep, table, made.n_b)
-        self.steps.show(advice if isinstance(advice, Recommendation) else None)
+        self.steps.show(slow.advice.value)
 
     def sync(self, frame: Frame) -> None:
-        line, keep, made = frame.line, frame.result.settings.keep, self.prepare(frame)
-        assert line is not None
-        n_b, longest = made.n_b, int(made.sweep.n_b.max())
+        made = self.prepare(frame)
+        slow = self._slow_parts(made)
+        longest = int(made.sweep.n_b.max())
         if "line_n_b" not in self.state.pending:
-            controls.place(self.n_b, 0, max(longest, n_b), n_b)
-        window = f"fits {2 * n_b + 1} blocks" if n_b else "fits 1 block"
-        window = "a constant amplitude" if n_b >= longest else window
-        self.window.value = window if line.removed else "<b>a trial; the line stays in</b>"
-        worst = line.worst_retention if line.removed else made.now.retention[0]
-        injected, table, _ = self._slow(frame)
-        self.outcome.value = readouts.outcome(
-            signals.chosen(frame), injected, made.trial.kept, line.n_b
-        )
-        self.readouts.value = readouts.tests(made.now, worst, keep)
-        self.why.value = readouts.choice(made.sweep, table)
-        self.signal.sync(frame)
+            self.n_b.show(made.n_b, slider_rungs(longest))
+        self.typed_n_b.value = str(made.n_b)
+        self.window.value = readouts.window(made.n_b, longest)
+        show_if(self.banner, frame.line is not made.line)
+        self.outcome.value = readouts.outcome(made.signal, slow.injected, made.trial.kept, made.n_b)
+        keep = made.result.settings.keep
+        self.readouts.value = readouts.requirements(made.now, made.line.worst_retention, keep)
+        self.why.value = readouts.choice(made.sweep, slow.campaign.value if slow.campaign else None)
+        self.signal.sync(frame, made.hz, made.signal)
 
     @property
     def campaign(self) -> Campaign | None:
-        """The signal against the selected line's n_b, as plotted. It waits for the injection."""
-        self._slow(self.state.frame)
-        self._later.wait()
-        if isinstance(table := self._slow(self.state.frame)[1], Exception):
-            raise table
-        return table
+        """The signal against the selected line's n_b, as plotted. It waits for the injections.
+
+        It is None if there is no line, or nothing is injected.
+        """
+        if self.state.frame.line is None:
+            return None
+        job = self._slow_parts(self.prepare(self.state.frame)).campaign
+        if job is None:
+            return None
+        self.state.jobs.wait_for_extras()
+        if job.error:
+            raise job.error
+        return job.value
 
     def images(self) -> list[Image]:
-        self.refresh()
-        if self.lacks(self.state.frame):
-            return super().images()
-        self._later.wait(STORED)
-        self._drawn = None
         return [*super().images(), self.steps.plot.draw()]
 
-    def close(self) -> None:
-        self._later.close()
-        super().close()
+    def _draw_spectrum(self, made: Prediction, injected: Injected | None) -> None:
+        ax = self.upper[0]
+        predicted = Spectra(made.trial.hz, made.trial.before, made.trial.after)
+        spectra = injected.spectra if injected else predicted
+        frequency.draw_spectra(
+            ax, made.result, spectra, style.around(made.result, made.line), "both"
+        )
+        # The axis only widens while n_b moves, so that the spectra can be compared.
+        seen = self.cached("limits", (made.sweep, made.signal), set)
+        seen.update(ax.get_ylim())
+        ax.set_ylim(min(seen), max(seen))
+        is_tone = made.signal and made.signal.kind == "tone"
+        if injected or is_tone:
+            tuning.remark(ax, "injected" if injected else "predicted", 0.88)
+        if is_tone:
+            frequency.mark_tone(ax, made.hz)
 
-    def _slow(self, frame: Frame) -> tuple[Any, Any, Any]:
-        """The injection, its campaign and the recommendation: each None or an error if need be."""
-        result, line, recipe = frame.result, frame.line, signals.recipe(frame)
-        assert line is not None
+    def _draw_retention(self, made: Prediction, injected: Injected | None) -> None:
+        ax = self.upper[1]
+        frequency.retention(ax, made.result, style.around(made.result, made.line))
+        tuning.remark(ax, "predicted for a faint tone", 0.05)
+        if made.signal and made.signal.kind == "tone":
+            frequency.mark_tone(ax, made.hz)
+            percent = 100 * injected.kept if injected else np.nan
+            ax.plot(made.hz, percent, "o", color=style.ACCENT, mec=style.INK, label="injected")
+        style.legend(ax)
+
+    def _slow_parts(self, made: Prediction) -> SlowParts:
+        """Start the jobs that are out of date, in the order in which they are wanted."""
+        result = made.result
+        signal = made.signal
 
         def injection() -> Injection:
-            return self.memo("injection", recipe, lambda: signals.injection(frame))
+            assert signal is not None
+            return self.cached("injection", signal, lambda: signal.injection(result))
 
-        def injected(check: Check) -> Injected:
-            kept, snr, _ = (made := injection()).outcome(result, check)
-            assert made.louder
-            n_b = style.line_of(made.louder, style.place(line)).n_b if made.louder.lines else None
-            return Injected(kept, snr[0], made.filter.ideal, n_b, both_spectra(made.louder))
+        def inject(progress: Progress) -> Injected:
+            return signals.inject(injection(), result, made.line, "periodogram", progress)
 
-        def table(check: Check) -> Campaign:
-            return campaign(result, {frame.view.signal: injection()}, line=line, progress=check)
+        def inject_at_every_n_b(progress: Progress) -> Campaign:
+            assert signal is not None
+            return campaign(result, {signal.kind: injection()}, line=made.line, progress=progress)
 
-        some, rules = signals.chosen(frame), result.settings.updated(n_b=None, line_n_b=None)
-        get, detections = self._later.get, result.catalogue.detections
-        now = get("injected", (recipe, detections, result.settings), injected) if some else None
-        advice = get("advice", (detections, rules), lambda _: result.recommend())
-        key = recipe, signals.others(frame)
-        return now, get("table", key, table) if some and line.removed else None, advice
+        injected = None
+        at_every_n_b = None
+        if signal:
+            key = signal, result._detections, result.settings, made.line.phase_model
+            injected = self.in_background("injected", key, inject)
+        on_screen = self.state.frame.result
+        rules = on_screen._detections, on_screen.settings.updated(n_b=None, line_n_b=None)
+        advice = self.in_background("advice", rules, lambda _: on_screen.recommend())
+        if signal:
+            others = signal, _all_but_its_n_b(result, made.line)
+            at_every_n_b = self.in_background("campaign", others, inject_at_every_n_b)
+        return SlowParts(injected, advice, at_every_n_b)
 
-    def _arrived(self) -> None:
-        with LOCK:
-            self._drawn = None
-            if self in self.state.panels and self.shown_in(self.state.frame):
-                self.refresh()
-
-    def _set_n_b(self, n_b: int) -> None:
+    def _set_n_b(self, n_b: Any) -> None:
         frame = self.state.frame
         assert frame.line is not None
-        self.state.request(line_n_b=frame.result.by_hand(frame.line, n_b))
+        self.state.request(line_n_b=frame.result._by_hand(frame.line, n_b))
+
+    def _remove(self) -> None:
+        assert self.state.frame.line is not None
+        self.state.request(**ruling_changes(self.state, [self.state.frame.line], REMOVE))
 
 
-def _n_b_of(frame: Frame) -> int:
-    """The selected line's n_b; for one that is left in, the n_b to try."""
+def slider_rungs(longest: int) -> list[int]:
+    """The n_b that the slider offers: each small one, and then ever sparser ones to `longest`."""
+    rungs = list(range(min(EVERY_N_B_UP_TO, longest) + 1))
+    while rungs[-1] < longest:
+        rungs.append(min(math.ceil(rungs[-1] * RUNG_RATIO), longest))
+    return rungs
+
+
+def _removed(frame: Frame) -> tuple[Result, Line]:
+    """A result in which the selected line is removed, and that line in it."""
+    result = frame.result
     assert frame.line is not None
-    chosen = dict(frame.inputs.settings.line_n_b)
-    tried = [chosen[q] for q in frame.naming(chosen)] or [PAPER_TABLE(frame.line.q)]
-    return tried[0] if frame.line.n_b is None else frame.line.n_b
+    if frame.line.removed:
+        return result, frame.line
+    ruled = with_ruling(result._listing, result.settings, [frame.line], REMOVE)
+    trial = result.refit(False, include=ruled.include, exclude=ruled.exclude, remove=ruled.remove)
+    return trial, trial.line(frame.line)
 
 
-def tone_trial(frame: Frame) -> tuple[float, Trial]:
-    """The frequency of the view's tone, and its predicted fate under the selected line."""
-    line, hz = frame.line, signals.tone_hz(frame)
-    assert line is not None
-    amplitude = frame.view.tone_amplitude * line.amplitude * (frame.view.signal == "tone")
-    return hz, frame.result.trial(line, hz, amplitude, None if line.removed else _n_b_of(frame))
+def _all_but_its_n_b(result: Result, line: Line) -> tuple:
+    """All that decides a line's fit, but for an n_b set by hand for it. Its slider leaves this."""
+    return result._detections, signals.settings_without_own_n_b(result, line), line.phase_model
 
 
-def _share(text: str) -> float:
-    percent = controls.read_number(text)
+def _read_share(text: str) -> float:
+    percent = parsing.read_number(text)
     return Settings.keep if percent is None else percent / 100

@@ -2,7 +2,7 @@
 
 const CHUNK = 2 ** 21; // bytes; a server refuses messages of more than ten megabytes
 
-const errands = {
+const actions = {
   async copy(model, button) {
     await navigator.clipboard.writeText(model.get("text"));
     button.textContent = "Copied";
@@ -38,7 +38,7 @@ function render({ model, el }) {
       answered = resolve;
       model.send(message, undefined, buffers);
     });
-  button.onclick = () => errands[model.get("errand")](model, button, ask);
+  button.onclick = () => actions[model.get("action")](model, button, ask);
   model.on("msg:custom", received);
   return () => model.off("msg:custom", received);
 }

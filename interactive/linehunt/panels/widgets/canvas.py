@@ -1,7 +1,9 @@
-"""A Matplotlib figure as a widget that fills its box and redraws quickly."""
+"""A Matplotlib figure as a widget that fills its box and redraws quickly.
+
+The kernel draws each picture and sends it to plot.js, which reports the box's size and the mouse.
+"""
 
 import io
-import threading
 from collections.abc import Callable
 from importlib import resources
 from typing import Any
@@ -16,14 +18,13 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from ...plots.style import FAINT, INK, SMALL, Range
-
-LOCK = threading.RLock()
-"""Held to touch widgets or figures: JupyterLab runs cells and controls on different threads."""
+from ..state.store import LOCK
 
 WIDTH = 900  # pixels, until a browser says otherwise
 LAPTOP = 1366  # pixels; in a wider window the plots grow taller too
+TALLEST = 1.4  # times a plot's height on a laptop
 DPI = 96
-WHOLE = (0.0, 1.0)
+WHOLE = (0.0, 1.0)  # of an axis or a plot, as shares of it
 
 
 def asset(name: str) -> str:
@@ -35,24 +36,26 @@ class Plot(anywidget.AnyWidget):
     """A figure whose curves are redrawn over a stored picture of its ticks, labels and legends.
 
     Those take most of a draw, and seldom change while a slider moves. The mouse comes as
-    Matplotlib's own events. `resized` is to plot afresh, and `tell` gives the text for a hover.
+    Matplotlib's own events. Its owner sets `on_resize` to plot afresh, and `hover_text` to name
+    what is under the pointer. `data_axes` are the Axes whose curves change.
     """
 
     _esm = asset("plot.js")
 
     def __init__(self, height: int) -> None:
-        tall = f"clamp({height}px, {100 * height / LAPTOP:.1f}vw, {1.4 * height:.0f}px)"
+        tall = f"clamp({height}px, {100 * height / LAPTOP:.1f}vw, {TALLEST * height:.0f}px)"
         super().__init__(layout={"height": tall})
         self.add_class("lh-plot")
         self.figure = Figure((WIDTH / DPI, height / DPI), DPI, facecolor="white")
         self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
-        self.live: list[Axes] = []
-        self.resized: Callable[[], None] = self.paint
-        self.tell: Callable[[MouseEvent], str] = lambda event: ""
+        self.data_axes: list[Axes] = []
+        self.on_resize: Callable[[], None] = self.paint
+        self.hover_text: Callable[[MouseEvent], str] = lambda event: ""
         self._cells: dict[Axes, tuple[np.ndarray, np.ndarray]] = {}
-        self._watched = False
-        self._backdrop: tuple[Any, Any] = (None, None)
+        self._has_browser = False
+        self._backdrop: Any = None
+        self._backdrop_basis: list | None = None
         self.on_msg(lambda _, message, __: self.received(message))
 
     def axes(self, x: Range = WHOLE, y: Range = WHOLE, **margins: int) -> Axes:
@@ -66,7 +69,7 @@ class Plot(anywidget.AnyWidget):
         ax.spines[:].set_color("#777777")
         for axis in (ax.xaxis, ax.yaxis):
             axis.label.set(fontsize=SMALL + 0.5, color=INK)
-        self.live.append(ax)
+        self.data_axes.append(ax)
         return ax
 
     def place(
@@ -96,13 +99,14 @@ class Plot(anywidget.AnyWidget):
         with LOCK:
             if message["type"] == "size":
                 self.figure.set_dpi(DPI * message["ratio"])
+                # The hundredth of a pixel keeps Matplotlib from rounding the size down.
                 self.figure.set_size_inches(np.add(message["size"], 0.01) / self.figure.dpi)
                 self._arrange()
-                self._watched = True
-                self.resized()
+                self._has_browser = True
+                self.on_resize()
             elif message["type"] == "hover":
                 event = self._mouse("motion_notify_event", message["at"])
-                self.send({"type": "tip", "text": self.tell(event) if event.inaxes else ""})
+                self.send({"type": "tip", "text": self.hover_text(event) if event.inaxes else ""})
             elif message["type"] == "wheel":
                 self._mouse("scroll_event", message["at"], step=message["step"])
             else:
@@ -119,38 +123,46 @@ class Plot(anywidget.AnyWidget):
         """Remove what was plotted. Unlike `Axes.clear`, this keeps the costly ticks."""
         for mark in self._marks():
             mark.remove()
+        for ax in self.data_axes:
+            ax.containers.clear()
 
     def paint(self) -> None:
         """Send the picture to the browser, if there is one."""
-        if self._watched:
+        if self._has_browser:
             stream = io.BytesIO()
             self.draw().save(stream, "png", compress_level=1)
             self.send({"type": "picture"}, [stream.getvalue()])
 
     def draw(self) -> Image.Image:
         """The picture."""
-        canvas, marks, key = self.canvas, self._marks(), self._backdrop_key()
-        if key == self._backdrop[0]:
-            canvas.restore_region(self._backdrop[1])
+        canvas = self.canvas
+        marks = self._marks()
+        basis = self._what_the_backdrop_shows()
+        if basis == self._backdrop_basis:
+            canvas.restore_region(self._backdrop)
         else:
             for mark in marks:
                 mark.set_visible(False)
             canvas.draw()
             for mark in marks:
                 mark.set_visible(True)
-            self._backdrop = key, canvas.copy_from_bbox(self.figure.bbox)
+            self._backdrop = canvas.copy_from_bbox(self.figure.bbox)
+            self._backdrop_basis = basis
         for mark in sorted(marks, key=lambda mark: mark.zorder):
             mark.draw(canvas.get_renderer())
-        for ax in self.live:
-            for spine in ax.spines.values() if ax.images else ():  # an image covers them
-                spine.draw(canvas.get_renderer())
+        for ax in self.data_axes:
+            if ax.images:  # an image covers the frame
+                for spine in ax.spines.values():
+                    spine.draw(canvas.get_renderer())
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def _marks(self) -> list:
-        groups = [(a.lines, a.collections, a.images, a.patches, a.texts) for a in self.live]
-        return [mark for group in groups for marks in group for mark in marks]
+        marks: list = []
+        for ax in self.data_axes:
+            marks += [*ax.lines, *ax.collections, *ax.images, *ax.patches, *ax.texts]
+        return marks
 
-    def _backdrop_key(self) -> list:
+    def _what_the_backdrop_shows(self) -> list:
         key: list = [self.figure.bbox.bounds]
         for ax in self.figure.axes:
             key += [ax.axis(), ax.get_title("left"), ax.get_legend()]

@@ -9,30 +9,38 @@ import ipywidgets as widgets
 
 from ...errors import LinehuntError
 from ...files.output import as_path
-from ..tabs.panel import Panel
 from . import controls
-from .browser_buttons import LIMIT_MB, Upload
+from .browser_buttons import LIMIT_MB, UploadButton
+from .ties import TiedControls
 
-MOST = 2000  # entries of a folder that are listed; any other can be typed
+MOST_ENTRIES = 2000  # of a folder that are listed; any other can be typed
 
 
-class Chooser:
-    """Browse, type a path, or upload. `other` is called when one file gives way to another."""
+class FileChooser:
+    """Browse, type a path, or upload.
 
-    def __init__(self, panel: Panel, other: Callable[[], None]) -> None:
-        self._panel, self._other, self._file = panel, other, ""
+    The box of `text` holds the choice, and the list highlights that file and no other.
+    `file_changed` is called when one file gives way to another.
+    """
+
+    def __init__(self, owner: TiedControls, file_changed: Callable[[], None]) -> None:
+        self._owner = owner
+        self._file_changed = file_changed
+        self._last_file: Path | None = None
+        self._folder = Path.cwd()
         self.text = controls.entry("", 0, "Choose a file below, or type its path")
-        self.text.add_class("lh-path")
-        self.list = widgets.Select(rows=12).add_class("lh-files")
+        owner.on(self.text.add_class("lh-path"), self._typed)
+        self.list = owner.on(widgets.Select(rows=13).add_class("lh-files"), self._choose)
+        self.upload = UploadButton(owner.state, self._choose)
         self._where = controls.note()
-        self.upload = Upload(panel.state.status, self._choose)
-        panel.on(self.text, self._typed)
-        panel.on(self.list, self._choose)
-        limit = controls.note(f"up to {LIMIT_MB} MB")
+        self._where.layout.flex = "1 1 0"
         self.box = widgets.VBox(
-            [controls.row(self.text, self.upload, limit), self._where, self.list]
+            [
+                controls.row(self.text, self.upload, controls.note(f"up to {LIMIT_MB} MB")),
+                self.list,
+                controls.row(self._where, owner.button("Refresh", self.refresh)),
+            ]
         )
-        self._browse(Path.cwd())
 
     @property
     def path(self) -> Path:
@@ -41,30 +49,43 @@ class Chooser:
             raise LinehuntError("choose a file first, or type its path")
         return as_path(self.text.value.strip())
 
+    def refresh(self) -> None:
+        """List the folder as it is now, or the nearest one above it that still exists."""
+        self._browse(next(x for x in (self._folder, *self._folder.parents) if x.is_dir()))
+
     def _choose(self, path: Path | None) -> None:
-        if path and path.is_dir():
+        if path is None:
+            return
+        if path.is_dir():
             self._browse(path)
-        elif path:
+        else:
             self.text.value = str(path)
 
     def _typed(self, text: str) -> None:
         if text.strip() and self.path.is_dir():
             self._browse(self.path.absolute())
-        elif text.strip() and self.path.is_file():
-            if self._file:
-                self._other()
-            self._file = text
+            return
+        if text.strip() and self.path.is_file():
+            if self._last_file not in (None, self.path):
+                self._file_changed()
+            self._last_file = self.path
+        self.refresh()
 
     def _browse(self, folder: Path) -> None:
         try:
-            paths = list(islice((p for p in folder.iterdir() if p.name[0] != "."), MOST))
-            folders = {p for p in paths if p.is_dir()}
+            visible = (path for path in folder.iterdir() if not path.name.startswith("."))
+            paths = sorted(islice(visible, MOST_ENTRIES), key=lambda path: path.name.casefold())
+            folders = [(f"{path.name}/", path) for path in paths if path.is_dir()]
+            files = [(path.name, path) for path in paths if not path.is_dir()]
         except OSError as error:
             raise LinehuntError(f"cannot list {folder}: {error.strerror}") from None
-        paths.sort(key=lambda p: (p not in folders, p.name.casefold()))
-        entries = [("../", folder.parent), *((p.name + "/" * (p in folders), p) for p in paths)]
-        with self._panel.quietly():
-            controls.offer(self.list, entries, None)
-        self._where.value = escape(str(folder)) + f", its first {MOST} entries" * (
-            len(paths) == MOST
-        )
+        self._folder = folder
+        chosen = self.path.absolute() if self.text.value.strip() else None
+        if chosen not in dict(files).values():
+            chosen = None  # a highlighted folder could not be clicked
+        with self._owner.quietly():
+            controls.set_menu(self.list, [("../", folder.parent), *folders, *files], chosen)
+        where = escape(str(folder))
+        if len(paths) == MOST_ENTRIES:
+            where += f", its first {MOST_ENTRIES} entries"
+        self._where.value = where

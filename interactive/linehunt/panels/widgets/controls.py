@@ -1,15 +1,11 @@
-"""Compact widgets, and the text that people type into them."""
+"""Compact forms of ipywidgets' own controls, from which the tabs are built."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
 
-from ...errors import LinehuntError
-from ...plots.style import Range
-
-MOUSE = (
+MOUSE_HELP = (
     "Click a line to inspect it. Drag to zoom, right-drag to pan. After a click the wheel zooms."
 )
 
@@ -70,66 +66,26 @@ def slider(kind: type, label: str, width: int, **options: Any) -> Any:
     return kind(description=label, **_look(width), **options)
 
 
-def place(widget: Any, low: float, high: float, value: Any) -> None:
+def set_slider(widget: Any, low: float, high: float, value: Any) -> None:
     """Set a slider's ends and value, so that the browser never has to push the handle inside."""
-    widget.max, widget.min = max(high, widget.max), min(low, widget.min)
+    widget.max = max(high, widget.max)
+    widget.min = min(low, widget.min)
     widget.value = value
-    widget.min, widget.max = low, high
+    widget.min = low
+    widget.max = high
 
 
-def offer(widget: Any, options: list[tuple[str, Any]], value: Any) -> None:
+def show_if(widget: Any, visible: object) -> None:
+    """Show a widget if `visible` is true, and otherwise give its room to the others."""
+    widget.layout.display = None if visible else "none"
+
+
+def set_menu(widget: Any, options: list[tuple[str, Any]], value: Any) -> None:
     """Set a menu's entries, unless it has them already, and select `value` if it is one."""
     with widget.hold_sync():
         if list(widget.options) != options:
             widget.options = options
         widget.index = next((i for i, option in enumerate(options) if option[1] == value), None)
-
-
-def read_numbers(text: str) -> list[float]:
-    """The numbers in text such as "440 to 455", "440-455" or "59.3, 238.9"."""
-    try:
-        return [float(word) for word in re.split(r"to|[\s,;–]|(?<=[\d.\s])-", text) if word]
-    except ValueError:
-        raise LinehuntError(f"cannot read {text!r} as numbers") from None
-
-
-def read_number(text: str) -> float | None:
-    """The one number in `text`, or None if it is blank."""
-    numbers = read_numbers(text)
-    if len(numbers) > 1:
-        raise LinehuntError(f"{text!r} is more than one number")
-    return numbers[0] if numbers else None
-
-
-def read_range(text: str) -> Range | None:
-    """The two numbers in `text`, or None if it is blank."""
-    numbers = read_numbers(text)
-    if len(numbers) not in (0, 2):
-        raise LinehuntError(f'{text!r} is not a range; type two numbers, such as "440 to 455"')
-    return (numbers[0], numbers[1]) if numbers else None
-
-
-def write_range(values: Range | None) -> str:
-    """A range as `read_range` reads it."""
-    return "" if values is None else f"{values[0]:.6g} to {values[1]:.6g}"
-
-
-def read_ranges(text: str) -> list[Range] | None:
-    """The pairs of numbers in `text`, or None if it is blank."""
-    numbers = read_numbers(text)
-    if len(numbers) % 2:
-        raise LinehuntError(f'{text!r} has a start with no end; type pairs, such as "0 to 40"')
-    return list(zip(numbers[::2], numbers[1::2], strict=True)) or None
-
-
-def write_ranges(pairs: Iterable[Range] | None) -> str:
-    """Ranges as `read_ranges` reads them, with all the digits of a GPS time."""
-    return ", ".join(f"{start:.15g} to {end:.15g}" for start, end in pairs or ())
-
-
-def write_numbers(values: Iterable[float]) -> str:
-    """Numbers as `read_numbers` reads them."""
-    return ", ".join(f"{value:.15g}" for value in values)
 
 
 def close_all(widget: Any) -> None:

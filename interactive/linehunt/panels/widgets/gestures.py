@@ -1,6 +1,8 @@
-"""The mouse on a plot: zooms, clicks, and what a hover reads off the axes."""
+"""The mouse on a plot: zooms, clicks, and what a hover reads off the axes.
 
-import re
+A gesture changes nothing itself. It calls the panel, which asks the state for a new view.
+"""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +13,7 @@ from ...plots.style import Range, logged
 from .canvas import DPI, WHOLE, Plot
 
 CLICK = 6  # pixels; a shorter drag is a click, and a thinner box zooms one axis only
+MARKER_REACH = 1.7  # times CLICK: how far from a marker the pointer may be
 WHEEL = 0.7  # share of the view that is left after one notch
 
 
@@ -28,7 +31,10 @@ class Gestures:
         click: Callable[[Any], None],
         wheel: str = "x",
     ) -> None:
-        self._plot, self._zoom, self._click, self._wheel = plot, zoom, click, wheel
+        self._plot = plot
+        self._zoom = zoom
+        self._click = click
+        self._wheel = wheel
         self._press: Any = None
         plot.add_class("lh-zooms")
         plot.canvas.mpl_connect("button_press_event", self._pressed)
@@ -36,10 +42,11 @@ class Gestures:
         plot.canvas.mpl_connect("scroll_event", self._scrolled)
 
     def _pressed(self, event: Any) -> None:
-        self._press = event if event.inaxes in self._plot.live else None
+        self._press = event if event.inaxes in self._plot.data_axes else None
 
     def _released(self, event: Any) -> None:
-        press, self._press = self._press, None
+        press = self._press
+        self._press = None
         if press is None:
             return
         ends = np.array([(press.x, press.y), (event.x, event.y)])
@@ -48,21 +55,31 @@ class Gestures:
         if not long.any():
             self._click(press)
         elif press.button == MouseButton.LEFT:
-            box = np.sort(shares.clip(0, 1), axis=0).T
-            self._zoom(*(tuple(box[i]) if long[i] and np.ptp(box[i]) else WHOLE for i in (0, 1)))
+            ranges = []
+            for (low, high), is_long in zip(
+                np.sort(shares.clip(0, 1), axis=0).T, long, strict=True
+            ):
+                ranges.append((low, high) if is_long and high > low else WHOLE)
+            self._zoom(*ranges)
         else:
             x, y = shares[0] - shares[1]
             self._zoom((x, x + 1), (y, y + 1))
 
     def _scrolled(self, event: Any) -> None:
-        for ax in self._plot.live:
+        for ax in self._plot.data_axes:
             x, y = ax.transAxes.inverted().transform((event.x, event.y))
             if 0 <= x <= 1:
-                vertical = self._wheel == "y" and y >= 0
-                at, scale = np.clip(y if vertical else x, 0, 1), WHEEL**event.step
-                about = (at * (1 - scale), at * (1 - scale) + scale)
-                self._zoom(*((WHOLE, about) if vertical else (about, WHOLE)))
+                if self._wheel == "y" and y >= 0:
+                    self._zoom(WHOLE, _about(min(y, 1), WHEEL**event.step))
+                else:
+                    self._zoom(_about(x, WHEEL**event.step), WHOLE)
                 return
+
+
+def _about(fixed: float, width: float) -> Range:
+    """The part of an axis, of this `width`, in which the point `fixed` keeps its place."""
+    low = fixed * (1 - width)
+    return low, low + width
 
 
 def reach(event: Any) -> float:
@@ -74,19 +91,26 @@ def nearest(event: Any, points: Any) -> int | None:
     """Which of some (x, y) `points` in data units lies under the pointer, if any."""
     pixels = event.inaxes.transData.transform(np.reshape(points, (-1, 2)))
     distances = np.hypot(*(pixels - (event.x, event.y)).T)
-    return int(np.nanargmin(distances)) if (distances <= 1.7 * reach(event)).any() else None
+    return (
+        int(np.nanargmin(distances)) if (distances <= MARKER_REACH * reach(event)).any() else None
+    )
 
 
 def zoomed(
     view: Range | None, shares: Range, end: float, least: float, log: bool = False
 ) -> Range | None:
-    """The part `shares` of `view`, slid to lie between 0 and `end`; None for all of that."""
+    """The part `shares` of `view`, slid to lie between 0 and `end`; None for all of that.
+
+    It is no narrower than `least`. With `log`, the shares are those of a logarithmic axis.
+    """
     low, high = (0.0, end) if view is None else (max(view[0], 0), min(view[1], end))
     if log:
         start = logged((0, end))[0]
         low, high, top = np.log(np.divide([*logged((low, high)), end], start))
         part = zoomed((low, high), shares, top, least / (start * np.exp(high)))
-        return part and (float(start * np.exp(part[0])), float(start * np.exp(part[1])))
+        if part is None:
+            return None
+        return float(start * np.exp(part[0])), float(start * np.exp(part[1]))
     width = max((high - low) * (shares[1] - shares[0]), least)
     if width >= end * (1 - 1e-9):
         return None
@@ -97,17 +121,25 @@ def zoomed(
 
 def readout(event: Any) -> str:
     """The pointer's place, with the names and units of the axes and the digits of a pixel."""
-    ax, words = event.inaxes, []
-    beside = ax.transData.inverted().transform((event.x + 1, event.y + 1))
-    for name, value, other in zip("xy", (event.xdata, event.ydata), beside, strict=True):
-        # Of Axes that share a range, only one is labelled.
-        own, *others = (getattr(each, f"{name}axis") for each in (ax, *ax.figure.axes))
-        alike = (a for a in others if (a.get_view_interval() == own.get_view_interval()).all())
-        label = next(filter(None, (axis.get_label_text() for axis in (own, *alike))), "")
+    ax = event.inaxes
+    next_pixel = ax.transData.inverted().transform((event.x + 1, event.y + 1))
+    words = []
+    for axis, value, beside in zip("xy", (event.xdata, event.ydata), next_pixel, strict=True):
+        label = _label(ax, axis)
         if label:
-            parts = re.match(r"(.*?)(?: \((.*)\).*| = .*)?$", label, re.DOTALL)
-            assert parts
-            digits = int(np.clip(np.log10(abs(value / (other - value)) + 1) + 1, 2, 12))
-            number = float(f"{value:.{digits}g}")
-            words.append(f"{parts[1]} {number:.12g} {parts[2] or ''}".strip())
+            name, _, rest = label.partition(" = ")[0].partition(" (")
+            unit = rest.rpartition(")")[0]
+            digits = int(np.clip(np.log10(abs(value / (beside - value)) + 1) + 1, 2, 12))
+            rounded = float(f"{value:.{digits}g}")
+            words.append(f"{name} {rounded:.12g} {unit}".strip())
     return ", ".join(words)
+
+
+def _label(ax: Any, axis: str) -> str:
+    """The label of the "x" or "y" axis. Of several Axes that share a range, only one has it."""
+    own = getattr(ax, f"{axis}axis")
+    for each in (ax, *ax.figure.axes):
+        other = getattr(each, f"{axis}axis")
+        if other.get_label_text() and (other.get_view_interval() == own.get_view_interval()).all():
+            return other.get_label_text()
+    return ""

@@ -1,4 +1,5 @@
 // The table of lines, in DataTables. A row has `cells` of text, and the `keys` of its lines.
+// `priorities` lists the columns in order of importance, each with the pixels that it needs.
 
 const ROW = 22; // pixels, as in style.css
 const DIGIT = 7.7; // pixels, in the widest of the usual fonts
@@ -18,10 +19,8 @@ function library(model) {
 
 function start(DataTable, model, el) {
   const text = DataTable.render.text().display;
-  const columns = model.get("columns").map(({ title, numeric, room, rank }, i) => ({
+  const columns = model.get("columns").map(({ title, numeric }, i) => ({
     title,
-    room,
-    rank,
     data: (row) => row.cells[i],
     type: numeric ? "num" : "string",
     className: numeric ? "lh-number" : "",
@@ -51,7 +50,10 @@ function start(DataTable, model, el) {
   const body = el.querySelector(".dt-scroll-body");
   const listed = () => table.rows({ search: "applied" }).data().toArray();
   const position = () => listed().findIndex((row) => row.keys.includes(selected[0]));
-  let [selected, heldUntil, timer] = [model.get("selected"), 0, null];
+  let selected = model.get("selected");
+  let heldUntil = 0;
+  let timer = null;
+  model.get("columns").forEach(({ meaning }, i) => (table.column(i).header().title = meaning));
 
   // Scrolls to the leading line, unless some selected row is in sight.
   function select() {
@@ -65,16 +67,15 @@ function start(DataTable, model, el) {
   }
   // Show the columns that hold something, as far as there is room. The last takes what is left.
   function fit() {
-    const [rows, widths] = [model.get("rows"), []];
+    const rows = model.get("rows");
+    const widths = [];
     let left = body.clientWidth || Infinity;
-    for (const i of [...columns.keys()].sort((a, b) => columns[a].rank - columns[b].rank)) {
-      const { room, type } = columns[i];
-      const lengths = rows.map((row) => row.cells[i].length).filter(Boolean);
-      const longest = lengths.reduce((a, b) => Math.max(a, b), 0);
-      let need = type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
+    for (const [i, room] of model.get("priorities")) {
+      const longest = rows.reduce((most, row) => Math.max(most, row.cells[i].length), 0);
+      const need = columns[i].type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
       if (i < columns.length - 1) widths[i] = `${need}px`;
-      else if (lengths.length > rows.length / 10) need *= 2; // labels, and not a comb or two
-      const shown = longest > 0 && (left -= need) >= 0;
+      if (longest > 0) left -= need;
+      const shown = longest > 0 && left >= 0;
       if (table.column(i).visible() !== shown) table.column(i).visible(shown, false);
     }
     table.columns.adjust();
@@ -124,6 +125,7 @@ function start(DataTable, model, el) {
     if (rows.length) choose(rows.at(step > 0 ? 0 : -1).keys);
   };
   model.on("change:rows", fill);
+  model.on("change:priorities", fit);
   model.on("change:selected", follow);
   model.on("change:order", sort);
   sort();

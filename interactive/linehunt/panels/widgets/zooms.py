@@ -12,8 +12,9 @@ class Zooms:
     """Follows some options of the view. `whole` gives their value when nothing is zoomed."""
 
     def __init__(self, state: State, names: tuple[str, ...], whole: Callable[[], Any]) -> None:
-        self._state, self._names = state, names
-        self._recording: Any = None
+        self._state = state
+        self._names = names
+        self._data: Any = None
         self._trail: list[dict[str, Any]] = []
         self._back = button("Back", self._clicked, "The zoom before this one", "search-minus")
         out = button("Whole view", lambda: state.request(**dict.fromkeys(names, whole())))
@@ -22,8 +23,9 @@ class Zooms:
     def follow(self) -> None:
         """Note the zoom on screen."""
         frame = self._state.frame
-        if frame.result.recording is not self._recording:
-            self._recording, self._trail = frame.result.recording, []
+        if frame.data is not self._data:
+            self._data = frame.data
+            self._trail = []
         now = {name: frame.value(name) for name in self._names}
         if self._trail[-1:] != [now] and self._state.pending.keys().isdisjoint(now):
             self._trail.append(now)

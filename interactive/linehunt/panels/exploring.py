@@ -1,0 +1,47 @@
+"""`explore`: the way into the workbench."""
+
+from typing import Any
+
+from .bench import Workbench
+from .state.advancing import NAMES, advance, check_names
+
+
+def explore(data: Any = None, sample_rate: float | None = None, **settings: Any) -> Any:
+    """Open the workbench: linked panels in which to hunt lines and tune their removal.
+
+    Parameters
+    ----------
+    data : path, Result, Catalogue, Survey, or what `clean` or `clean_channels` takes, optional
+        A result brings its settings and labels along. Default: the simulated example.
+    sample_rate : float, optional
+        In hertz, for data that do not state it.
+    example : str, optional
+        The name of an example to open, in place of `data`.
+    channel : str or int, optional
+        Which of several channels to show first.
+    decimal : "." or ",", optional
+        The decimal mark of a text file that leaves it in doubt.
+    progress : bool or function, optional
+        As for `clean`, for the first cleaning.
+    **settings
+        Any keyword of `Workbench.update`, such as `threshold`, `known_lines` or `panel`.
+
+    Returns
+    -------
+    Workbench, or for a survey a SurveyWorkbench
+        Put it last in a notebook's cell to show it.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> recording = lh.simulate(blocks=16, sample_rate=500).recording
+    >>> bench = lh.explore(recording, hz=151, panel="spectra")
+    >>> bench.line.kind
+    'harmonic'
+    >>> bench.close()
+    """
+    progress = settings.pop("progress", None)
+    check_names(settings, NAMES)
+    return Workbench(
+        advance(None, {"data": data, "sample_rate": sample_rate, **settings}, progress)
+    )

@@ -1,0 +1,162 @@
+"""The table of lines with its filters, for a recording and for a survey alike.
+
+Its figures are those of `hunting.columns`. The first column is the verdict, and the last holds
+everything else that is known of a line, in words.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+
+from ...hunting.columns import COLUMNS, Column
+from ...hunting.line import KINDS, Comb, Line
+from ...hunting.naming import place
+from ..state.view import View
+from ..widgets.controls import check, menu, row
+from ..widgets.table import Heading, Table
+from .panel import Panel
+
+GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲", "comb": "≡", "gone": "×"}
+VERDICT, NOTES = "kind", "notes"
+# The pixels that a column needs for its title and its sorting arrow.
+ROOM = {VERDICT: 84, "frequency": 40, "q": 40, "n_b": 46, "highest_snr": 98, NOTES: 68}
+USUAL_ROOM = 84
+ROOM_FOR_LABELS = 130  # of the notes, if some line has any
+LABELS_NAMED = 2  # in the row of a comb
+
+Marks = Callable[[Line], list[str]]
+"""Gives what sets a line apart from others of its comb, such as "removed" or "new"."""
+
+
+def title_of(column: Column) -> str:
+    """A column's title, with a capital unless it is a symbol."""
+    if column.title in ("q", "n_b"):
+        return column.title
+    return column.title[0].upper() + column.title[1:]
+
+
+class LineTable:
+    """A table with the columns that have these `names`, under its filters."""
+
+    def __init__(self, panel: Panel, names: Sequence[str]) -> None:
+        self._panel = panel
+        self._names = [VERDICT, *names, NOTES]
+        self._columns = [COLUMNS[name] for name in names]
+        self._has_notes = False
+        headings = [
+            Heading("Verdict", COLUMNS[VERDICT].meaning, numeric=False),
+            *(Heading(title_of(column), column.meaning, numeric=True) for column in self._columns),
+            Heading("Notes", "Its label, and what else is known of it", numeric=False),
+        ]
+        self.widget = Table(headings, lambda keys: panel.state.request(line=keys[0], selected=keys))
+        kinds = menu("", {"all kinds": "all"} | {kind: kind for kind in KINDS})
+        filters = row(panel.tie("kinds", kinds), panel.tie("fold", check("Fold combs")))
+        self.box = widgets.VBox([filters.add_class("lh-filters"), self.widget])
+
+    def fill(
+        self, lines: Sequence[Line], view: View, marks: Marks, gone: Sequence[Line] = ()
+    ) -> None:
+        """List the lines that pass the view's filters, and those that are `gone`."""
+        only = set(view.only)
+        lines = [line for line in lines if view.kinds in ("all", line.kind)]
+        lines = [line for line in lines if not only or place(line) in only]
+        marked = {line: marks(line) for line in lines}
+        folded = _folded_teeth(marked) if view.fold else {}
+        rows = []
+        for line in lines:
+            teeth = folded.get(line.comb, []) if line.comb else []
+            if line not in teeth:
+                rows.append(self._row_of_line(line, marked[line]))
+            elif line is teeth[0]:
+                rows.append(self._row_of_comb(teeth, marked[line]))
+        if view.kinds == "all" and not only:
+            rows += [self._row_of_gone(line) for line in gone]
+        self._has_notes = bool(gone) or any(_notes(line, marked[line]) for line in lines)
+        self.widget.rows = rows
+
+    def sync(self, view: View, importance: Sequence[str]) -> None:
+        """Set the order and the selection. A narrow table keeps the most important columns."""
+        room = ROOM | {NOTES: ROOM_FOR_LABELS} if self._has_notes else ROOM
+        names = [VERDICT, "frequency", NOTES, *importance]
+        self.widget.priorities = [[self._names.index(x), room.get(x, USUAL_ROOM)] for x in names]
+        if view.order == "snr":
+            self.widget.order = [self._names.index("total_snr"), "desc"]
+        else:
+            self.widget.order = [self._names.index("frequency"), "asc"]
+        if "line" not in self._panel.state.pending:
+            self.widget.selected = [] if view.line is None else [view.line, *view.selected]
+
+    def _row(self, kind: str, lines: Sequence[Line], cells: Mapping[str, str]) -> dict[str, Any]:
+        cells = {**cells, VERDICT: f"{GLYPHS[kind]} {kind}"}
+        return {
+            "kind": kind,
+            "keys": [place(line) for line in lines],
+            "cells": [cells.get(name, "") for name in self._names],
+        }
+
+    def _row_of_line(self, line: Line, marks: list[str]) -> dict[str, Any]:
+        cells = {column.name: column.text(line) for column in self._columns}
+        if not line.removed:
+            cells["worst_retention"] = ""
+        notes = _notes(line, marks)
+        if line.comb:
+            notes += [mark for mark in marks if mark == "removed"]
+            notes.append(f"comb of {_spacing(line.comb)}")
+        return self._row(line.kind, [line], cells | {NOTES: "; ".join(notes)})
+
+    def _row_of_comb(self, teeth: list[Line], marks: list[str]) -> dict[str, Any]:
+        comb = teeth[0].comb
+        assert comb is not None
+        number = f"{len(teeth)} teeth"
+        if len(teeth) < len(comb.lines):
+            number = f"{len(teeth)} of {len(comb.lines)} teeth"
+        others = list(dict.fromkeys(note for tooth in teeth for note in _notes(tooth, [])))
+        notes = [*marks, *others[:LABELS_NAMED], f"{_spacing(comb)}, {number}"]
+        cells = {
+            "frequency": COLUMNS["frequency"].text(teeth[0]),
+            "total_snr": COLUMNS["total_snr"].text(comb),
+            NOTES: "; ".join(notes),
+        }
+        return self._row("comb", sorted(teeth, key=lambda line: -line.total_snr), cells)
+
+    def _row_of_gone(self, line: Line) -> dict[str, Any]:
+        note = f"SNR {COLUMNS['total_snr'].text(line)} in the earlier record"
+        return self._row("gone", [], {"frequency": COLUMNS["frequency"].text(line), NOTES: note})
+
+
+def _folded_teeth(marked: Mapping[Line, list[str]]) -> dict[Comb, list[Line]]:
+    """The teeth that each comb's row stands for.
+
+    Only teeth with like marks are folded together, so that a row never hides a difference. If
+    they are not all alike, the unmarked ones are folded and the others keep their own rows.
+    """
+    listed: dict[Comb, list[Line]] = {}
+    for line in marked:
+        if line.comb:
+            listed.setdefault(line.comb, []).append(line)
+    folded = {}
+    for comb, teeth in listed.items():
+        if any(marked[tooth] != marked[teeth[0]] for tooth in teeth):
+            teeth = [tooth for tooth in teeth if not marked[tooth]]
+        if len(teeth) > 1:
+            folded[comb] = teeth
+    return folded
+
+
+def _notes(line: Line, marks: list[str]) -> list[str]:
+    """What the last column says of a line. That it is removed shows in the other columns."""
+    notes = [mark for mark in marks if mark != "removed"]
+    if line.label:
+        notes.append(line.label)
+    if line.template:
+        notes.append(f"template {line.template}")
+    if line.channels:
+        notes.append(f"in {COLUMNS['channels'].text(line)}")
+    if line.modulators:
+        notes.append(f"modulated by {', '.join(name for name, _ in line.modulators)}")
+    return notes
+
+
+def _spacing(comb: Comb) -> str:
+    return f"Δq = {comb.spacing:.5g}" if comb.frame == "supply" else f"{comb.spacing:.6g} Hz"
