@@ -7,10 +7,10 @@ from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .commands import jobs, serve, workers
+from .commands import jobs, serve, survey, workers
 from .commands.arguments import parser
 from .commands.batch import run_batch
-from .commands.printing import complain
+from .commands.printing import complain, for_shell
 from .commands.requests import plan_from, source_from
 from .errors import LinehuntError
 
@@ -51,6 +51,8 @@ def _run(args: Namespace) -> int:
         serve.lab(args.folder, _server_options(args))
     elif args.command == "app":
         serve.app(replace(source_from(args), path=args.file), _server_options(args))
+    elif args.command == "survey":
+        return _survey(args)
     else:
         return _hunt_or_clean(args)
     return DONE
@@ -63,6 +65,12 @@ def _server_options(args: Namespace) -> list[str]:
     if args.port is not None:
         options.append(f"--port={args.port}")
     return options
+
+
+def _survey(args: Namespace) -> int:
+    run = survey.run_survey(args)
+    print(for_shell(run))
+    return FAILED if run.passed_over else DONE
 
 
 def _hunt_or_clean(args: Namespace) -> int:

@@ -1,6 +1,7 @@
 """`linehunt hunt`, and its overview of many files."""
 
 import re
+import struct
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 from linehunt.commands.overview import Overview, Seen
 from linehunt.commands.printing import for_shell
 from linehunt.hunting.matching import Place
+from linehunt.surveys import read_survey
 
 from .shell import listing, run, table, tones
 
@@ -43,6 +45,18 @@ def test_a_seismometer_with_dates_is_traced_against_strain():
     lh.write("ground.hdf5", {"ground": replace(tones(77.7, seed=1), start=datetime(2024, 1, 1))})
     assert run("hunt strain.hdf5 --trace ground.hdf5 --lines b.csv") == 0
     assert [row["channels"].split(" ")[0] for row in table("b.csv")] == ["ground", ""]
+
+
+def test_a_survey_is_written_and_is_not_taken_for_samples(capsys):
+    lh.write("x.hdf5", tones(77.7))
+    assert run("survey x.hdf5 -o run.hdf5 -j 1") == 0
+    assert "77.7" in capsys.readouterr().out
+    lh.write("copy.hdf5", read_survey("run.hdf5"))
+    assert [round(line.frequency, 1) for line in read_survey("copy.hdf5").lines] == [77.7]
+    Path("a.sft").write_bytes(struct.pack("<d", 2) + bytes(99))
+    for name in ("run.hdf5", "a.sft"):
+        assert run(f"hunt {name}") == 1
+        assert "no samples" in capsys.readouterr().err
 
 
 def test_hunt_traces_lines_but_not_to_their_own_channel():

@@ -8,6 +8,7 @@ from ..files.lines import FORMATS as LINES_FORMATS
 from ..files.output import as_path
 from ..files.writing import FORMATS as DATA_FORMATS
 from ..settings import METHODS, N_B_WORDS
+from . import survey
 
 BAD_USAGE = 2  # the exit status
 
@@ -40,21 +41,23 @@ def _parsers() -> list[Parser]:
 
     hunt = command("hunt", "List every line and comb in files, and tell which show in which.")
     hunt.add_argument("files", nargs="+", type=as_path, metavar="FILE")
-    add_reading(hunt)
+    _add_reading(hunt)
     _add_outputs(hunt)
     _add_search(hunt)
     _add_other_recordings(hunt)
-    add_many(hunt)
+    _add_many(hunt)
     hunt.set_defaults(output=None, format=None, all_channels=False)
 
     clean = command("clean", "Subtract the lines tied to the mains, and write the cleaned data.")
     clean.add_argument("files", nargs="+", type=as_path, metavar="FILE")
-    add_reading(clean, all_channels=True)
+    _add_reading(clean, all_channels=True)
     _add_outputs(clean, has_data=True)
     _add_search(clean)
     _add_removal(clean)
-    add_many(clean)
+    _add_many(clean)
     clean.set_defaults(against=None, trace=[])
+
+    survey.add_arguments(command("survey", survey.SUMMARY))
 
     lab = command("lab", "Open JupyterLab on your own copy of the tutorials.")
     lab.add_argument(
@@ -69,7 +72,7 @@ def _parsers() -> list[Parser]:
 
     app = command("app", "Serve the workbench, with no code in sight.")
     app.add_argument("file", nargs="?", type=as_path, metavar="FILE", help="default: a simulation")
-    add_reading(app)
+    _add_reading(app)
     _add_server(app)
     return [top, *commands.choices.values()]
 
@@ -79,7 +82,7 @@ def _add_server(command: Parser) -> None:
     command.add_argument("--no-browser", action="store_true", help="only print the address")
 
 
-def add_reading(command: Parser, all_channels: bool = False) -> None:
+def _add_reading(command: Parser, all_channels: bool = False) -> None:
     group = command.add_argument_group("reading")
     add = group.add_argument
     either = group.add_mutually_exclusive_group().add_argument
@@ -175,7 +178,7 @@ def _add_other_recordings(command: Parser) -> None:
     add("--trace-sample-rate", type=float, metavar="HZ", help="if those files do not give it")
 
 
-def add_many(command: Parser) -> None:
+def _add_many(command: Parser) -> None:
     add = command.add_argument_group("many files").add_mutually_exclusive_group().add_argument
     add("-j", "--jobs", type=int, metavar="N", help="files at a time (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -6,12 +6,16 @@ from functools import cache
 from tqdm import tqdm
 
 from ..wording import Message, Parameter
-from .arguments import all_flags
 
 # A flag that is given once for each item has the singular for its name.
 SINGULAR = {"segments": "segment", "modulators": "modulator", "templates": "template"}
 
-_flags = cache(all_flags)
+
+@cache
+def _flags() -> set[str]:
+    from .arguments import all_flags  # which imports the subcommands, and so this module
+
+    return all_flags()
 
 
 def as_flag(parameter: Parameter) -> str:

@@ -76,7 +76,9 @@ def app(source: Source, options: Sequence[str]) -> None:
         raise LinehuntError("linehunt app needs Voilà; run: pip install voila") from None
     import nbformat
 
-    if source.path:
+    from ..surveys import is_survey
+
+    if source.path and not is_survey(source.path):
         with opened(source.path, **source.options()):
             pass  # a bad file is refused here, and not in the browser
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_app_code(source))])

@@ -23,6 +23,7 @@ from .source import Channels, Request, check_size, stored
 from .stored_hdf5 import as_text, open_hdf5
 
 GWOSC_STRAIN = "strain/Strain"
+SURVEY_MARK = "linehunt_survey_format"
 DEEPEST = 100  # groups within groups; a walk takes time as the square of the depth
 # The attributes in which GWpy, GWOSC and PyCBC write a GPS start and a step.
 GPS_ATTRIBUTES = ({"x0", "dx"}, {"xstart", "xspacing"}, {"start_time", "delta_t"})
@@ -33,6 +34,11 @@ def read(request: Request, stack: ExitStack) -> Channels:
     """The samples stay on disk."""
     file = stack.enter_context(open_hdf5(request.path))
     stored_hdf5.check_format(file)
+    if SURVEY_MARK in file.attrs:
+        raise LinehuntError(
+            "this is a survey, which holds no samples; open it with lh.read_survey, "
+            "or with linehunt survey"
+        )
     if GWOSC_STRAIN in file:
         yield _read_gwosc(file, request)
     elif "linehunt_channels" in file.attrs:

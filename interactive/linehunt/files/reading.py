@@ -16,6 +16,7 @@ from ..recording import Recording, StoredRecording
 from ..timescales import moment_of
 from . import arrays, biosignals, frames, hdf5, matlab, sound, table
 from .output import as_path
+from .sft import is_sft
 from .source import AT_ONCE, Channel, Channels, FileRecording, Request, check_size, refusals
 from .stored_hdf5 import is_hdf5
 
@@ -247,6 +248,10 @@ def _open(
 def _reader_for(path: Path) -> Reader:
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
+    if is_sft(path):
+        raise LinehuntError(
+            "SFTs are spectra, and hold no samples; hunt in them with lh.survey or linehunt survey"
+        )
     for signature, reader in SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return reader

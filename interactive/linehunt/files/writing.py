@@ -48,7 +48,8 @@ def write(
         The file appears whole or not at all. It is never one that `data` was read from.
     data : Result, Recording or other data that know their rate, or a mapping of them by name
         Of a result, the cleaned samples are written, and HDF5 records the settings too. Only
-        HDF5 can hold channels that differ in rate or span.
+        HDF5 can hold channels that differ in rate or span. A `Survey` is stored in HDF5, for
+        `read_survey`.
     overwrite : bool
         Replace a file that exists.
     progress : bool or function, optional
@@ -64,7 +65,11 @@ def write(
     ...     lh.read(f"{folder}/data.hdf5")
     Recording('U', 2 s at 500 Hz)
     """
-    write_noted(as_path(path), data, {}, overwrite, progress)
+    # A survey stores itself, since `surveys` stands above this package.
+    if isinstance(data, LineCollection) and hasattr(data, "_write"):
+        data._write(as_path(path), overwrite)
+    else:
+        write_noted(as_path(path), data, {}, overwrite, progress)
 
 
 def write_noted(
