@@ -5,6 +5,7 @@ the power that one transform would exceed with the same chance. On that scale a 
 the statistics of a hunt's, and the hunt's own code can find its lines and combs.
 """
 
+from collections.abc import Mapping
 from functools import cached_property, reduce
 from operator import add
 
@@ -13,8 +14,8 @@ from scipy import ndimage, special
 
 from ..core.floor import SPAN_HZ
 from ..core.spectrum import slabs
-from .layout import CLOCK
-from .sums import Tally, Weights
+from .layout import CLOCK, Layout
+from .sums import Sum, Weights
 
 BLOCK = 64  # points that give one median
 NEAR_BLOCKS = 9  # over which the level about a narrow line is taken
@@ -25,19 +26,19 @@ SCATTER_POINTS = 2**18  # from which the scatter is measured
 
 
 class Curve:
-    """The `mean` power in one frame, at the places `first` + n·`step`, in hertz or in q.
+    """The `mean` power of some epochs' `sums`, at the places `first` + n·`step`, in hertz or in q.
 
     `unit` is the hertz that one unit of the frame nominally has. Point n is the point
     `offset` + n·`stride` of the epochs' sums: transforms that were far from full are oversampled.
     `resolution` is the width of a tone, in the frame's unit.
     """
 
-    def __init__(self, tally: Tally, frame: float) -> None:
-        layout = self.layout = tally.layout
+    def __init__(self, layout: Layout, frame: float, sums: Mapping[int, Sum]) -> None:
+        self.layout = layout
         self.frame = frame
         self.name = "clock" if frame == CLOCK else "supply"
         self.unit = 1.0 if frame == CLOCK else frame
-        self.sums = tally.sums_in(frame)
+        self.sums = sums
         total = reduce(add, self.sums.values())
         self.seconds = total.seconds
 
@@ -106,9 +107,9 @@ class Curve:
         broad = ndimage.median_filter(medians, min(width, blocks) | 1, mode="reflect")
         near = ndimage.median_filter(medians, NEAR_BLOCKS, mode="reflect")
         error = MEDIAN_ERROR * self.at(self._scatters, places) / np.sqrt(NEAR_BLOCKS * size)
-        near = np.where(np.abs(near / broad - 1) > CLEARLY * error, near, broad)
+        differs = ndimage.binary_dilation(np.abs(near / broad - 1) > CLEARLY * error)
         # Beside a step, the higher side counts.
-        return middles, broad, ndimage.maximum_filter1d(near, 3)
+        return middles, broad, np.where(differs, ndimage.maximum_filter1d(near, 3), broad)
 
     def level(self, points: np.ndarray | float, is_broad: bool = False) -> np.ndarray:
         """The noise's level at some points: near them, or over many hertz."""
@@ -140,13 +141,17 @@ class Curve:
         deviation = excess * np.sqrt(bins) / self.scatter(places)
         return gamma_surprise(deviation, bins * self.at(self._shapes, places))
 
-    def powers(self, is_broad: bool = False) -> np.ndarray:
-        """`power_for` at every point."""
-        powers = np.empty(len(self.mean), np.float32)
-        for part in slabs(len(powers)):
+    def powers(self) -> tuple[np.ndarray, np.ndarray]:
+        """`power_for` at every point, over the near level and over the broad one."""
+        near, broad = np.empty((2, len(self.mean)), np.float32)
+        for part in slabs(len(self.mean)):
             places = self.place(np.arange(part.start, part.stop))
-            powers[part] = self.power_for(self.excess(part.start, part.stop, is_broad), places)
-        return powers
+            over_near = self.excess(part.start, part.stop)
+            over_broad = self.excess(part.start, part.stop, is_broad=True)
+            near[part] = broad[part] = self.power_for(over_near, places)
+            differ = over_near != over_broad
+            broad[part][differ] = self.power_for(over_broad[differ], places[differ])
+        return near, broad
 
     def excess_for(self, power: float, places: np.ndarray | float) -> np.ndarray:
         """The excess that has a `power`."""

@@ -17,14 +17,16 @@ from ..hunting.candidates import Threshold, find_candidates
 from ..hunting.detections import FAINTEST
 from ..hunting.peaks import find_peaks
 from .curves import BLOCK, Curve
-from .spots import Spot, leak, smeared, spot_at
-from .transforms import SIDELOBE_BINS
+from .spots import Spot, add_leak, smeared, spot_at
 
 # A line is as sharp in both frames, unless its peak in one is below this share of the other's.
 SHARPER = 0.8
 RIVAL_SCATTERS = 3.0  # that noise may add to the highest point of a smeared line
 CONTRAST = 1.0  # times the floor, by which a line must rise for each hertz of its width
 CLEAR = 0.75  # of the threshold must be left, once the most that others leak is taken off
+ROAMS = 1.5  # times its extent, within which a broad line may lie in another part of the run
+SMEARED = 3.0  # times its width, over which the supply must sweep a line, for its kind to be told
+MOST_PERIODS = 8  # into which a run is cut for brief lines; each costs as much as the whole
 RICE = 1.4  # the peaks of a mean are narrower than a hunt's, so noise has this many more tries
 
 
@@ -57,9 +59,9 @@ def search(
     found: list[Found] = []
     harmonics: set[int] = set()
     for frame, index in queue:
-        if not frame.stands_clear(index):
-            continue
         spot = frame.spots[index]
+        if not _stands_clear(spot, frame.leak_on_spots[index], threshold):
+            continue
         k = _harmonic_number(spot)
         if k and k not in harmonics:
             harmonics.add(k)
@@ -71,18 +73,74 @@ def search(
     return found, {frame.curve.name: frame.faint_peaks() for frame in frames}
 
 
+def search_periods(
+    curves: Sequence[Curve], transforms: np.ndarray, chance: float, listed: Sequence[Found]
+) -> list[Found]:
+    """The lines that stand out in a part of the run, though the whole sum dilutes them.
+
+    Such a line was on only briefly, or only while the noise was high.
+    """
+    clock, layout = curves[0], curves[0].layout
+    periods = np.array_split(list(clock.sums), min(len(clock.sums), MOST_PERIODS))
+    if len(periods) == 1:
+        return []
+    threshold = threshold_for(curves, chance / len(periods))
+    known = [each.spot for each in listed]
+    new = []
+    for numbers in periods:
+        own_curves = []
+        for curve in curves:
+            if sums := {number: curve.sums[number] for number in numbers if number in curve.sums}:
+                own_curves.append(Curve(layout, curve.frame, sums))
+        own_transforms = transforms[np.isin(transforms["epoch"], numbers)]
+        # A listed line may have had all its power in this period.
+        gathered = transforms["weight"].sum() / own_transforms["weight"].sum()
+        candidates = search(own_curves, own_transforms, threshold)[0]
+        for own, whole in zip(own_curves, curves, strict=False):
+            in_frame = [each for each in candidates if each.spot.curve is own]
+            in_frame.sort(key=lambda each: each.spot.place)
+            places = np.array([each.spot.place for each in in_frame])
+            leaked = np.zeros(len(places))
+            for spot in known:
+                add_leak(leaked, spot, own, places, transforms)
+            for (spot, kind, reason), on_it in zip(in_frame, leaked, strict=True):
+                is_listed = any(_are_one(spot, other) for other in known)
+                if not is_listed and _stands_clear(spot, gathered * on_it, threshold):
+                    known.append(spot.on(whole))
+                    new.append(Found(known[-1], kind, f"{reason}; only a part of the run shows it"))
+    return new
+
+
+def _are_one(spot: Spot, other: Spot) -> bool:
+    """Whether two spots, of different times, may be one line. A broad one may have moved."""
+    if spot.curve.frame != other.curve.frame and spot.is_sharp and other.is_sharp:
+        return False  # what a sharp line leaks into the other frame is known
+    apart = abs(spot.place * spot.curve.unit - other.place * other.curve.unit)
+    reach = 0.0
+    for each in (spot, other):
+        extent = (each.high - each.low) * each.curve.unit
+        reach += extent / 2 if each.is_sharp else ROAMS * extent
+    return apart <= reach
+
+
+def _stands_clear(spot: Spot, leaked: float, threshold: Threshold) -> bool:
+    """Whether a candidate is more than what other lines can have `leaked` onto it."""
+    needed = min(float(spot.curve.excess_for(threshold.odds, spot.place)), spot.peak)
+    return bool(spot.peak - leaked >= CLEAR * needed * (1 + leaked))
+
+
 class _Frame:
     """The candidates and the faint peaks of one curve, with what the lines so far leak on each."""
 
     def __init__(self, curve: Curve, threshold: Threshold) -> None:
         self.curve = curve
         self.threshold = threshold
-        powers = curve.powers()
+        powers, broad_powers = curve.powers()
         points, heights = find_peaks(powers, FAINTEST**2 / 2)
         self.peaks = curve.place(points)
         self.snr = np.sqrt(2 * heights)
         # The near level follows a broad line, which therefore needs a search of its own.
-        spots = self._candidates(powers, False) + self._candidates(curve.powers(True), True)
+        spots = self._candidates(powers, False) + self._candidates(broad_powers, True)
         self.spots = sorted(spots, key=lambda spot: spot.place)
         self.places = np.array([spot.place for spot in self.spots])
         self.leak_on_spots = np.zeros(len(self.spots))
@@ -98,23 +156,9 @@ class _Frame:
                 spots.append(spot)
         return spots
 
-    def stands_clear(self, index: int) -> bool:
-        spot, leaked = self.spots[index], self.leak_on_spots[index]
-        needed = min(float(self.curve.excess_for(self.threshold.odds, spot.place)), spot.peak)
-        return bool(spot.peak - leaked >= CLEAR * needed * (1 + leaked))
-
     def add_leak(self, spot: Spot, transforms: np.ndarray) -> None:
-        low, high = spot.low, spot.high
-        if spot.curve is not self.curve:
-            if self.curve.name == "supply":  # only these transforms are in this frame's sum
-                transforms = transforms[transforms["frame"] == self.curve.frame]
-            lows, highs = smeared(spot, transforms)
-            low, high = lows.min(), highs.max()
-        reach = SIDELOBE_BINS * self.curve.resolution
-        for places, leaked in ((self.places, self.leak_on_spots), (self.peaks, self.leak_on_peaks)):
-            near = slice(*np.searchsorted(places, [low - reach, high + reach]))
-            if near.stop > near.start:
-                leaked[near] += leak(spot, self.curve, places[near], transforms)
+        add_leak(self.leak_on_spots, spot, self.curve, self.places, transforms)
+        add_leak(self.leak_on_peaks, spot, self.curve, self.peaks, transforms)
 
     def faint_peaks(self) -> tuple[np.ndarray, np.ndarray]:
         is_free = self.leak_on_peaks < self.curve.scatter(self.peaks)
@@ -148,8 +192,8 @@ def _judged(spot: Spot, curves: Sequence[Curve], transforms: np.ndarray) -> Foun
     highest = other.excess(first, last).max() - RIVAL_SCATTERS * other.scatter(low.mean())
     rival = highest / other.at(other.gains, low.mean())
     widening = (high.max() - low.min()) / other.resolution / (spot.width / spot.curve.resolution)
-    if widening < 1 / SHARPER**2:
-        return Found(spot, "unsure", "the supply wandered too little to tell")
+    if widening < SMEARED:
+        return Found(spot, "unsure", "the supply wandered too little to smear a line this wide")
     if rival > SHARPER * spot.density:
         return Found(spot, "unsure", "it is as sharp in hertz as in q")
     if spot.curve.name == "supply":

@@ -81,6 +81,7 @@ class Powers(NamedTuple):
     """A squared amplitude in some `epochs`. Noise scatters it about its true value, also below 0.
 
     Its variance is `noise` + `beat` × the true value, since a line beats with the noise.
+    A broad line's true value scatters too, with the relative variance `own`.
     `gains` turn it into SNR²/2 in one transform. `places` are in the frame's unit.
     """
 
@@ -88,16 +89,21 @@ class Powers(NamedTuple):
     values: np.ndarray
     noise: np.ndarray
     beat: np.ndarray
+    own: np.ndarray
     gains: np.ndarray
     places: np.ndarray
 
-    def mean(self, part: slice | np.ndarray) -> tuple[float, float, float]:
-        """The weighted mean over some epochs, its variance, and its variance in noise alone."""
-        noise, beat, values = self.noise[part], self.beat[part], self.values[part]
+    def mean(self, part: slice) -> tuple[float, float]:
+        """The weighted mean over some epochs, and the variance that noise alone would give it."""
+        noise, values = self.noise[part], self.values[part]
         level = max(np.average(values, weights=1 / noise), 0)
-        variances = noise + beat * level
-        weights = (1 / variances) / np.sum(1 / variances)
-        return weights @ values, weights**2 @ variances, weights**2 @ noise
+        weights = 1 / self.variance(part, level)
+        weights /= weights.sum()
+        return weights @ values, weights**2 @ noise
+
+    def variance(self, part: slice, level: float) -> np.ndarray:
+        """The variance in each of some epochs, for a line whose usual value is `level`."""
+        return self.noise[part] + self.beat[part] * level + self.own[part] * level**2
 
 
 def measure(spot: Spot) -> Powers:
@@ -136,10 +142,12 @@ def measure(spot: Spot) -> Powers:
     values = np.sum(template * excess, axis=1) / scale
     noise = scatter**2 * (independent + in_level) / scale**2
     beat = 2 * scatter**2 / (levels * weights.gain)
+    # A resonance is noise in a narrow band, whose power differs from one transform to the next.
+    own = (0 if spot.is_sharp else curve.resolution / spot.width) / weights.count
 
     shares = np.maximum(excess, 1e-9)
     centres = np.where(values > PLACED * np.sqrt(noise), shares @ places / shares.sum(1), np.nan)
-    return Powers(epochs, values, noise, beat, weights.gain / levels, centres)
+    return Powers(epochs, values, noise, beat, own, weights.gain / levels, centres)
 
 
 def _read(spot: Spot, start: int, end: int) -> tuple[np.ndarray, np.ndarray, Weights]:
@@ -184,10 +192,13 @@ def mean_of(teeth: Sequence[Powers]) -> Powers:
     epochs = teeth[0].epochs
     for each in teeth:
         epochs = np.intersect1d(epochs, each.epochs)
-    shared = [np.array(each[1:5])[:, np.isin(each.epochs, epochs)] for each in teeth]
-    values, noise, beat, gains = np.mean(shared, axis=0)
-    number = len(teeth)
-    return Powers(epochs, values, noise / number, beat / number, gains, values * np.nan)
+
+    def mean(name: str) -> np.ndarray:
+        return np.mean([getattr(each, name)[np.isin(each.epochs, epochs)] for each in teeth], 0)
+
+    noise, beat, own = (mean(name) / len(teeth) for name in ("noise", "beat", "own"))
+    nowhere = np.full(len(epochs), np.nan)
+    return Powers(epochs, mean("values"), noise, beat, own, mean("gains"), nowhere)
 
 
 def history_of(powers: Powers, tally: Tally, hertz: float) -> History:
@@ -238,7 +249,7 @@ def _surest_span(
 ) -> tuple[int, int, float]:
     """The span of a part that differs most surely from the rest, and its score over the needed."""
     level = max(powers.mean(part)[0], 0)
-    weights = 1 / (powers.noise[part] + powers.beat[part] * level)
+    weights = 1 / powers.variance(part, level)
     total_weight = np.append(0, np.cumsum(weights))
     total = np.append(0, np.cumsum(weights * powers.values[part]))
     start, end = np.triu_indices(len(weights), 1)  # a span that reaches the end is its other side
@@ -257,7 +268,7 @@ def _levels(powers: Powers, spans: Sequence[slice]) -> list[float]:
     """The amplitude in each span, or 0 where the line is off."""
     levels = []
     for span in spans:
-        mean, _, noise = powers.mean(span)
+        mean, noise = powers.mean(span)
         levels.append(float(np.sqrt(mean)) if mean > SHOWS * np.sqrt(noise) else 0.0)
     return [level if level > max(levels) / REMNANT_RATIO else 0.0 for level in levels]
 

@@ -105,6 +105,7 @@ def _add(
 ) -> None:
     """Add a transform to the epoch that holds the middle of its data."""
     sums, row = transformed or ({}, np.empty(0, TRANSFORM))
-    share = Epoch(sums, row, union(covered))
     number = layout.epoch_at((covered[0][0] + covered[-1][1]) / 2)
+    row["epoch"] = number
+    share = Epoch(sums, row, union(covered))
     outcome.epochs[number] = outcome.epochs[number] + share if number in outcome.epochs else share

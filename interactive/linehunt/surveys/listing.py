@@ -14,12 +14,13 @@ from ..hunting.combs.finding import found_combs
 from ..hunting.comparing import MOVE_RATIO
 from ..hunting.line import Comb, Line, Track
 from .curves import Curve
-from .finding import Found, search, threshold_for
+from .finding import Found, search, search_periods, threshold_for
 from .histories import History, history_of, measure
 from .layout import CLOCK
 from .spots import FWHM, Spot, tone_at
 from .sums import Tally
 
+PERIODS_SHARE = 0.1  # of the chance of a false line goes to the search in parts of the run
 MOVE_HZ = 0.1  # between two places of one line that moved, at most
 TAKES_TURNS = 1.3  # times as long as any of its places is on, for which such a line must be
 
@@ -33,15 +34,16 @@ class Listing:
     def __init__(self, tally: Tally, chance: float) -> None:
         self.tally = tally
         self.transforms = tally.transforms
-        self.curves = [Curve(tally, CLOCK)]
+        self.curves = [Curve(tally.layout, CLOCK, tally.sums_in(CLOCK))]
         self.reference: Reference | None = None
         self.supply_range = (np.nan, np.nan)
         self._add_supply()
-        self.threshold = threshold_for(self.curves, chance)
+        self.threshold = threshold_for(self.curves, (1 - PERIODS_SHARE) * chance)
         self.spots: dict[PhaseModel, Spot] = {}
         self.histories: dict[PhaseModel, History] = {}
 
         found, peaks = search(self.curves, self.transforms, self.threshold)
+        found += search_periods(self.curves, self.transforms, PERIODS_SHARE * chance, found)
         lines = self._moves_joined([self._line(each) for each in found])
         self.combs: tuple[Comb, ...] = found_combs(
             lines, peaks, self.reference, self.threshold, self._faint_tooth
@@ -61,7 +63,7 @@ class Listing:
         self.supply_range = (float(heard["low"].min()), float(heard["high"].max()))
         # Where the supply did not show, it may have been anywhere in its range.
         rows["low"][~is_heard], rows["high"][~is_heard] = self.supply_range
-        self.curves.append(Curve(self.tally, frame))
+        self.curves.append(Curve(self.tally.layout, frame, self.tally.sums_in(frame)))
         mains = np.average(heard["mains"], weights=heard["seconds"])
         span = ((0.0, self.tally.layout.fftlength),)
         phase = PPoly(np.array([[2 * np.pi * mains], [0.0]]), np.array(span[0]))
@@ -100,9 +102,11 @@ class Listing:
         # A line that shows only in the whole sum is taken to be there throughout.
         on = history.on if history.on.any() else np.ones(len(history.on), bool)
         seconds = np.array([spot.curve.sums[number].seconds for number in powers.epochs])
-        squared = max(np.average(powers.values[on], weights=1 / powers.noise[on]), 0)
-        if history.changes:  # or the quietest epochs would speak for all
-            squared = max(np.average(powers.values[on], weights=seconds[on]), 0)
+        # The quietest epochs tell most about a constant line, but cannot speak for one that varies.
+        weights = seconds if history.changes else 1 / powers.noise
+        squared = np.average(powers.values[on], weights=weights[on])
+        if squared <= 0:  # a faint line, whose surroundings differ from epoch to epoch
+            squared = max(spot.area, 1e-6) / spot.curve.at(spot.curve.gains, spot.place)
         snr = np.sqrt(2 * powers.gains) * history.amplitude
         covered = [self.tally.epochs[number].covered for number in powers.epochs]
         spans = [(covered[first][0][0], covered[last - 1][-1][1]) for first, last in runs(on)]
@@ -133,18 +137,24 @@ class Listing:
         joined = []
         for group in self._part_time_neighbours(lines):
             whole = self._line(self._spanning(group)) if len(group) > 1 else None
-            if whole and whole.persistence > TAKES_TURNS * max(x.persistence for x in group):
+            if whole and self._duty(whole) > TAKES_TURNS * max(map(self._duty, group)):
                 joined.append(whole)
             else:
                 joined.extend(group)
         return joined
+
+    def _duty(self, line: Line) -> float:
+        """The share of the epochs that a line fills. A faint trace in the others counts little."""
+        history = self.histories[line.phase_model]
+        powers = history.amplitude**2
+        return float(powers.mean() ** 2 / np.mean(powers**2)) if history.changes else 1.0
 
     def _part_time_neighbours(self, lines: Sequence[Line]) -> list[list[Line]]:
         """The lines in groups. A group of several are near, alike, and each on for a part only."""
         groups = []
         part_time = []
         for line in lines:
-            if line.kind != "harmonic" and line.persistence < 1 / TAKES_TURNS:
+            if line.kind != "harmonic" and self._duty(line) < 1 / TAKES_TURNS:
                 part_time.append(line)
             else:
                 groups.append([line])

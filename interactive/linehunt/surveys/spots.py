@@ -1,6 +1,6 @@
 """One line's place on a survey's curve: how far it extends, and what it leaks elsewhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -42,6 +42,12 @@ class Spot:
     def density(self) -> float:
         """Its peak as a squared amplitude, which can be compared between the frames."""
         return self.peak / float(self.curve.at(self.curve.gains, self.place))
+
+    def on(self, whole: Curve) -> "Spot":
+        """This spot of a part of the run, as weak as it is on the `whole` curve of its frame."""
+        own, place = self.curve, self.place
+        share = float(own.at(own.weights.gains, place) / whole.at(whole.weights.gains, place))
+        return replace(self, curve=whole, peak=share * self.peak, area=share * self.area)
 
 
 def tone_at(curve: Curve, place: float) -> Spot:
@@ -94,24 +100,32 @@ def _extent(outward: np.ndarray, edge: float) -> int:
     return int(gained.argmax()) + 1 if gained.max() > 0 else 0
 
 
-def leak(spot: Spot, curve: Curve, places: np.ndarray, transforms: np.ndarray) -> np.ndarray:
-    """The most excess that a line can give at some places of either frame. On itself, infinity.
+def add_leak(
+    leaked: np.ndarray, spot: Spot, curve: Curve, places: np.ndarray, transforms: np.ndarray
+) -> None:
+    """Add the most excess that a line can give at some sorted places. On itself, that is infinite.
 
     In its own frame it has sidelobes. In the other it is smeared as well, in each transform over
     the range that the supply swept then. `transforms` must all have a range.
     """
     own = spot.curve
-    if curve is own:
+    if curve.frame == own.frame:
         blur = max(spot.width - own.resolution, 0) / 2
         low, high = np.array([spot.place - blur]), np.array([spot.place + blur])
-        shares = _covering(low, high, np.ones(1), np.ones(1), curve.resolution, places)
-        return np.where((places >= spot.low) & (places <= spot.high), np.inf, spot.area * shares)
-    low, high = smeared(spot, transforms)
-    concentration = np.minimum(LINGERING * curve.resolution / (high - low), 1)
-    weights = transforms["weight"] / transforms["weight"].sum()
-    shares = _covering(low, high, weights, concentration, curve.resolution, places)
-    squared_amplitude = spot.area / own.at(own.gains, spot.place)
-    return SAFETY * squared_amplitude * curve.at(curve.gains, places) * shares
+        weights = concentration = np.ones(1)
+        leaked[np.searchsorted(places, spot.low) : np.searchsorted(places, spot.high)] = np.inf
+    else:
+        if curve.name == "supply":  # only these transforms are in that frame's sum
+            transforms = transforms[transforms["frame"] == curve.frame]
+        low, high = smeared(spot, transforms)
+        weights = SAFETY * transforms["weight"] / transforms["weight"].sum()
+        concentration = np.minimum(LINGERING * curve.resolution / (high - low), 1)
+    reach = SIDELOBE_BINS * curve.resolution
+    near = slice(*np.searchsorted(places, [low.min() - reach, high.max() + reach]))
+    if near.stop > near.start:
+        shares = _covering(low, high, weights, concentration, curve.resolution, places[near])
+        squared_amplitude = spot.area / own.at(own.gains, spot.place)
+        leaked[near] += squared_amplitude * curve.at(curve.gains, places[near]) * shares
 
 
 def smeared(spot: Spot, transforms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,10 +14,13 @@ import numpy as np
 from .layout import CLOCK, Layout
 
 TRANSFORM = np.dtype(
-    [(name, float) for name in ("start", "seconds", "weight", "frame", "mains", "low", "high")]
+    [
+        (name, float)
+        for name in ("epoch", "start", "seconds", "weight", "frame", "mains", "low", "high")
+    ]
 )
-"""One transform: when it starts, its usable seconds and its usual gain; the frame of its supply,
-and that supply's mean, lowest and highest frequency. With no supply, those four are 0."""
+"""One transform: its epoch and its start, its usable seconds and its usual gain; the frame of its
+supply, and that supply's mean, lowest and highest frequency. With no supply, those four are 0."""
 
 Interval = tuple[float, float]
 

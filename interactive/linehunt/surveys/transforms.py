@@ -163,7 +163,8 @@ def _filtered(
     gains = weight.mean() ** 2 / floor(layout.cell_hz)
     in_band = white[layout.first // 2 : layout.last // 2 + 1]
     sums = {CLOCK: summed(steady_powers(in_band, span), layout.first, gains)}
-    row = np.array([(start, seconds, np.median(gains), CLOCK, 0, 0, 0)], TRANSFORM)
+    row = np.zeros(1, TRANSFORM)
+    row[["start", "seconds", "weight"]] = (start, seconds, np.median(gains))
     if reference is None:
         return Transformed(sums, row)
 
