@@ -11,11 +11,12 @@ import numpy as np
 from scipy import fft
 
 from ..core.amplitude import DISTINCT
-from ..core.baseband import LINE_HZ, Baseband
+from ..core.baseband import LINE_HZ, TAPER, Baseband
 from ..core.fitting import COARSE_RATE, LineFit
 from ..core.loss import loss_curve, worst_loss
 from ..core.phase import PhaseModel
 from ..core.record import Record
+from ..hunting.aids.templates import templates_near
 from ..hunting.detections import Detections
 from ..hunting.line import Line
 from ..hunting.usable.loudness import LONGEST_GLITCH
@@ -35,9 +36,7 @@ class Fit(LineFit):
 
     def measures(self, series: np.ndarray, n_b: tuple[int, ...]) -> Measures:
         """The first two requirements and the error for each n_b, given the line's own series."""
-        return measure_windows(
-            self, self._without_spared(series), self._worst_tone, self.level, n_b
-        )
+        return measure_windows(self, self._without_known(series), self._worst_tone, self.level, n_b)
 
     def tuned(self, series: np.ndarray, keep: float) -> "Fit":
         """This fit with the window that "auto" chooses, given the line's own series."""
@@ -49,9 +48,9 @@ class Fit(LineFit):
         # Taking a pedestal widens the loss, so it is done only where a tone is lost anyway.
         if self.line.kind == "locked" or measures.surroundings <= LOWEST_PEDESTAL / 2:
             return plain
-        if self._retention_with(n_b) >= keep:
+        if self._retention_with(n_b) >= keep or self._modulator_has_gap:
             return plain
-        gain = pedestal_gain(self.band, self._without_spared(series), self.level, self.breaks)
+        gain = pedestal_gain(self.band, self._without_known(series), self.level, self.breaks)
         if gain is None:
             return plain
         # In a pedestal, a tone too faint to be listed is only one of its random peaks.
@@ -75,8 +74,13 @@ class Fit(LineFit):
         overlap = self.band.mean(self.series_of(PhaseModel(hz)))[0]
         return bool(abs(overlap) ** 2 > 1 - DISTINCT)
 
-    def _without_spared(self, series: np.ndarray) -> np.ndarray:
-        return self.estimator().without_spared(series) if self.spared else series
+    def _without_known(self, series: np.ndarray) -> np.ndarray:
+        return self.estimator().without_known(series)
+
+    @property
+    def _modulator_has_gap(self) -> bool:
+        """Whether sidebands stay for a while. A pedestal would take them at all times."""
+        return any(self.record.modulators[name].missing > TAPER for name, _ in self.line.modulators)
 
     def _retention_with(self, n_b: int) -> float:
         """A quick estimate of `worst_retention` for another window."""
@@ -120,6 +124,7 @@ def plan_fit(
         spared=spared,
         # A tone that was found under the line has only an estimated frequency.
         spared_loosely=tuple(signal for signal in spared if signal in line.under),
+        waveforms=templates_near(record, model),
         reference_share=share if share >= LEAST_SHARE else 0.0,
         frequency_fitted=line.kind != "harmonic" and not breaks and line in detections.lines,
     )

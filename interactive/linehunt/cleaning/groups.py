@@ -13,8 +13,11 @@ import numpy as np
 
 from ..core.baseband import Baseband
 from ..core.fitting import PEDESTAL_HZ, fit_together, neighbour_groups, with_amplitudes
+from ..core.known import Modulation
 from ..core.phase import PhaseModel
 from ..core.spectrum import SLAB, slabs
+from ..hunting.aids.couplings import find_couplings
+from ..hunting.aids.modulators import sideband_grid
 from ..hunting.detections import Detections
 from ..hunting.line import Line
 from ..hunting.usable.weights import noise_weights
@@ -89,7 +92,10 @@ def fit_groups(
     record = detections.record
 
     def band_of(group: Group) -> Baseband:
-        return record.span.wide(max(line.phase_model.sweep for line in group.lines))
+        sweep = max(line.phase_model.sweep for line in group.lines)
+        if any(line.modulators for line in group.lines):
+            return sideband_grid(record.span, sweep)
+        return record.span.wide(sweep)
 
     # The noise weights of many groups are worked out at once, which is quicker.
     for band, on_this_grid in groupby(groups, band_of):
@@ -128,6 +134,8 @@ def _fit_group(
         fit = plan_fit(line, detections, band, n_b, group.spared)
         if weights[i].min() < 1:
             fit = replace(fit, band=band.weighted(weights[i]), noise_weights=weights[i].copy())
+        if line.modulators:
+            fit = replace(fit, modulation=_modulation(fit, series[i], detections))
         fits.append(fit)
 
     if to_tune:
@@ -138,3 +146,11 @@ def _fit_group(
             fits[i] = fits[i].tuned(isolated[i], keep)
     amplitudes, _ = fit_together(fits, series)
     return tuple(with_amplitudes(fits, amplitudes))
+
+
+def _modulation(fit: Fit, series: np.ndarray, detections: Detections) -> Modulation | None:
+    """The delays of the channels that the hunt has named for a line, chosen on the fit's grid."""
+    named = {name: fit.record.modulators[name] for name, _ in fit.line.modulators}
+    floor = detections.floor(fit.band.span.folded(fit.phase_model.centre + fit.band.offsets))
+    couplings = find_couplings(fit.band, series, fit.breaks, floor, named, chance=1.0)
+    return couplings.modulation if couplings else None

@@ -21,20 +21,20 @@ from ..core.spectrum import Spectrum
 from ..core.subtraction import cleaned_recording, cleaned_spectrum
 from ..errors import LinehuntError
 from ..hunting.line import Line
-from ..hunting.listing import Catalogue
+from ..hunting.listing import Listing
 from ..progress import Progress
 from ..recording import Recording
 from ..settings import Settings
 from .fit import Fit
 from .groups import Group, fit_groups, group_lines
-from .selection import TIED, lines_to_remove
+from .selection import goes_by_default, lines_to_remove
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Removal:
     """The fits of the lines of a `catalogue` that go, in their `groups` of neighbours."""
 
-    catalogue: Catalogue
+    catalogue: Listing
     settings: Settings
     groups: Mapping[Group, tuple[Fit, ...]]
 
@@ -108,15 +108,15 @@ class Removal:
 
     def _remarks_on(self, line: Line, output: Spectrum) -> dict[str, object]:
         fit = self.fits.get(line.phase_model)
-        goes_by_default = line.kind in TIED
+        usually_goes = goes_by_default(line)
         remarks: dict[str, object] = {}
-        if fit and (not goes_by_default or (self.settings.q and line.kind != "harmonic")):
+        if fit and (not usually_goes or (self.settings.q and line.kind != "harmonic")):
             remarks["reason"] = f"{line.reason}; removed at your request"
-        elif not fit and goes_by_default:
+        elif not fit and usually_goes:
             remarks["reason"] = f"{line.reason}; left in at your request"
 
         on_a_harmonic = abs(line.q - np.rint(line.q)) * line.frequency < LINE_HZ * line.q
-        if fit or goes_by_default or on_a_harmonic:
+        if fit or usually_goes or on_a_harmonic:
             remarks["left_db"] = self._left_db(line, output)
         if fit:
             removed_when = np.interp(line.track.time, fit.band.times, fit.on) > 0
@@ -139,14 +139,14 @@ class Removal:
 
 
 def plan_removal(
-    catalogue: Catalogue, settings: Settings, earlier: Removal | None, report: Progress
+    catalogue: Listing, settings: Settings, earlier: Removal | None, report: Progress
 ) -> Removal:
     """Fit the lines that the settings remove, reusing what an `earlier` removal did alike."""
     return _fit_all(catalogue, settings, lines_to_remove(catalogue, settings), earlier, report)
 
 
 def _fit_all(
-    catalogue: Catalogue,
+    catalogue: Listing,
     settings: Settings,
     going: Mapping[Line, int | None],
     earlier: Removal | None,

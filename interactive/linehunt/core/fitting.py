@@ -14,6 +14,7 @@ import numpy as np
 
 from .amplitude import AmplitudeEstimator
 from .baseband import EDGE, Baseband, phasor
+from .known import Modulation, Waveform
 from .phase import PhaseModel
 from .record import Record
 from .reference import Spans
@@ -48,6 +49,10 @@ class LineFit:
         Signals of constant amplitude that are fitted beside the line, and left in the data.
     spared_loosely : tuple of PhaseModel
         Those of them whose frequency is not known exactly. Their amplitude may slope.
+    waveforms : tuple of Waveform
+        Known signals that are spared as well, each with a free amplitude and phase.
+    modulation : Modulation or None
+        The changes of its amplitude that slow channels witness.
     pedestal : ndarray or None
         As for `AmplitudeEstimator`.
     reference_share : float
@@ -67,6 +72,8 @@ class LineFit:
     noise_weights: np.ndarray | float = 1.0
     spared: tuple[PhaseModel, ...] = ()
     spared_loosely: tuple[PhaseModel, ...] = ()
+    waveforms: tuple[Waveform, ...] = ()
+    modulation: Modulation | None = None
     pedestal: np.ndarray | None = None
     reference_share: float = 0.0
     frequency_fitted: bool = False
@@ -115,18 +122,24 @@ class LineFit:
         if self.spared_loosely:
             slope = (12**0.5 * (band.times / band.span.duration - 0.5)).astype(np.float32)
             rows += [self.series_of(signal) * slope for signal in self.spared_loosely]
-        spared = np.array(rows).reshape(-1, band.size)
+        model = self.phase_model
+        rows += [each.series(band, model.centre, model.phase(band)) for each in self.waveforms]
+        spared = np.array(rows, np.complex64).reshape(-1, band.size)
         if n_b is None:
-            return AmplitudeEstimator(band, self.n_b, self.breaks, spared, self.pedestal)
-        return AmplitudeEstimator(band, n_b, self.breaks, spared)
+            n_b, pedestal = self.n_b, self.pedestal
+        else:
+            pedestal = None
+        return AmplitudeEstimator(band, n_b, self.breaks, spared, self.modulation, pedestal)
 
     def coarse(self, reach: float = REACH_HZ) -> Self:
-        """This fit on the coarsest grid that holds its line and `reach` hertz on either side."""
+        """This fit on the coarsest grid that holds its line and `reach` hertz on either side.
+
+        Sidebands do not fit on such a grid, so it has no modulation.
+        """
         hz = (self.phase_model.sweep + 2 * reach) / (1 - 2 * EDGE)
         rate = COARSE_RATE * math.ceil(hz / COARSE_RATE)
-        if rate * self.band.step < 0.8:  # or too little would be saved
-            return replace(self, band=self.band.slow(rate))
-        return replace(self)
+        worth_it = rate * self.band.step < 0.8
+        return replace(self, band=self.band.slow(rate) if worth_it else self.band, modulation=None)
 
 
 AnyFit = TypeVar("AnyFit", bound=LineFit)

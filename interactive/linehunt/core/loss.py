@@ -26,12 +26,11 @@ _curves: WeakKeyDictionary[LineFit, tuple[np.ndarray, np.ndarray]] = WeakKeyDict
 
 def total_loss(fits: Iterable[LineFit], hz: np.ndarray) -> np.ndarray:
     """The sum of the losses of some lines, for tones at the frequencies `hz`."""
-    lowest = hz.min(initial=np.inf) - PEDESTAL_HZ
-    highest = hz.max(initial=0) + PEDESTAL_HZ
+    lowest = hz.min(initial=np.inf)
+    highest = hz.max(initial=0)
     total = np.zeros(hz.shape)
     for fit in fits:
-        low, high = fit.phase_model.band
-        if high > lowest and low < highest:
+        if lowest - _reach(fit) < fit.phase_model.centre < highest + _reach(fit):
             total = total + np.interp(hz, *loss_curve(fit), left=0, right=0)
     return total
 
@@ -39,25 +38,31 @@ def total_loss(fits: Iterable[LineFit], hz: np.ndarray) -> np.ndarray:
 def loss_curve(fit: LineFit) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies about a line, and the share of a faint tone's amplitude that is lost at each."""
     if fit not in _curves:
-        _curves[fit] = _loss_curve(fit.coarse() if fit.pedestal is None else fit)
+        window_alone = fit.pedestal is None and fit.modulation is None
+        _curves[fit] = _loss_curve(fit.coarse() if window_alone else fit)
     return _curves[fit]
+
+
+def _reach(fit: LineFit) -> float:
+    """The hertz from a line's centre beyond which a tone loses nothing to it."""
+    if fit.modulation is not None:
+        return 0.5 / fit.band.step
+    return (REACH_HZ if fit.pedestal is None else PEDESTAL_HZ) + fit.phase_model.sweep / 2
 
 
 def _loss_curve(fit: LineFit) -> tuple[np.ndarray, np.ndarray]:
     estimator = fit.estimator()
     counted = _share_of_record(fit)
     further = _leak_into_reference(fit)
-    reach = REACH_HZ
     if fit.pedestal is not None:
         further = 1 - (1 - further) * (1 - fit.pedestal)
-        reach = PEDESTAL_HZ
     lost = _window_loss(estimator.window, fit.carrier, counted, further, FINE)
     if fit.frequency_fitted:
         lost += _pull_on_frequency(estimator.window, fit.carrier, counted)
-    if fit.spared:
-        lost -= _spared_part(estimator, fit.carrier, counted)
+    if len(estimator.known):
+        lost += _loss_through_known(estimator, fit.carrier, counted)
     offsets = fft.fftshift(fft.fftfreq(len(lost), fit.band.step))
-    near = np.abs(offsets) < reach + fit.phase_model.sweep / 2
+    near = np.abs(offsets) < _reach(fit)
     return fit.phase_model.centre + offsets[near], fft.fftshift(lost)[near]
 
 
@@ -132,14 +137,20 @@ def _pull_on_frequency(window: Window, carrier: np.ndarray, counted: np.ndarray)
     return (fft.fft(counted * carrier * missed, size) * slope.conj()).real
 
 
-def _spared_part(
+def _loss_through_known(
     estimator: AmplitudeEstimator, carrier: np.ndarray, counted: np.ndarray
 ) -> np.ndarray:
-    """The part of the loss that does not happen, since the tone is taken for a spared signal."""
+    """How the loss changes because a part of the tone is taken for one of the known rows.
+
+    That part is kept from the window. If the row is a sideband, it is subtracted whole instead.
+    """
     band = estimator.band
     size = FINE * band.size
-    spared = np.zeros(size, np.float32)
-    for amplitude, probe in zip(estimator.plain(estimator.spared), estimator.probes, strict=True):
+    change = -estimator.plain(estimator.known)
+    if estimator.modulation:
+        change[-len(estimator.modulation.rows) :] += estimator.modulation.rows
+    lost = np.zeros(size, np.float32)
+    for amplitude, probe in zip(change, estimator.probes, strict=True):
         likeness = fft.fft((probe.conj() * band.weight * carrier).astype(np.complex64), size)
-        spared += (fft.fft(counted * carrier * amplitude, size) * likeness.conj()).real
-    return spared
+        lost += (fft.fft(counted * carrier * amplitude, size) * likeness.conj()).real
+    return lost

@@ -4,7 +4,8 @@ Every later step reads this `Record`, and not the samples. Which samples count i
 a `DataQuality`: as the recording states it, or as `hunting.usable` has judged it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy import fft
 from ..recording import BLOCK, Recording
 from .baseband import TAPER, Dip, Span
 from .floor import Floor, median_floor
+from .known import Modulator, Waveform
 from .runs import Run, merged, outside, runs
 from .spectrum import Spectrum, slabs, transform
 
@@ -87,6 +89,8 @@ class Record:
         since the supply's cycles were not counted through the gap.
     joins : tuple of float
         Those breaks at which two segments touch. Any line may jump there, a steady tone too.
+    modulators, templates : mapping
+        The user's slow channels and known waveforms, by name.
     """
 
     recording: Recording
@@ -97,6 +101,8 @@ class Record:
     stretches: tuple[tuple[float, float], ...]
     breaks: tuple[float, ...]
     joins: tuple[float, ...]
+    modulators: Mapping[str, Modulator] = field(default_factory=dict)
+    templates: Mapping[str, Waveform] = field(default_factory=dict)
 
     def density(self, level: np.ndarray) -> np.ndarray:
         """The power in a bin as a one-sided spectral density, in the data's own unit."""

@@ -53,6 +53,14 @@ def zeros(*shape: int) -> Spectrum:
     return _OnDisk(shape)
 
 
+def copied(spectrum: Spectrum) -> Spectrum:
+    """A copy of a spectrum, made a slab at a time."""
+    copy = zeros(len(spectrum))
+    for part in slabs(len(spectrum)):
+        copy[part] = spectrum[part]
+    return copy
+
+
 def slabs(size: int, each: int = SLAB) -> Iterator[slice]:
     """Consecutive slices of `each` items that cover `size` items."""
     each = max(each, 1)

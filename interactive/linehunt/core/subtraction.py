@@ -15,7 +15,7 @@ from ..recording import BLOCK, Recording
 from .baseband import PAD, Baseband, Span
 from .fitting import LineFit
 from .record import Record
-from .spectrum import Spectrum, slabs, zeros
+from .spectrum import Spectrum, copied, slabs
 from .window import pieces
 
 CHUNK_SECONDS = 128 * BLOCK
@@ -73,9 +73,7 @@ def cleaned_spectrum(record: Record, fits: Iterable[LineFit]) -> Spectrum:
 
     The lines are subtracted from the record's own spectrum, which spares a long transform.
     """
-    spectrum = zeros(len(record.spectrum))
-    for part in slabs(len(spectrum)):
-        spectrum[part] = record.spectrum[part]
+    spectrum = copied(record.spectrum)
     for fit in fits:
         band = record.span.band(fit.band.size)  # without the line's own noise weights
         model = fit.phase_model

@@ -1,4 +1,4 @@
-"""The stages from a recording to its catalogue."""
+"""The stages of a hunt, in order: usable data, the supply, and then the lines."""
 
 from typing import Any
 
@@ -8,33 +8,44 @@ from ..inputs import as_recording
 from ..progress import Progress
 from ..recording import Recording
 from ..settings import Settings
+from ..wording import Parameter
+from .aids.given import Aids
+from .aids.hunting import detect_with_aids, refine_with_aids, with_aids
 from .detections import Detections
-from .hunter import detect_lines
 from .supply.finding import complete_reference, find_supply, reference_from_witness
 from .usable.preparing import prepare_record
 
-SEARCHED = ("mains", "method", "protect", "stretch", "segments", "chance")  # what a census needs
+# The settings that a search depends on. A change of any other needs no new search.
+SEARCHED = ("mains", "method", "protect", "stretch", "segments", "chance")
+PREPARED, SUPPLY_FOUND = 0.15, 0.3  # shares of a search's time, for the progress bar
 
 
 def search_recording(
-    recording: Recording, settings: Settings, witness: Recording | None, report: Progress
+    recording: Recording, settings: Settings, aids: Any, report: Progress
 ) -> Detections:
-    """The costly part of a hunt, which other thresholds and windows share."""
+    """Find the supply and every line of a recording. This is the costly part of a hunt."""
+    if not isinstance(aids, Aids):
+        aids = Aids(aids)
     check_frequencies(settings, recording)
-    record = prepare_record(recording, settings.segments, settings.stretch)
-    report(0.15)
+    record = with_aids(prepare_record(recording, settings.segments, settings.stretch), aids)
+    report(PREPARED)
+
     reference: Reference | None
-    if witness and record.stretches:
-        reference = reference_from_witness(record, witness, settings.mains, settings.stretch)
+    if aids.witness and record.stretches:
+        reference = reference_from_witness(record, aids.witness, settings.mains, settings.stretch)
     elif reference := find_supply(record, settings.mains):
         (reference,) = complete_reference([record], reference, settings.protect)
-    report(0.3)
-    return detect_lines(
-        record, reference, settings, not witness, lambda share: report(0.3 + 0.7 * share)
-    )
+        reference = refine_with_aids(record, reference, settings)
+    report(SUPPLY_FOUND)
+
+    def report_lines(share: float) -> None:
+        report(SUPPLY_FOUND + (1 - SUPPLY_FOUND) * share)
+
+    return detect_with_aids(record, reference, settings, not aids.witness, report_lines)
 
 
 def resolve_settings(settings: Settings | None, choices: dict[str, Any]) -> Settings:
+    """Stored settings, or the defaults, with the user's keywords laid over them."""
     if settings is not None and not isinstance(settings, Settings):
         raise LinehuntError(f"settings must be a Settings, as from lh.load_settings: {settings!r}")
     return (settings or Settings()).updated(**choices)
@@ -49,8 +60,11 @@ def as_witness(witness: Any) -> Recording | None:
 
 
 def check_frequencies(settings: Settings, recording: Recording) -> None:
+    """Refuse settings that name a frequency which the recording cannot hold."""
     nyquist = recording.sample_rate / 2
     for name in ("protect", "remove"):
         for hz in getattr(settings, name):
             if hz >= nyquist:
-                raise LinehuntError(f"{name}={hz:g} Hz lies beyond Nyquist, {nyquist:g} Hz")
+                raise LinehuntError(
+                    Parameter(name, f"{hz:g}"), f" Hz lies beyond Nyquist, {nyquist:g} Hz"
+                )
