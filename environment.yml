@@ -19,5 +19,5 @@ dependencies:
   - threadpoolctl>=3.5
   - pip
   - pip:
-      - itables>=2.9
+      - itables>=2.9,<2.10
       - --editable .

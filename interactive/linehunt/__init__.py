@@ -4,20 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import core
-from .cleaning.channels.results import clean_channels
+from .cleaning.channels.clean import clean_channels
+from .cleaning.channels.results import Results
 from .cleaning.clean import clean
 from .cleaning.result import Result
 from .core.filtering import Scan
+from .core.record import Gap
 from .core.reference import Harmonic, Reference
 from .errors import LinehuntError
-from .hunting.catalogue import Catalogue, Changes
+from .hunting.catalogue import Catalogue
 from .hunting.chance import false_alarm, threshold_for
+from .hunting.comparing import Changes
 from .hunting.hunt import hunt, scan
-from .hunting.line import Comb, KnownLine, Line
+from .hunting.line import Comb, KnownLine, Line, Track
+from .hunting.relations import families, sidebands
 from .recording import Recording
 from .settings import PAPER_TABLE, Settings, StepTable
 from .simulate import simulate
-from .tuning.beat import TABLE_I, families, sidebands
+from .tuning.beat import TABLE_I
 from .tuning.campaigns import Campaign, campaign
 from .tuning.injection import recovered
 from .tuning.models import compare_models
@@ -35,7 +39,8 @@ if TYPE_CHECKING:
         write,
         write_lines,
     )
-    from .panels import explore
+    from .panels import Workbench, explore
+    from .surveys import History, Survey, read_survey, survey
 
 __all__ = [
     "PAPER_TABLE",
@@ -44,17 +49,23 @@ __all__ = [
     "Catalogue",
     "Changes",
     "Comb",
+    "Gap",
     "Harmonic",
+    "History",
     "KnownLine",
     "Line",
     "LinehuntError",
     "Recording",
     "Reference",
     "Result",
+    "Results",
     "Scan",
     "Settings",
     "StepTable",
+    "Survey",
     "Sweep",
+    "Track",
+    "Workbench",
     "burst",
     "campaign",
     "chirp",
@@ -71,11 +82,13 @@ __all__ = [
     "read",
     "read_channels",
     "read_lines",
+    "read_survey",
     "recovered",
     "save_settings",
     "scan",
     "sidebands",
     "simulate",
+    "survey",
     "threshold_for",
     "tone",
     "write",
@@ -83,12 +96,20 @@ __all__ = [
 ]
 
 
+# These are loaded on first use, since they bring h5py, matplotlib and the widgets.
+_PANELS = ("Workbench", "explore")
+_SURVEYS = ("History", "Survey", "read_survey", "survey")
+
+
 def __getattr__(name: str) -> Any:
-    """Load files, plots and panels on first use: they bring h5py, matplotlib and widgets."""
     if name == "plots":
         return import_module(".plots", __name__)
+    if name in _PANELS:
+        return getattr(import_module(".panels", __name__), name)
+    if name in _SURVEYS:
+        return getattr(import_module(".surveys", __name__), name)
     if name in __all__:
-        return getattr(import_module(".panels" if name == "explore" else ".files", __name__), name)
+        return getattr(import_module(".files", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

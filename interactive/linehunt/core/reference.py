@@ -69,6 +69,8 @@ class Reference:
         The record's own harmonics, through the whole of it.
     jumps : tuple of float
         The times at which the harmonics jump in phase, though the data seem unbroken.
+    astray : tuple of (start, end)
+        Where the harmonics do not follow the phase, though they are on. It is unsure there.
     """
 
     splines: tuple[PPoly, ...]
@@ -78,6 +80,7 @@ class Reference:
     cutoff: float
     all_harmonics: tuple[Harmonic, ...] = ()
     jumps: tuple[float, ...] = ()
+    astray: Spans = ()
     _grids: dict[tuple, np.ndarray] = field(default_factory=dict, init=False)
 
     def phase(self, t: np.ndarray | float) -> np.ndarray:
