@@ -91,4 +91,4 @@ def test_app_serves_the_workbench_without_code(capsys):
     with served("app", "a.hdf5", "--end", "12") as fetch:
         page = fetch("/")
     assert "application/vnd.jupyter.widget-view+json" in page
-    assert "lh.explore" not in page
+    assert "import resume" not in page

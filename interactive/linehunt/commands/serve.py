@@ -6,6 +6,7 @@ import sysconfig
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ..errors import LinehuntError
 from ..files.output import atomic_write
@@ -15,6 +16,7 @@ from .origin import Source
 LOOPBACK = "127.0.0.1"
 # Voilà's page links to a public CDN for icons that it also bundles. The second rule is its own.
 POLICY = "style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"
+KERNEL = {"name": "python3", "display_name": "Python", "language": "python"}
 
 
 def tutorials() -> list[Path]:
@@ -75,42 +77,41 @@ def app(source: Source, options: Sequence[str]) -> None:
     except ImportError:
         raise LinehuntError("linehunt app needs Voilà; run: pip install voila") from None
     import nbformat
+    from traitlets.config import Config
 
     from ..surveys import is_survey
 
     if source.path and not is_survey(source.path):
         with opened(source.path, **source.options()):
             pass  # a bad file is refused here, and not in the browser
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_app_code(source))])
-    notebook.metadata.kernelspec = {
-        "name": "python3",
-        "display_name": "Python",
-        "language": "python",
-    }
     with tempfile.TemporaryDirectory() as folder:
+        cell = nbformat.v4.new_code_cell(_app_code(source, folder))
+        notebook = nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": KERNEL})
         path = Path(folder) / "linehunt.ipynb"
         nbformat.write(notebook, path)
         # The workbench opens and saves files, so other users of this machine need the token.
         Voila.launch_instance(
             [str(path), f"--Voila.ip={LOOPBACK}", "--token", *options],
+            config=Config({"VoilaConfiguration": {"prelaunch_hook": _set_xsrf_cookie}}),
             tornado_settings={"headers": {"Content-Security-Policy": POLICY}},
         )
 
 
-def _app_code(source: Source) -> str:
-    """The one cell that the app runs."""
-    arguments = []
+def _app_code(source: Source, folder: str) -> str:
+    """The one cell that the app runs. The workbench keeps its state in `folder`, for a reload."""
+    reading = {}
     if source.path:
-        arguments.append(repr(str(source.path)))
-        arguments += [f"{name}={value!r}" for name, value in source.options().items()]
-    # Given the path, `explore` offers the file's other channels too. But it cuts no span.
-    if source.path and (source.start is not None or source.end is not None):
-        arguments = [f"lh.read({', '.join(arguments)})"]
-    arguments.append("progress=False")
+        reading = {"path": str(source.path.absolute()), **source.options()}
     lines = [
         "import os",
-        "import linehunt as lh",
+        "from linehunt.panels.app import resume",
         f"os.chdir({str(Path.cwd())!r})",
-        f"lh.explore({', '.join(arguments)})",
+        f"resume({folder!r}, **{reading!r})",
     ]
     return "\n".join(lines)
+
+
+def _set_xsrf_cookie(handler: Any, notebook: Any, cwd: str) -> Any:
+    """Voilà's page asks to shut its kernel down as it closes, which needs this cookie."""
+    _ = handler.xsrf_token  # reading it sets the cookie
+    return notebook
