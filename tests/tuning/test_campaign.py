@@ -49,7 +49,8 @@ def test_the_share_kept_is_that_of_fresh_cleanings(result, amplitude):
     table = lh.campaign(result, tone, [2, "auto"])
     for n_b, kept in zip(table.n_b, table.kept[0], strict=True):
         both = (lh.clean(data.samples + x, 1000, n_b=n_b).cleaned.samples for x in (tone, 0))
-        assert kept == pytest.approx(np.subtract(*both) @ tone / (tone @ tone), abs=1e-3)
+        share = np.subtract(*both) @ tone / (tone @ tone)
+        assert kept == pytest.approx(min(share, 1), abs=1e-3)
 
 
 def test_short_windows_eat_a_tone_and_long_ones_leave_it_buried(table):

@@ -1,20 +1,25 @@
-"""What the lines are: beats or powers of M(t) (section III), families and sidebands (II)."""
+"""The paper's two models of a line: a beat with a harmonic, and a power of M(t) (section III).
 
-from collections.abc import Iterable
+This repeats the comparison of the paper's figure 2 on any line of a result. No cleaning uses it.
+"""
+
 from dataclasses import dataclass
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from ..cleaning.removal import Removal
+from ..cleaning.fit import Fit
+from ..cleaning.result import Result
 from ..core.baseband import LINE_HZ, phasor, power
+from ..core.reference import Reference
 from ..core.window import cached_window
 from ..errors import LinehuntError
 from ..hunting.line import Line
 from ..hunting.peaks import interpolate_peak
-from ..settings import checked_n_b
-from .sweeps import spectra
+from ..hunting.relations import families, sidebands  # noqa: F401
+from .arguments import checked_result
+from .sweeps import density_about, frequencies_about, window_of
 
 TABLE_I = {
     0.66165: 7.778, 0.75515: 4.609, 0.95895: 6.317, 0.97865: 5.295, 0.99505: 8.875,
@@ -25,16 +30,23 @@ TABLE_I = {
 }  # fmt: skip
 """The q and SNR of the lines in Table I of Sintes & Schutz (1999)."""
 
-MATCH_HZ = 0.02  # how well related lines agree: a couple of bins of the paper's stretch
-LARGEST_MULTIPLE = 8  # the paper's longest family; higher multiples match by chance
+PADDING = 8  # points a bin at which a beat's frequency is sought
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """One line fitted as a beat, M^harmonic·exp(2πi·beat_hz·t), and as a power M^q.
+    """One line fitted as a beat and as a power of M(t), as `compare_models` gives it.
 
-    `before`, `after_beat` and `after_power` are periodograms (PSD) against `hz`. `left_beat` and
-    `left_power` are the shares of the line's power, above the floor, that each model leaves.
+    Attributes
+    ----------
+    harmonic, beat_hz : int, float
+        The best beat is M(t)^harmonic·exp(2πi·beat_hz·t).
+    hz : ndarray
+        Frequencies about the line, in hertz.
+    before, after_beat, after_power : ndarray
+        Periodograms of the data and of what each model leaves, as one-sided PSDs.
+    left_beat, left_power : float
+        The share of the line's power above the floor that each model leaves.
     """
 
     harmonic: int
@@ -47,58 +59,88 @@ class Comparison:
     left_power: float
 
 
-def compared(removal: Removal, line: Line, n_b: int | str) -> Comparison:
-    fit, series = removal.isolated(line)
-    band, reference, q = fit.band, removal.catalogue.reference, line.q
+class _Beat(NamedTuple):
+    """A beat of `hz` hertz with a `harmonic`, and the `power` that it explains."""
+
+    power: float
+    harmonic: int
+    hz: float
+
+
+def compare_models(result: Result, line: Line | float, n_b: int | str = "constant") -> Comparison:
+    """Fit a line with the beat model and with M(t)^q (the paper's figure 2).
+
+    The beat is tried on the harmonics on either side, at its best frequency. The two models
+    differ by (q − n) times the supply's wander, so beside a harmonic they are nearly the same.
+
+    Parameters
+    ----------
+    result : Result
+        A cleaning in which a supply was found.
+    line : Line or float
+        The line, or its q.
+    n_b : int or "constant"
+        Both models' amplitudes are fitted over 2·n_b + 1 blocks.
+
+    Returns
+    -------
+    Comparison
+        The spectrum that each model leaves, and its share of the line's power.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> data = lh.simulate(blocks=64, lines={1.5: 200}, wander=0.1, sample_rate=250).recording
+    >>> found = lh.compare_models(lh.clean(data), 1.5)
+    >>> found.left_power < found.left_beat
+    True
+    """
+    result = checked_result(result)
+    reference = result.reference
     if reference is None:
         raise LinehuntError("both models need a supply, and none was found here")
-    window = cached_window(band, band.size if n_b == "constant" else checked_n_b(n_b), fit.breaks)
-    offsets = fft.fftfreq(8 * band.size, band.step)
-    phase, supply = fit.line.phase_model.phase(band), reference.on_grid(band)
+    line = result._own(line)
+    fit, series = result._removal.isolated(line)
+    band = fit.band
+    window = cached_window(band, window_of(fit, n_b), fit.breaks)
 
-    def beat(n: int) -> tuple[float, int, float]:
-        hz = (q - n) * reference.mains
-        sums = power(fft.fft(series * phasor(phase - n * supply - band.tone(hz)), len(offsets)))
-        best = int(np.where(np.abs(offsets) < LINE_HZ, sums, 0).argmax())
-        shift, height = interpolate_peak(*sums[np.arange(best - 1, best + 2) % len(sums), None])
-        return float(height[0]), n, hz + float(offsets[best] + shift[0] * offsets[1])
+    def left_by(phase: np.ndarray) -> np.ndarray:
+        """The series less the best line of this phase."""
+        to_model = phasor(fit.phase_model.phase(band) - phase)
+        return series - band.weight * window(series * to_model) * to_model.conj()
 
-    _, n, beat_hz = max(beat(n) for n in {max(int(q), 1), int(q) + 1})
-    turns = (phasor(phase - model) for model in (n * supply + band.tone(beat_hz), q * supply))
-    every = (series, *(series - band.weight * window(series * t) * t.conj() for t in turns))
-    near = np.abs(band.offsets) < LINE_HZ
-    whole, *left = (np.sum(band.periodogram(each)[near] - fit.level) for each in every)
-    left_beat, left_power = np.clip(np.array(left) / max(whole, 1e-30), 0, 1).tolist()
-    hz, before, after_beat, after_power = spectra(fit, *every)
-    return Comparison(n, beat_hz, hz, before, after_beat, after_power, left_beat, left_power)
+    def power_over_floor(series: np.ndarray) -> float:
+        near = np.abs(band.offsets) < LINE_HZ
+        return float(np.sum(band.periodogram(series)[near] - fit.level))
 
+    def share_of_line(left: np.ndarray) -> float:
+        return float(np.clip(power_over_floor(left) / max(power_over_floor(series), 1e-30), 0, 1))
 
-def _off_harmonic(lines: Iterable[Line]) -> list[Line]:
-    return sorted((line for line in lines if line.kind in ("locked", "unsure")), key=lambda x: x.q)
-
-
-def families(lines: Iterable[Line]) -> tuple[tuple[Line, ...], ...]:
-    """Groups of non-harmonic lines whose q are whole multiples of the group's first."""
-    free, groups = _off_harmonic(lines), []
-    while free:
-        base, *free = free
-        group = [base]
-        for line in free:
-            multiple = round(line.q / base.q)
-            off_hz = abs(line.q / multiple - base.q) * base.frequency / base.q
-            if 2 <= multiple <= LARGEST_MULTIPLE and off_hz < MATCH_HZ:
-                group.append(line)
-        if len(group) > 1:
-            groups.append(tuple(group))
-            free = [line for line in free if line not in group]
-    return tuple(groups)
-
-
-def sidebands(lines: Iterable[Line]) -> tuple[tuple[Line, Line], ...]:
-    """Pairs of lines that lie equally far below and above the harmonic nearest to both."""
-    return tuple(
-        (lower, upper)
-        for lower, upper in combinations(_off_harmonic(lines), 2)
-        if (k := round(lower.q)) == round(upper.q) > 0
-        and abs((lower.q + upper.q) / 2 - k) * upper.frequency / upper.q < MATCH_HZ
+    neighbours = {max(int(line.q), 1), int(line.q) + 1}
+    beat = max(_best_beat(fit, series, reference, harmonic) for harmonic in neighbours)
+    supply = reference.on_grid(band)
+    after_beat = left_by(beat.harmonic * supply + band.tone(beat.hz))
+    after_power = left_by(line.q * supply)
+    return Comparison(
+        harmonic=beat.harmonic,
+        beat_hz=beat.hz,
+        hz=frequencies_about(fit),
+        before=density_about(fit, series),
+        after_beat=density_about(fit, after_beat),
+        after_power=density_about(fit, after_power),
+        left_beat=share_of_line(after_beat),
+        left_power=share_of_line(after_power),
     )
+
+
+def _best_beat(fit: Fit, series: np.ndarray, reference: Reference, harmonic: int) -> _Beat:
+    """The beat with one harmonic that explains most of a line's series."""
+    band = fit.band
+    guess_hz = (fit.line.q - harmonic) * reference.mains
+    guess = harmonic * reference.on_grid(band) + band.tone(guess_hz)
+    offsets = fft.fftfreq(PADDING * band.size, band.step)
+    powers = power(fft.fft(series * phasor(fit.phase_model.phase(band) - guess), len(offsets)))
+    best = int(np.where(np.abs(offsets) < LINE_HZ, powers, 0).argmax())
+    below, top, above = powers.take([best - 1, best, best + 1], mode="wrap")
+    shift, height = interpolate_peak(below, top, above)
+    return _Beat(float(height), harmonic, guess_hz + float(offsets[best] + shift * offsets[1]))

@@ -1,6 +1,9 @@
-"""A signal's matched-filter SNR against the noise, and against the lines that remain in it."""
+"""A signal's matched-filter SNR against the noise, and against the lines that remain in it.
 
-from collections.abc import Iterable
+`injection` measures each cleaning with this, and `campaigns` the notches that they are compared to.
+"""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -13,50 +16,66 @@ from ..hunting.line import Line
 AVERAGED = 33  # bins of a periodogram that give the noise to a sixth, and still show a line
 
 
-class Filter:
+class SignalFilter:
     """The matched filter for one signal in one record. Gaps and edges count as in a cleaning.
 
-    It weighs each frequency by the noise found there, lines included. That is never taken to be
-    under the floor, so a hole dug in the noise earns nothing.
+    It weighs each frequency by the noise that is found there, lines included. That noise is
+    clipped at the floor, so a cleaning that subtracts too much cannot raise the SNR.
     """
 
     def __init__(self, detections: Detections, signal: np.ndarray) -> None:
-        self.record = detections.record
-        self.hz = np.arange(len(self.record.spectrum)) * self.record.span.bin_hz
-        self.gain = np.sqrt(1 / detections.floor(self.hz)).astype(np.float32)
-        self.template = self.whitened(signal)
-
-    def whitened(self, samples: np.ndarray, offset: float = 0.0) -> np.ndarray:
-        """A spectrum in which the floor has a power of 1 in each bin."""
-        record = self.record
-        return spectrum_of(samples, record.span, offset, record.quality.unit)[:] * self.gain
-
-    def background(self, samples: np.ndarray) -> np.ndarray:
-        """The power in each bin of data without the signal."""
-        return power(self.whitened(samples, self.record.quality.offset))
+        self._record = detections.record
+        self._hz = np.arange(len(self._record.spectrum)) * self._record.span.bin_hz
+        self._whitening = np.sqrt(1 / detections.floor(self._hz)).astype(np.float32)
+        # The template is kept at the data's scale, so that any signal fits into single precision.
+        self._peak = float(np.abs(signal).max())
+        self._template = self._whitened(signal, 0.0, self._peak)
 
     @property
-    def ideal(self) -> float:
+    def ideal_snr(self) -> float:
         """The SNR of the whole signal against the floor alone."""
-        return float(np.sqrt(2 * self.record.span.duty * power(self.template).sum(dtype=float)))
+        return float(self._scale * np.sqrt(power(self._template).sum(dtype=float)))
 
-    def snr(
-        self, seen: np.ndarray, background: np.ndarray, edges: Iterable[float] = ()
-    ) -> np.ndarray:
-        """The SNR of what is `seen` of the signal, in the bands between some frequencies."""
-        noise = np.maximum(ndimage.uniform_filter1d(background, AVERAGED, output=float), 1)
-        starts = np.searchsorted(self.hz[:-1], [0, *edges])
-        output = np.add.reduceat((seen * self.template.conj()).real / noise, starts)
-        variance = np.add.reduceat(power(self.template) / noise, starts)
-        return np.maximum(output, 0) * np.sqrt(2 * self.record.span.duty / (variance + 1e-300))
+    def snr(self, passed: np.ndarray, rest: np.ndarray, edges: Sequence[float] = ()) -> np.ndarray:
+        """The SNR in cleaned data that hold what `passed` of the signal, and the `rest`.
+
+        There is one value for each band between the frequencies `edges`, from 0 Hz to Nyquist.
+        """
+        quality = self._record.quality
+        background = self._whitened(rest, quality.offset, quality.unit)
+        return self._snr(self._whitened(passed, 0.0, self._peak), background, edges)
 
     def notched(self, lines: Iterable[Line]) -> tuple[float, float]:
         """The share kept and the SNR, if ideal notches took these lines and their skirts."""
-        passed = np.ones(len(self.hz), np.float32)
+        gain = np.ones(len(self._hz), np.float32)
         for line in lines:
             margin = max(LINE_HZ, line.width)
-            passed[slice(*self.hz.searchsorted(np.add(line.band, [-margin, margin])))] = 0
-        energy = power(self.template / self.gain).astype(float)
-        background = power(self.record.spectrum[:] * self.gain * passed)
-        snr = self.snr(self.template * passed, background)
-        return float(energy @ passed / (energy.sum() or 1)), float(snr[0])
+            first, last = self._hz.searchsorted([line.band[0] - margin, line.band[1] + margin])
+            gain[first:last] = 0
+        energy = power(self._template / self._whitening).astype(float)
+        kept = energy @ gain / (energy.sum() or 1)
+        background = self._record.spectrum[:] * self._whitening * gain
+        (snr,) = self._snr(self._template * gain, background, ())
+        return float(kept), float(snr)
+
+    @property
+    def _scale(self) -> float:
+        """The SNR of a template that has a power of 1."""
+        return self._peak / self._record.quality.unit * np.sqrt(2 * self._record.span.duty)
+
+    def _whitened(self, samples: np.ndarray, offset: float, unit: float) -> np.ndarray:
+        """The spectrum of some samples, on a scale on which the floor has a power of 1."""
+        return spectrum_of(samples, self._record.span, offset, unit)[:] * self._whitening
+
+    def _snr(
+        self, passed: np.ndarray, background: np.ndarray, edges: Sequence[float]
+    ) -> np.ndarray:
+        """The filter's expected output over its rms, in each band, from whitened spectra."""
+        noise = np.maximum(ndimage.uniform_filter1d(power(background), AVERAGED, output=float), 1)
+        starts = np.searchsorted(self._hz[:-1], [0, *edges])
+        output = np.add.reduceat((passed * self._template.conj()).real / noise, starts)
+        variance = np.add.reduceat(power(self._template) / noise, starts)
+        # Where a window overshoots, it raises the noise as much as the signal. So nothing is
+        # gained, though that rise is too narrow to show in the averaged noise.
+        output = np.clip(output, 0, variance)
+        return self._scale * output / np.sqrt(variance + np.finfo(float).tiny)

@@ -1,146 +1,172 @@
-"""True injections: the recording is hunted and cleaned again with a signal added."""
+"""True injections: the recording is hunted and cleaned again with a signal added.
 
-from collections.abc import Iterable, Mapping
-from copy import copy
-from typing import TYPE_CHECKING, Any, NamedTuple
+Every figure comes from the one cleaning that saw the signal. The difference of two cleanings would
+not do: they may make different choices, and it would then hold some of the line. `campaigns`,
+`recommending`, the plots and the panels all inject through this.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import LinehuntError, number
-from ..hunting.line import Line
-from ..hunting.listing import named, order
+from ..cleaning.pipeline import Cleaning, run_cleaning
+from ..errors import LinehuntError, about, number
 from ..progress import Progress
-from .detection import Filter
+from ..settings import Settings
+from ..wording import Parameter
+from .detection import SignalFilter
+from .passing import passed_through
 from .signals import placed
-
-if TYPE_CHECKING:
-    from ..cleaning.result import Result
-
-
-def recovered(result: "Result", signal: Any) -> float:
-    """The share of an injected signal's amplitude that survives a cleaning.
-
-    The recording is cleaned afresh with `signal` added, under the same settings, and the change
-    in the output is projected on the signal. So a loud signal may change the verdicts, as it
-    would in earnest.
-    """
-    signal = placed(signal, result.recording)
-    return _share(_with(result, signal, False).cleaned.samples - result.cleaned.samples, signal)
 
 
 class Outcome(NamedTuple):
-    """The share of a signal that one cleaning `kept`, and its `snr` in each band asked for.
+    """What became of a signal in the `cleaning` that saw it.
 
-    `stayed` has the frequency of each line that goes without the signal, and stays in with it.
+    It `kept` this share of its amplitude. `band_snr` is its SNR in each band that was asked for.
     """
 
+    cleaning: Cleaning
     kept: float
-    snr: np.ndarray
-    stayed: list[float]
+    band_snr: np.ndarray
+
+    @property
+    def snr(self) -> float:
+        """Its SNR in all bands together."""
+        return float(np.linalg.norm(self.band_snr))
 
 
-class Injection:
-    """One signal in one recording, scaled to an `snr` if that is given.
+class InjectedSignal:
+    """One signal in the recording of a `plain` cleaning, scaled to an `snr` if that is given.
 
-    The hunt does not depend on n_b, so it is done once, and each window costs only a refit.
+    The hunt does not depend on n_b, so it is done once, and each further n_b costs only a refit.
     """
 
-    def __init__(self, result: "Result", signal: Any, snr: float | None = None) -> None:
-        self.signal = placed(signal, result.recording)
-        self.filter = Filter(result.catalogue.detections, self.signal)
+    def __init__(self, plain: Cleaning, signal: Any, snr: float | None = None) -> None:
+        self._plain = plain
+        self._latest: Cleaning | None = None
+        self.samples = placed(signal, plain.recording)
         if snr is not None:
-            if not self.filter.ideal > 0:
+            snr = number("snr", snr, above=0)
+            unscaled = SignalFilter(plain.listing.detections, self.samples).ideal_snr
+            if not unscaled > 0:
                 raise LinehuntError("the signal lies wholly in gaps, so it has no SNR to scale")
-            scale = number("snr", snr, above=0) / self.filter.ideal
-            self.signal *= scale
-            self.filter.template *= scale
-        self.louder: Result | None = None  # the last cleaning with the signal
+            self.samples *= snr / unscaled
+        data = np.asarray(plain.recording.samples[:])
+        self._has_data = np.isfinite(data)
+        if not self.samples[self._has_data].any():
+            raise LinehuntError("the signal lies wholly in gaps, with no data to add it to")
+        _check_precision(self.samples, plain)
+
+    @cached_property
+    def filter(self) -> SignalFilter:
+        """The matched filter for this signal."""
+        return SignalFilter(self._plain.listing.detections, self.samples)
+
+    def cleaning(self, settings: Settings, progress: bool | Progress | None = False) -> Cleaning:
+        """The cleaning of the recording with the signal in it."""
+        if self._latest:
+            recording = self._latest.recording
+        else:
+            data = self._plain.recording
+            recording = data.with_samples(data.samples[:] + self.samples)
+        self._latest = run_cleaning(recording, settings, self._plain.aids, progress, self._latest)
+        return self._latest
+
+    def kept(self, settings: Settings, progress: bool | Progress | None = False) -> float:
+        """The share of the signal's amplitude that a cleaning lets through."""
+        removal = self.cleaning(settings, progress).removal
+        return self._share_in(passed_through(removal, self.samples))
 
     def outcome(
-        self, plain: "Result", progress: bool | Progress = False, edges: Iterable[float] = ()
+        self,
+        settings: Settings,
+        progress: bool | Progress | None = False,
+        edges: Sequence[float] = (),
     ) -> Outcome:
-        """What becomes of the signal under the settings of `plain`, a result without it."""
-        plain = copy(plain)  # or every result of a campaign would keep its cleaned samples
-        self.louder = _with(plain, self.signal, progress, self.louder)
-        alike, stayed = _alike(plain, self.louder)
-        after, before = self.louder.cleaned.samples, alike.cleaned.samples
-        seen, background = self.filter.whitened(after - before), self.filter.background(before)
-        kept = _share(after - plain.cleaned.samples, self.signal)
-        return Outcome(
-            kept, self.filter.snr(seen, background, edges), [x.frequency for x in stayed]
-        )
+        """Clean, and measure the signal in the bands between the frequencies `edges`."""
+        cleaning = self.cleaning(settings, progress)
+        passed = passed_through(cleaning.removal, self.samples)
+        # All else in the output is noise to the signal, and so is what is left of the lines.
+        rest = cleaning.cleaned().samples - passed
+        return Outcome(cleaning, self._share_in(passed), self.filter.snr(passed, rest, edges))
+
+    def _share_in(self, passed: np.ndarray) -> float:
+        """The projection of some samples on the signal, from 0 to 1.
+
+        A sliding mean overshoots beside a line, and there lifts signal and noise alike by up to a
+        fifth. Such a signal has been kept whole, and no more.
+        """
+        signal = self.samples[self._has_data]
+        return float(np.clip(passed[self._has_data] @ signal / (signal @ signal), 0, 1))
 
 
-def injections(result: "Result", signals: Any, snr: float | None) -> dict[str, Injection]:
-    """Signals by name, given so, as a list, or as just one."""
+def inject_each(plain: Cleaning, signals: Any, snr: float | None) -> dict[str, InjectedSignal]:
+    """Signals by name. They may be given so, or as a list, or as just one."""
     if not isinstance(signals, Mapping):
-        several = isinstance(signals, list | tuple) and not any(map(np.isscalar, signals[:1]))
-        signals = {f"signal {i}": x for i, x in enumerate(signals if several else [signals], 1)}
+        is_list = isinstance(signals, list | tuple)
+        is_list_of_samples = is_list and len(signals) > 0 and np.isscalar(signals[0])
+        if not is_list or is_list_of_samples:
+            signals = [signals]
+        signals = {f"signal {i}": signal for i, signal in enumerate(signals, 1)}
     if not signals:
         raise LinehuntError('there is no signal to inject; pass some, as in {"name": signal}')
-    made = {}
+    injected = {}
     for name, signal in signals.items():
-        try:
-            made[name] = signal if isinstance(signal, Injection) else Injection(result, signal, snr)
-        except LinehuntError as error:
-            raise LinehuntError(f"{name}: {error}") from None
-    return made
+        if isinstance(signal, InjectedSignal):
+            injected[name] = signal
+            continue
+        with about(name):
+            injected[name] = InjectedSignal(plain, signal, snr)
+    return injected
 
 
-def snr_lost(
-    result: "Result", lines: list[Line], n_b: list[int], signals: Any, snr: float | None
-) -> np.ndarray:
-    """For each line and n_b, the most that any signal loses there against the line's best n_b.
-
-    It is a share of the signal's whole SNR. Each frequency counts for the line nearest to it.
-    """
-    hz = np.array([line.frequency for line in lines])
-    edges, rank = np.convolve(np.sort(hz), [0.5, 0.5])[1:-1], hz.argsort().argsort()
-    injected, lost = injections(result, signals, snr), np.zeros((len(lines), len(n_b)))
-    plain = [result.refit(False, n_b=each) for each in n_b]
-    while injected:  # each holds a whole hunt, so let it go
-        injection = injected.popitem()[1]
-        squares = np.transpose([injection.outcome(x, edges=edges).snr[rank] ** 2 for x in plain])
-        best = squares.max(axis=1, keepdims=True)
-        lost = np.maximum(lost, 1 - np.sqrt(1 - (best - squares) / (best.sum() or 1)))
-    return lost
-
-
-def windowed(result: "Result", rule: Any, line: Line | None = None) -> "Result":
-    """A result with another rule for n_b; or with another n_b for one line alone."""
-    if line is None:
-        return result.refit(False, n_b=rule)
-    return result.refit(False, line_n_b=result.by_hand(line, rule))
+def _check_precision(signal: np.ndarray, plain: Cleaning) -> None:
+    """Refuse a signal that would be rounded away when added to the data, or round them away."""
+    quality = plain.listing.record.quality
+    data_size = abs(quality.offset) + quality.unit
+    peak = np.abs(signal).max()
+    is_single = plain.recording.samples.dtype == np.float32
+    precision = np.finfo(np.float32 if is_single else float).eps
+    if peak < precision * data_size:
+        fault = "is below the precision of the data"
+    elif peak * np.finfo(float).eps > data_size:
+        fault = "leaves nothing of the data"
+    else:
+        return
+    raise LinehuntError(
+        f"a signal of amplitude {peak:.3g} {fault}, whose usual size is {data_size:.3g}; "
+        "give it in the data's unit, or let a campaign scale it with ",
+        Parameter("snr"),
+    )
 
 
-def _with(
-    result: "Result", signal: np.ndarray, progress: bool | Progress, earlier: "Result | None" = None
-) -> "Result":
-    data = result.recording
-    louder = earlier.recording if earlier else data.with_samples(data.samples[:] + signal)
-    return result.of(louder, result.settings, result.witness, progress, earlier)
+# Old names, until their users have moved.
 
 
-def _alike(plain: "Result", louder: "Result") -> tuple["Result", list[Line]]:
-    """`plain` with the choices that the signal swayed, and the lines that it made stay in.
+def recovered(result: Any, signal: Any) -> float:
+    """The share of an injected signal's amplitude that survives a cleaning."""
+    from importlib import import_module
 
-    Otherwise what two cleanings leave differently of a line would pass for part of the signal.
-    """
-    theirs, moved, stayed = [x for x in louder.lines if x.removed], {}, []
-    for line in (x for x in plain.lines if x.removed):
-        if not (twin := named(theirs, order(line), plain.reference)):
-            stayed.append(line)
-        elif twin.n_b != line.n_b:
-            moved[order(line)] = twin.n_b
-    if moved or stayed:
-        line_n_b, exclude = dict(plain.settings.line_n_b) | moved, plain.settings.exclude
-        plain = plain.refit(False, line_n_b=line_n_b, exclude=[*exclude, *map(order, stayed)])
-    return plain, stayed
+    return import_module("linehunt.tuning.campaigns").recovered(result, signal)
 
 
-def _share(change: np.ndarray, signal: np.ndarray) -> float:
-    known = np.isfinite(change)
-    change, signal = change[known], signal[known]
-    if not signal.any():
-        raise LinehuntError("the signal lies wholly in gaps, where there are no data to add it to")
-    return float(change @ signal / (signal @ signal))
+def snr_lost(result: Any, lines: Any, n_b: Any, signals: Any, snr: Any) -> Any:
+    from importlib import import_module
+
+    module = import_module("linehunt.tuning.recommending")
+    return module.snr_lost(result._cleaning, lines, n_b, signals, snr)
+
+
+class Injection(InjectedSignal):
+    def __init__(self, result: Any, signal: Any, snr: float | None = None) -> None:
+        super().__init__(result._cleaning, signal, snr)
+        self.filter.ideal = self.filter.ideal_snr  # type: ignore[attr-defined]
+
+    def outcome(self, plain: Any, progress: Any = False, edges: Any = ()) -> Any:
+        if isinstance(plain, Settings):
+            return super().outcome(plain, progress, edges)
+        made = super().outcome(plain.settings, progress, edges)
+        self.louder = type(plain)._of(made.cleaning)
+        return made.kept, made.band_snr, []

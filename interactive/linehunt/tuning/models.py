@@ -1,14 +1,5 @@
-"""The paper's two models of a line."""
+"""An old name, until its users have moved."""
 
-from ..cleaning.result import Result
-from ..hunting.line import Line
-from .beat import Comparison, compared
+from .beat import Comparison, compare_models
 
-
-def compare_models(result: Result, line: Line, n_b: int | str = "constant") -> Comparison:
-    """Fit a line with the beat model and with M^q.
-
-    The beat is tried on the harmonics on either side, at its best frequency. The two models
-    differ by (q − n) times the supply's wander, so beside a harmonic they are nearly the same.
-    """
-    return compared(result._removal, result._own(line), n_b)
+__all__ = ["Comparison", "compare_models"]

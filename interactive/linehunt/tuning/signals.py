@@ -1,5 +1,9 @@
-"""Signals to inject: a tone, an inspiral, a burst, and the user's own."""
+"""Signals to inject: a tone, an inspiral, a burst, and the user's own.
 
+Each comes out as an array as long as the recording, which `injection` adds to it.
+"""
+
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -7,88 +11,197 @@ import numpy as np
 from ..errors import LinehuntError, number
 from ..inputs import as_recording
 from ..recording import Recording
+from ..wording import Parameter
 
-SUN = 4.925491e-6  # seconds: G·M/c³ for one solar mass
-RINGS = 0.038  # the frequency at which two equal masses end, times their chirp mass in seconds
+SUN_SECONDS = 4.925491e-6  # G·M/c³ for one solar mass
+MERGER_CYCLES = 0.038  # the frequency at which two equal masses end, times their chirp mass in s
+FADE_FROM = 0.8  # of its lowest frequency, where a chirp begins to fade in
 
 
 def tone(
     recording: Any, hz: float, amplitude: float, drift: float = 0.0, phase: float = 0.0
 ) -> np.ndarray:
-    """A sinusoid as long as `recording`, starting at `hz` and moving by `drift` hertz a second."""
-    recording = as_recording(recording)
-    hz, t = _frequency("hz", hz, recording), recording.times
-    angle = 2 * np.pi * (hz + number("drift", drift) * t / 2) * t + number("phase", phase)
-    return number("amplitude", amplitude) * np.cos(angle)
+    """Make a steady or drifting sinusoid to inject.
+
+    Parameters
+    ----------
+    recording : Recording or Result
+        It gives the length and the sample rate. A GWpy or PyCBC series will also do.
+    hz : float
+        The frequency at the first sample, in hertz.
+    amplitude : float
+        In the data's unit.
+    drift : float
+        In hertz a second.
+    phase : float
+        Of the cosine at the first sample, in radians.
+
+    Returns
+    -------
+    ndarray
+        As long as the recording.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> recording = lh.simulate(blocks=4, sample_rate=400).recording
+    >>> lh.tone(recording, 100, amplitude=2)[[0, 2, 4]].round(6).tolist()
+    [2.0, -2.0, 2.0]
+    """
+    recording = _recording_of(recording)
+    t = recording.times
+    cycles = _below_nyquist(hz, recording) * t + number("drift", drift) * t**2 / 2
+    return number("amplitude", amplitude) * np.cos(2 * np.pi * cycles + number("phase", phase))
 
 
 def chirp(
     recording: Any, at: float, chirp_mass: float, amplitude: float = 1.0, lowest: float = 20.0
 ) -> np.ndarray:
-    """An inspiral at leading order, as long as `recording`. It has no merger and no ringdown.
+    """Make the inspiral of a binary to inject. It is of leading order, with no merger or ringdown.
 
-    It ends `at` seconds after the first sample; a time on the recording's clock will also do.
-    `chirp_mass` is in solar masses, about 30 for GW150914, and `amplitude` is the peak. It fades
-    in below `lowest` hertz, and out towards the merger's frequency or Nyquist.
+    Parameters
+    ----------
+    recording : Recording or Result
+        It gives the length and the sample rate. A GWpy or PyCBC series will also do.
+    at : float
+        When it ends, in seconds from the first sample. A time on the recording's clock, or a date,
+        will also do.
+    chirp_mass : float
+        In solar masses: about 30 for GW150914, and 1.2 for two neutron stars.
+    amplitude : float
+        Its peak, in the data's unit.
+    lowest : float
+        It fades in just below this frequency, in hertz. It fades out towards the frequency of the
+        merger, or towards Nyquist.
+
+    Returns
+    -------
+    ndarray
+        As long as the recording.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> recording = lh.simulate(blocks=4, sample_rate=1000).recording
+    >>> merger = lh.chirp(recording, at=3, chirp_mass=30)
+    >>> bool(merger[:3000].any()), bool(merger[3000:].any())
+    (True, False)
     """
-    recording = as_recording(recording)
+    recording = _recording_of(recording)
     chirp_mass = number("chirp_mass", chirp_mass, above=0, unit="solMass")
-    mass, lowest = SUN * chirp_mass, number("lowest", lowest, above=0, unit="Hz")
-    highest = min(RINGS / mass, recording.sample_rate / 2)
+    lowest = number("lowest", lowest, above=0, unit="Hz")
+    mass_seconds = SUN_SECONDS * chirp_mass
+    highest = min(MERGER_CYCLES / mass_seconds, recording.sample_rate / 2)
     if highest <= lowest:
         raise LinehuntError(
-            f"a chirp of {chirp_mass:g} solar masses ends at {highest:.3g} Hz in this recording, "
-            f"before it starts at lowest={lowest:g} Hz; lower the mass or `lowest`"
+            "a chirp with ",
+            Parameter("chirp_mass", f"{chirp_mass:g}"),
+            f" ends at {highest:.3g} Hz in this recording, before it starts at ",
+            Parameter("lowest", f"{lowest:g}"),
+            " Hz; lower one of the two",
         )
-    left = np.maximum(-_since(at, recording), 1e-12) / (5 * mass)
-    hz = left ** (-3 / 8) / (8 * np.pi * mass)
-    fade = np.interp(hz, [0.8 * lowest, lowest, max(highest / 2, lowest), highest], [0, 1, 1, 0])
-    wave = np.sin(np.pi / 2 * fade) ** 2 * hz ** (2 / 3) * np.cos(2 * left ** (5 / 8))
+    time_left = np.maximum(-_seconds_since(at, recording), 1e-12) / (5 * mass_seconds)
+    hz = time_left ** (-3 / 8) / (8 * np.pi * mass_seconds)
+    corners = [FADE_FROM * lowest, lowest, max(highest / 2, lowest), highest]
+    fade = np.sin(np.pi / 2 * np.interp(hz, corners, [0, 1, 1, 0])) ** 2
+    wave = fade * hz ** (2 / 3) * np.cos(2 * time_left ** (5 / 8))
     return number("amplitude", amplitude) * wave / (np.abs(wave).max() or 1)
 
 
 def burst(
     recording: Any, at: float, hz: float, cycles: float, amplitude: float = 1.0
 ) -> np.ndarray:
-    """A sine-Gaussian as long as `recording`, with so many `cycles` above half its `amplitude`.
+    """Make a sine-Gaussian to inject: a tone under a Gaussian envelope.
 
-    It peaks `at` seconds after the first sample; a time on the recording's clock will also do.
+    Parameters
+    ----------
+    recording : Recording or Result
+        It gives the length and the sample rate. A GWpy or PyCBC series will also do.
+    at : float
+        When it peaks, in seconds from the first sample. A time on the recording's clock, or a
+        date, will also do.
+    hz : float
+        Its frequency, in hertz.
+    cycles : float
+        The number of its cycles above half its peak.
+    amplitude : float
+        Its peak, in the data's unit.
+
+    Returns
+    -------
+    ndarray
+        As long as the recording.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> recording = lh.simulate(blocks=4, sample_rate=1000).recording
+    >>> int(lh.burst(recording, at=2, hz=100, cycles=10).argmax())
+    2000
     """
-    recording = as_recording(recording)
-    turns = _frequency("hz", hz, recording) * _since(at, recording)
+    recording = _recording_of(recording)
+    turns = _below_nyquist(hz, recording) * _seconds_since(at, recording)
     envelope = 0.5 ** ((2 * turns / number("cycles", cycles, above=0)) ** 2)
     return number("amplitude", amplitude) * envelope * np.cos(2 * np.pi * turns)
 
 
 def placed(signal: Any, recording: Recording) -> np.ndarray:
     """A signal's samples beside a recording's. A series of another length goes by its start."""
-    signal, size = as_recording(signal, recording.sample_rate), len(recording.samples)
+    if signal is None or np.isscalar(signal):
+        raise LinehuntError(
+            f"a signal is a series of samples, not {signal!r:.60}; "
+            "make one with lh.tone, lh.chirp or lh.burst"
+        )
+    signal = as_recording(signal, recording.sample_rate).on_time_scale(recording.time_scale)
     samples = np.array(signal.samples[:], float)
+    size = len(recording.samples)
     if len(samples) != size:
         first = round((signal.start - recording.start) * recording.sample_rate)
-        if not (signal.start and -len(samples) < first < size):
+        overlaps = -len(samples) < first < size
+        if not (signal.start and overlaps):
             raise LinehuntError(
                 f"the signal has {len(samples)} samples and the recording {size}; make them "
                 f"equal, or give the signal a start between {recording.start:.15g} and "
                 f"{recording.start + recording.duration:.15g}, as in lh.Recording(x, rate, start)"
             )
         inside = samples[max(-first, 0) : size - first]
-        samples = np.pad(inside, (max(first, 0), size - max(first, 0) - len(inside)))
+        zeros_before = max(first, 0)
+        samples = np.pad(inside, (zeros_before, size - zeros_before - len(inside)))
     if not np.isfinite(samples).all() or not samples.any():
         raise LinehuntError("the signal to inject must be finite and not all zero")
     return samples
 
 
-def _frequency(name: str, hz: float, recording: Recording) -> float:
-    if (hz := number(name, hz, above=0, unit="Hz")) >= recording.sample_rate / 2:
-        raise LinehuntError(f"{hz:g} Hz lies beyond Nyquist, {recording.sample_rate / 2:g} Hz")
+def _recording_of(data: Any) -> Recording:
+    """The recording that a signal is made for, given it or a result or simulation that holds it."""
+    if isinstance(getattr(data, "recording", None), Recording):
+        return data.recording
+    is_bare = isinstance(data, np.ndarray | list | Real) and not hasattr(data, "sample_rate")
+    if is_bare:
+        raise LinehuntError(
+            "the first argument must be the recording that the signal is for; "
+            "for bare samples, pass lh.Recording(samples, sample_rate)"
+        )
+    return as_recording(data)
+
+
+def _below_nyquist(hz: float, recording: Recording) -> float:
+    hz = number("hz", hz, above=0, unit="Hz")
+    nyquist = recording.sample_rate / 2
+    if hz >= nyquist:
+        raise LinehuntError(Parameter("hz", f"{hz:g}"), f" lies beyond Nyquist, {nyquist:g} Hz")
     return hz
 
 
-def _since(at: float, recording: Recording) -> np.ndarray:
+def _seconds_since(at: Any, recording: Recording) -> np.ndarray:
     """Seconds from a moment to each sample."""
-    at = number("at", at, unit="s")
+    if isinstance(at, Real | np.ndarray):
+        at = number("at", at, unit="s")
+    else:
+        at = recording.seconds_at(at, "at")
     for origin in (0, recording.start):
         if 0 <= at - origin <= recording.duration:
             return recording.times - (at - origin)
-    raise LinehuntError(f"at={at:.15g} lies outside the recording's {recording.duration:g} s")
+    raise LinehuntError(
+        Parameter("at", f"{at:.15g}"), f" lies outside the recording's {recording.duration:g} s"
+    )
