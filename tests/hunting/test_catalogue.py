@@ -102,10 +102,12 @@ def test_labels_and_channels_outlive_a_refit(cleaned, data, changes):
     t = data.times
     sensor = np.cos(2 * np.pi * 111.1 * t) + np.random.default_rng(0).normal(size=len(t))
     known = cleaned.labelled([(111, 111.2, "pump")]).traced({"floor": sensor}, data.sample_rate)
+    known = known.annotated({cleaned.line(1.8): "motor"})
     assert known.cleaned is cleaned.cleaned
     again = known.refit(**changes)
     line = again.line(cleaned.line(hz=111.1))
     assert (line.label, line.channels[0][0]) == ("pump", "floor")
+    assert [x.label for x in again.select(band=(80, 105)).lines] == ["motor", ""]
     assert any(note.lines == (line,) for note in again.notes if "traced among" in note)
 
 

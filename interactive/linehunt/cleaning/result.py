@@ -190,8 +190,13 @@ class Result(Catalogue):
     @cached_property
     def catalogue(self) -> Catalogue:
         """The lines alone, as `hunt` gives them, but with what was done to each."""
-        remarks = self._what_was_done()
-        catalogue = Catalogue(self._listing, self._tracing, remarks, _known=self._known)
+        catalogue = Catalogue(
+            self._listing,
+            self._tracing,
+            self._what_was_done(),
+            _known=self._known,
+            _annotated=self._annotated,
+        )
         vars(catalogue)["lines"] = self.lines  # the very same objects
         return catalogue
 

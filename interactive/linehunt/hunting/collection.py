@@ -5,7 +5,7 @@ them, compares them and shows them. It is immutable: each method returns a new l
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -30,6 +30,7 @@ class LineCollection(ABC):
     """Lines and combs, with the methods that any list of them has."""
 
     _known: tuple[KnownLine, ...] | None = None  # from `labelled`
+    _annotated: tuple[Line, ...] = ()  # from `annotated`, each with its label
     _selected: frozenset[PhaseModel] | None = None  # from `select`
 
     # What a subclass supplies.
@@ -113,10 +114,12 @@ class LineCollection(ABC):
     @cached_property
     def _labelled_lines(self) -> tuple[Line, ...]:
         lines = self._found_lines()
-        if self._known is None:
-            return tuple(lines)
-        labels = labels_of(lines, self._known, self._resolution)
-        return tuple(replace(line, label=label) for line, label in zip(lines, labels, strict=True))
+        labels = {}
+        if self._known is not None:
+            labels = dict(zip(lines, labels_of(lines, self._known, self._resolution), strict=True))
+        for annotated, line in naming.recognise(self._annotated, lines).items():
+            labels[line] = annotated.label
+        return tuple(replace(x, label=labels[x]) if x in labels else x for x in lines)
 
     @property
     def _left_out(self) -> tuple[Line, ...]:
@@ -180,7 +183,7 @@ class LineCollection(ABC):
         """Label the lines from a list of known lines.
 
         A line takes the label of each known band that it touches, unless it is over ten times
-        as wide as that band. The labels replace any earlier ones, and outlive a refit.
+        as wide as that band. This list replaces any earlier one, and outlives a refit.
 
         Parameters
         ----------
@@ -199,6 +202,39 @@ class LineCollection(ABC):
         'mains'
         """
         return self._changed(_known=as_known_lines(known))
+
+    def annotated(self, labels: Mapping[Line, str]) -> Self:
+        """Give single lines labels of your own, such as their cause.
+
+        They stand in place of those from `labelled`, and outlive a refit.
+
+        Parameters
+        ----------
+        labels : dict of Line to str
+
+        Returns
+        -------
+        A copy of this list in which those lines have these labels.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> found = lh.hunt(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> found.annotated({found.line(3): "transformer"}).line(3).label
+        'transformer'
+        """
+        if not isinstance(labels, Mapping):
+            raise LinehuntError(
+                f'annotated takes labels by line, as in {{found.line(hz=60): "mains"}}; '
+                f"not {labels!r:.60}"
+            )
+        annotated = {line.phase_model: line for line in self._annotated}
+        for named, label in labels.items():
+            if not isinstance(named, Line):
+                raise LinehuntError(f"{named!r:.60} is not a line; find it with .line(hz=...)")
+            line = self._same_line(named)
+            annotated[line.phase_model] = replace(line, label=str(label))
+        return self._changed(_annotated=tuple(annotated.values()))
 
     def select(
         self,

@@ -59,12 +59,19 @@ def named_in_hertz(lines: Sequence[Line], hz: float, within: float = NAMED_IN_HE
     return nearest_in_hertz(near, hz) if near else None
 
 
+def recognise(lines: Sequence[Line], among: Sequence[Line]) -> dict[Line, Line]:
+    """Which line of another result of the same data each of `lines` is, if it is `among` them."""
+    unused = {line.phase_model: line for line in among}
+    found = {line: unused.pop(line.phase_model) for line in lines if line.phase_model in unused}
+    others = [line for line in lines if line not in found]
+    if not others:
+        return found
+    return found | match_lines(others, list(unused.values()))
+
+
 def same_line(lines: Sequence[Line], line: Line) -> Line | None:
     """The one of `lines` that is `line`, which may come from another result of the same data."""
-    for own in lines:
-        if own.phase_model is line.phase_model:
-            return own
-    return match_lines([line], lines).get(line)
+    return recognise([line], lines).get(line)
 
 
 def nearest(lines: Sequence[Line], q: float, mains: float, nyquist: float) -> Line:

@@ -13,7 +13,7 @@ from ..threads import one_thread
 from ..wording import count, grouped
 from .coherence import coherent_channels
 from .line import Line
-from .matching import match_lines
+from .naming import recognise
 from .notes import Note, joined
 
 EXPECTED = 30  # channels, for the progress bar, if their number is not known beforehand
@@ -33,7 +33,7 @@ class Tracing:
 
     def with_channels(self, lines: Sequence[Line]) -> list[Line]:
         """Some lines, each with the channels that it was traced to."""
-        traced = self._recognised(lines)
+        traced = recognise(lines, self.lines)
         return [replace(x, channels=traced[x].channels) if x in traced else x for x in lines]
 
     def notes(self, lines: Sequence[Line]) -> list[Note]:
@@ -45,19 +45,12 @@ class Tracing:
             f"with a chance of {self.chance:g} of any false match."
         )
         notes = [Note(text, heading=heading, lines=matched), *self.skipped]
-        traced = self._recognised(lines)
+        traced = recognise(lines, self.lines)
         if untried := [line for line in lines if line not in traced]:
             heading = f"{count(len(untried), 'line')} not yet traced"
             text = f"The tracing came before {count(len(untried), 'line')} of these; trace again."
             notes.append(Note(text, heading=heading, lines=untried))
         return notes
-
-    def _recognised(self, lines: Sequence[Line]) -> dict[Line, Line]:
-        """The traced line that each of `lines` is: by identity, or after a new search by place."""
-        unused = {line.phase_model: line for line in self.lines}
-        traced = {x: unused.pop(x.phase_model) for x in lines if x.phase_model in unused}
-        others = [line for line in lines if line not in traced]
-        return traced | match_lines(others, list(unused.values()))
 
 
 def trace(
