@@ -6,6 +6,7 @@ import linehunt as lh
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.signal import resample
 
 LINES = {
     "tone": lambda s: s.tones(77.7, 300),
@@ -96,3 +97,33 @@ def test_a_step_of_a_table_may_be_left_to_auto(s):
     auto = lh.clean(s.noise + s.hum(), s.rate)
     stepped = auto.refit(n_b={0: "auto", 1.5: 3})
     assert [stepped.line(q).n_b for q in (1, 2)] == [auto.line(1).n_b, 3]
+
+
+def test_a_line_that_a_template_explains_stays_and_is_in_no_veto_list(scene, tmp_path):
+    s = scene(120)
+    orbit = 2 * np.pi * 71.3 * s.t + 3 * np.sin(s.t / 20)
+    x, templates = s.noise + s.hum() + s.wave(orbit, 30), {"pulsar": np.cos(orbit)}
+    result = lh.clean(x, s.rate, templates=templates).refit(n_b=5)
+    line = result.line(hz=71.3)
+    assert (line.template, line.removed, list(result.templates)) == ("pulsar", False, ["pulsar"])
+    assert "pulsar" in str(result).splitlines()[3]
+    assert [note.lines for note in result.notes if "pulsar" in note] == [(line,)]
+    for format, rows in (("notch", 2), ("known-lines", 2), ("csv", 3)):
+        lh.write_lines(tmp_path / format, result, format)
+        assert len(lh.read_lines(tmp_path / format)) == rows
+    assert result.refit(templates=None).line(hz=71.3).template is None
+    assert lh.hunt(x, s.rate, templates=templates).line(hz=71.3).template == "pulsar"
+
+
+def test_modulators_serve_every_channel_and_their_faults_are_noted(scene):
+    s = scene(120)
+    slow = np.cumsum(s.rng.normal(size=16 * 120))
+    pitch = np.sin(2 * np.pi * 0.4 * np.arange(16 * 120) / 16 + slow / 5)
+    sidebands = s.amplitude(150) * resample(pitch, len(s.t)) * np.cos(s.supply)
+    x = s.noise + s.hum() + sidebands
+    modulators = {"pitch": lh.Recording(pitch[:1600], 16), "dead": lh.Recording(0 * pitch, 16)}
+    channels = {"a": x, "b": x + s.rng.normal(size=len(x))}
+    for result in lh.clean_channels(channels, s.rate, modulators=iter(modulators.items())).values():
+        assert [name for name, _ in result.line(1).modulators] == ["pitch"]
+        assert "modulated by" in str(result)
+        assert re.search(r"throughout: dead.*pitch has no data for 2\d s", " ".join(result.notes))

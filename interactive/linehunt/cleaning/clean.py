@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from ..hunting.stages import as_witness, resolve_settings
+from ..hunting.aids.given import Aids
+from ..hunting.stages import resolve_settings
 from ..inputs import as_recording
 from ..progress import Progress
 from ..settings import Settings, takes_settings
-from .pipeline import Aids, run_cleaning
+from .pipeline import run_cleaning
 from .result import Result
 
 
@@ -16,6 +17,8 @@ def clean(
     sample_rate: float | None = None,
     *,
     witness: Any = None,
+    modulators: Any = None,
+    templates: Any = None,
     settings: Settings | None = None,
     progress: bool | Progress | None = None,
     **choices: Any,
@@ -31,6 +34,13 @@ def clean(
     witness : Recording, or any series that tells its rate, optional
         The supply's voltage, at any sample rate, covering the data by its start time.
         Default: build the reference from the harmonics in the data.
+    modulators : mapping of str to Recording, optional
+        Slow channels, such as alignment signals, at any rate and aligned by their start times.
+        The sidebands that they witness count as part of their line, and go with it. Anything
+        that `Catalogue.traced` takes will do.
+    templates : mapping of str to array_like or Recording, optional
+        Waveforms of signals that you know but for their amplitude and phase. Each is fitted
+        beside the lines and survives whole. A line that one explains has its name as `template`.
     settings : Settings, optional
         Stored settings, as `load_settings` gives them. The keywords below override them.
     progress : bool or function, optional
@@ -56,5 +66,5 @@ def clean(
     """
     recording = as_recording(data, sample_rate)
     settings = resolve_settings(settings, choices)
-    aids = Aids(as_witness(witness))
+    aids = Aids().updated(recording, witness=witness, modulators=modulators, templates=templates)
     return Result._of_new(run_cleaning(recording, settings, aids, progress))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.subtraction import cleaned_chunks, cleaned_recording
+from ..hunting.aids.given import Aids
 from ..hunting.listing import LISTED, Listing
 from ..hunting.stages import SEARCHED, check_frequencies, search_recording
 from ..progress import Progress, reporting
@@ -20,13 +21,6 @@ from .removal import Removal, plan_removal
 from .selection import check_names
 
 HUNT_SHARE = 0.8  # of the time that a cleaning takes, for the progress bar
-
-
-@dataclass(frozen=True, eq=False)
-class Aids:
-    """The other data that help a cleaning. They are data, and so are not among the settings."""
-
-    witness: Recording | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +78,7 @@ def run_cleaning(
         hunt_share = 0 if earlier else HUNT_SHARE
         if earlier is None:
             detections = search_recording(
-                recording, settings, aids.witness, lambda share: report(hunt_share * share)
+                recording, settings, aids, lambda share: report(hunt_share * share)
             )
             listing = Listing.of(detections, settings)
         elif _agree(earlier.settings, settings, LISTED):
@@ -103,7 +97,7 @@ def run_cleaning(
 
 
 def _searched_alike(earlier: Cleaning, settings: Settings, aids: Aids) -> bool:
-    return aids.witness is earlier.aids.witness and _agree(earlier.settings, settings, SEARCHED)
+    return aids is earlier.aids and _agree(earlier.settings, settings, SEARCHED)
 
 
 def _agree(one: Settings, other: Settings, names: tuple[str, ...]) -> bool:

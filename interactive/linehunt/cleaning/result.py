@@ -13,7 +13,6 @@ from ..hunting.catalogue import Catalogue, Remarks, frequencies
 from ..hunting.collection import Choice
 from ..hunting.columns import Column, chosen
 from ..hunting.line import Line
-from ..hunting.stages import as_witness
 from ..hunting.summary import note_on_no_supply
 from ..inputs import as_recording
 from ..progress import Progress
@@ -21,9 +20,8 @@ from ..recording import Recording, StoredRecording
 from ..settings import UNCHANGED, Settings, changes_settings
 from ..threads import one_thread
 from ..tuning import recommending, sweeps
-from ..tuning.injection import snr_lost
 from . import summary
-from .pipeline import Aids, Cleaning, run_cleaning
+from .pipeline import Cleaning, run_cleaning
 from .removal import Removal
 from .selection import n_b_by_hand
 
@@ -50,7 +48,7 @@ class Result(Catalogue):
 
     @classmethod
     def _of(cls, cleaning: Cleaning, among: tuple[str, ...] = ()) -> Self:
-        return cls(cleaning.listing, _cleaning=cleaning, _among=among)
+        return cls(cleaning.listing, cleaning.aids, _cleaning=cleaning, _among=among)
 
     @classmethod
     def _of_new(cls, cleaning: Cleaning, among: tuple[str, ...] = ()) -> Self:
@@ -143,27 +141,28 @@ class Result(Catalogue):
         """The settings that were used."""
         return self._cleaning.settings
 
-    @property
-    def witness(self) -> Recording | None:
-        """The recording of the supply's voltage, if one was given."""
-        return self._cleaning.aids.witness
-
     @changes_settings
     def refit(
-        self, progress: bool | Progress | None = None, *, witness: Any = UNCHANGED, **changes: Any
+        self,
+        progress: bool | Progress | None = None,
+        *,
+        witness: Any = UNCHANGED,
+        modulators: Any = UNCHANGED,
+        templates: Any = UNCHANGED,
+        **changes: Any,
     ) -> "Result":
         """Clean the same data with some settings changed, reusing the search where possible.
 
-        Only `witness`, `mains`, `method`, `protect`, `stretch`, `segments` and `chance` make it
-        search again. A list, such as `exclude`, replaces the earlier one. The lines keep their
-        labels and their traced channels.
+        Only `witness`, `modulators`, `templates`, `mains`, `method`, `protect`, `stretch`,
+        `segments` and `chance` make it search again. A list, such as `exclude`, replaces the
+        earlier one. The lines keep their labels and their traced channels.
 
         Parameters
         ----------
         progress : bool or function, optional
             Show a bar, or call a function with the share done. Default: a bar if it takes long.
-        witness : Recording or None
-            As for `clean`.
+        witness, modulators, templates
+            As for `clean`. None takes them away.
         {settings}
 
         Returns
@@ -178,20 +177,23 @@ class Result(Catalogue):
         >>> result.refit(exclude=[3]).line(3).removed
         False
         """
-        aids = self._cleaning.aids
-        if witness is not UNCHANGED:
-            aids = replace(aids, witness=as_witness(witness))
+        named = {"witness": witness, "modulators": modulators, "templates": templates}
+        given = {name: value for name, value in named.items() if value is not UNCHANGED}
+        aids = self._aids.updated(self.recording, **given)
         settings = self.settings.updated(**changes)
         cleaning = run_cleaning(self.recording, settings, aids, progress, self._cleaning)
         same_search = cleaning.listing.detections is self._detections
         among = self._among if same_search else ()
-        return replace(self, _listing=cleaning.listing, _cleaning=cleaning, _among=among)
+        return replace(
+            self, _listing=cleaning.listing, _aids=aids, _cleaning=cleaning, _among=among
+        )
 
     @cached_property
     def catalogue(self) -> Catalogue:
         """The lines alone, as `hunt` gives them, but with what was done to each."""
         catalogue = Catalogue(
             self._listing,
+            self._aids,
             self._tracing,
             self._what_was_done(),
             _known=self._known,
@@ -314,13 +316,7 @@ class Result(Catalogue):
         >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
         >>> tuned = result.refit(n_b=result.recommend().table)
         """
-        auto = self.refit(False, n_b="auto", line_n_b=None)
-        lines = [auto._own(line) for line in auto.lines if line.removed]
-        swept = [auto.sweep(line) for line in lines]
-        if signals is None or not lines:
-            return recommending.recommend(lines, swept)
-        lost = snr_lost(auto, lines, swept[0].n_b.tolist(), signals, snr)
-        return recommending.recommend(lines, swept, lost)
+        return recommending.recommend_for(self._cleaning, signals, snr)
 
     @property
     def best_stretch(self) -> int | None:
@@ -385,11 +381,6 @@ class Result(Catalogue):
     # Old names, until their users have moved.
 
     by_hand = _by_hand
-
-    @staticmethod
-    def of(recording: Any, settings: Any, witness: Any, progress: Any, earlier: Any = None) -> Any:
-        before = earlier and earlier._cleaning
-        return Result._of(run_cleaning(recording, settings, Aids(witness), progress, before))
 
 
 def _retention_if_removed(line: Line) -> float | None:

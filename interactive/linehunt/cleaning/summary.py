@@ -8,7 +8,13 @@ from ..errors import ParameterName
 from ..hunting.line import Line
 from ..hunting.listing import Listing
 from ..hunting.notes import Note, joined
-from ..hunting.summary import count_kinds, notes_on_gaps, notes_on_supply, why_no_supply
+from ..hunting.summary import (
+    count_kinds,
+    notes_on_aids,
+    notes_on_gaps,
+    notes_on_supply,
+    why_no_supply,
+)
 from ..wording import Parameter, count, some
 from .pipeline import Cleaning
 from .selection import names_of_no_line
@@ -76,8 +82,10 @@ def notes_on_cleaning(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
     return [
         *notes_on_gaps(listing.record, "left as they are"),
         *notes_on_supply(listing.record, listing.reference),
+        *notes_on_aids(listing.record, lines),
         *_on_names(listing),
         *_on_protection(cleaning, lines),
+        *_on_templates(cleaning, lines),
         *_on_pedestals(cleaning, lines),
         *_on_what_stays(lines),
         *_on_losses(lines, listing.settings.keep),
@@ -137,6 +145,22 @@ def _on_narrow_protection(cleaning: Cleaning, lines: Sequence[Line], hz: float) 
     return [Note(text, Parameter("templates"), ".", heading=heading, lines=[nearest])]
 
 
+def _on_templates(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
+    confused = {
+        phase_model
+        for phase_model, fit in cleaning.removal.fits.items()
+        if fit.waveforms and not fit.estimator().can_tell_known_from_line
+    }
+    staying = [line for line in lines if line.phase_model in confused]
+    if not staying:
+        return []
+    text = (
+        f"A template is too like the line at {_frequencies(staying)} to be told from it, "
+        "so part of that line stays."
+    )
+    return [Note(text, heading="A line stays for a template", lines=staying)]
+
+
 def _on_pedestals(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
     fits = cleaning.removal.fits
     scaled = [x for x in lines if x.removed and fits[x.phase_model].pedestal is not None]
@@ -160,7 +184,8 @@ def _on_what_stays(lines: Sequence[Line]) -> list[Note]:
             f"The cleaned data stand over {HIGH_DB:g} dB above the floor at {_frequencies(high)}."
         )
         notes.append(Note(text, heading=f"{count(len(high), 'line')} above the floor", lines=high))
-    if unsure := [line for line in lines if line.kind == "unsure" and not line.removed]:
+    left_in = [line for line in lines if not line.removed and not line.template]
+    if unsure := [line for line in left_in if line.kind == "unsure"]:
         heading = f"{count(len(unsure), 'unsure line')} left in"
         advice = ". To remove one, give its q in "
         notes.append(

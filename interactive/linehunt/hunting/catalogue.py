@@ -19,6 +19,7 @@ from ..progress import Progress
 from ..recording import Recording
 from ..settings import Settings
 from . import summary
+from .aids.given import Aids
 from .bands import Band, measured_bands
 from .chance import false_peaks
 from .collection import LineCollection
@@ -54,6 +55,7 @@ class Catalogue(LineCollection):
     """
 
     _listing: Listing
+    _aids: Aids
     _tracing: Tracing | None = None
     _remarks: Remarks | None = None  # if this is the catalogue of a result
 
@@ -68,6 +70,21 @@ class Catalogue(LineCollection):
     def settings(self) -> Settings:
         """The settings that were used."""
         return self._listing.settings
+
+    @property
+    def witness(self) -> Recording | None:
+        """The recording of the supply's voltage, if one was given."""
+        return self._aids.witness
+
+    @property
+    def modulators(self) -> Mapping[str, Recording] | None:
+        """The slow channels that were given, by name, or None."""
+        return self._aids.modulators or None
+
+    @property
+    def templates(self) -> Mapping[str, Recording] | None:
+        """The known waveforms that were given, by name, or None."""
+        return self._aids.templates or None
 
     @property
     def reference(self) -> Reference | None:
@@ -97,7 +114,7 @@ class Catalogue(LineCollection):
     @property
     def notes(self) -> tuple[str, ...]:
         """What else the user should know: gaps, a missing supply, channels that were traced."""
-        return (*summary.notes_on_hunt(self._listing), *self._notes_on_tracing)
+        return (*summary.notes_on_hunt(self._listing, self.lines), *self._notes_on_tracing)
 
     def traced(
         self,
@@ -249,6 +266,12 @@ class Catalogue(LineCollection):
         """The line as the listing holds it, given any copy of it, or its q."""
         phase_model = self._named(line).phase_model
         return next(own for own in self._listing.rows if own.phase_model is phase_model)
+
+    @property
+    def _recordings(self) -> list[Recording]:
+        aids = self._aids
+        witness = [aids.witness] if aids.witness else []
+        return [self.recording, *witness, *aids.modulators.values(), *aids.templates.values()]
 
     @property
     def _was_cleaned(self) -> bool:

@@ -83,6 +83,11 @@ class LineCollection(ABC):
         """What else the user should know."""
 
     @property
+    def _recordings(self) -> list[Any]:
+        """The recordings that the lines came from. Their files must never be replaced."""
+        return []
+
+    @property
     def _was_cleaned(self) -> bool:
         """Whether the lines tell of a cleaning."""
         return False

@@ -9,10 +9,11 @@ from ..inputs import as_recording
 from ..progress import Progress, reporting
 from ..settings import Settings, takes_settings
 from ..threads import one_thread
+from .aids.given import Aids
 from .catalogue import Catalogue
 from .listing import Listing
 from .scanning import scan_stretch
-from .stages import as_witness, resolve_settings, search_recording
+from .stages import resolve_settings, search_recording
 
 
 @takes_settings
@@ -21,6 +22,8 @@ def hunt(
     sample_rate: float | None = None,
     *,
     witness: Any = None,
+    modulators: Any = None,
+    templates: Any = None,
     settings: Settings | None = None,
     progress: bool | Progress | None = None,
     **choices: Any,
@@ -39,6 +42,13 @@ def hunt(
     witness : Recording, or any series that tells its rate, optional
         The supply's voltage, at any sample rate, covering the data by its start time.
         Default: build the reference from the harmonics in the data.
+    modulators : mapping of str to Recording, optional
+        Slow channels, such as alignment signals, at any rate and aligned by their start times.
+        The sidebands that they witness count as part of their line, and go with it. Anything
+        that `Catalogue.traced` takes will do.
+    templates : mapping of str to array_like or Recording, optional
+        Waveforms of signals that you know but for their amplitude and phase. Each is fitted
+        beside the lines and survives whole. A line that one explains has its name as `template`.
     settings : Settings, optional
         Stored settings, as `load_settings` gives them. The keywords below override them.
     progress : bool or function, optional
@@ -62,9 +72,10 @@ def hunt(
     """
     recording = as_recording(data, sample_rate)
     settings = resolve_settings(settings, choices)
+    aids = Aids().updated(recording, witness=witness, modulators=modulators, templates=templates)
     with one_thread(), reporting(progress, "Hunting") as report:
-        detections = search_recording(recording, settings, as_witness(witness), report)
-        return Catalogue(Listing.of(detections, settings))
+        detections = search_recording(recording, settings, aids, report)
+        return Catalogue(Listing.of(detections, settings), aids)
 
 
 def scan(

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Sequence
 from ..core.record import Record
 from ..core.reference import Reference
 from ..errors import ParameterName
-from ..wording import Message, Parameter, count
+from ..wording import Message, Parameter, count, some
 from .line import Comb, Line
 from .listing import Listing
 from .notes import Note
 from .supply.scoring import NOMINAL, RANGE_HZ
 
 LEAST_SILENCE = 1.0  # seconds without a supply that are worth a note; less is rounding at the ends
+LEAST_MISSING = 0.5  # likewise for the seconds that a modulator lacks
 
 
 def count_kinds(lines: Iterable[Line]) -> str:
@@ -107,9 +108,34 @@ def notes_on_supply(record: Record, reference: Reference | None) -> list[Note]:
     return notes
 
 
-def notes_on_hunt(listing: Listing) -> list[Note]:
+def notes_on_aids(record: Record, lines: Sequence[Line]) -> list[Note]:
+    """Notes on modulators that lack data, and on the lines that templates explain."""
+    notes = []
+    if idle := [name for name, x in record.modulators.items() if not x.values.any()]:
+        text = f"Not used as modulators, being constant or absent throughout: {some(idle)}."
+        notes.append(Note(text, heading=f"{count(len(idle), 'modulator')} not used"))
+    for name, modulator in record.modulators.items():
+        if modulator.missing > LEAST_MISSING and name not in idle:
+            notes.append(
+                Note(
+                    f"The modulator {name} has no data for {modulator.missing:.0f} s, where the "
+                    "window alone follows the line.",
+                    heading=f"{name} lacks {modulator.missing:.0f} s",
+                    lines=[line for line in lines if name in dict(line.modulators)],
+                )
+            )
+    if explained := [line for line in lines if line.template]:
+        named = some([f"{line.template} at {line.frequency:.3f} Hz" for line in explained])
+        heading = f"Templates explain {count(len(explained), 'line')}"
+        text = f"{heading}: {named}. No notch or known-lines list will hold such a line."
+        notes.append(Note(text, heading=heading, lines=explained))
+    return notes
+
+
+def notes_on_hunt(listing: Listing, lines: Sequence[Line]) -> list[Note]:
     notes = notes_on_gaps(listing.record, "not searched")
     notes += notes_on_supply(listing.record, listing.reference)
+    notes += notes_on_aids(listing.record, lines)
     if listing.reference is None:
         notes.append(note_on_no_supply(listing))
     return notes

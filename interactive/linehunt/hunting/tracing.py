@@ -63,7 +63,7 @@ def trace(
 ) -> Tracing:
     """Compare the lines of a record with each channel in turn."""
     with one_thread(), reporting(progress, "Tracing") as report:
-        pairs = _one_at_a_time(channels, sample_rate, report)
+        pairs = each_channel(channels, sample_rate, report)
         matches = coherent_channels(record, lines, pairs, chance)
         report(1)
     skipped = [
@@ -77,7 +77,7 @@ def trace(
     return Tracing(tuple(traced), matches.tried, chance, tuple(skipped))
 
 
-def _one_at_a_time(
+def each_channel(
     channels: Any, sample_rate: float | None, report: Progress
 ) -> Iterator[tuple[str, Recording]]:
     """Names and recordings. An iterator, or a mapping that reads on demand, is not run ahead."""
@@ -91,6 +91,9 @@ def _one_at_a_time(
             raise LinehuntError(f"expected (name, recording) pairs, not a {type(pair).__name__}")
         yield from as_channels(dict([pair]), sample_rate).items()
         report(done / (total or done + EXPECTED))
+
+
+_one_at_a_time = each_channel
 
 
 def _is_pair(item: Any) -> bool:

@@ -13,12 +13,14 @@ import numpy as np
 from ...core.baseband import Span
 from ...core.record import Gap, Record
 from ...errors import LinehuntError
+from ...hunting.aids.given import Aids
+from ...hunting.aids.hunting import detect_with_aids, refine_with_aids, with_aids
 from ...hunting.detections import Detections
 from ...hunting.hunter import detect_lines
 from ...hunting.lending import with_lent_lines
 from ...hunting.listing import Listing
 from ...hunting.notes import Note
-from ...hunting.stages import as_witness, check_frequencies, resolve_settings
+from ...hunting.stages import check_frequencies, resolve_settings
 from ...hunting.supply.finding import reference_from_witness
 from ...hunting.supply.sharing import Share, shared_supplies
 from ...hunting.usable.gaps import SHORTEST
@@ -29,7 +31,7 @@ from ...recording import Recording
 from ...settings import Settings, takes_settings
 from ...threads import one_thread
 from ...wording import some
-from ..pipeline import Aids, Cleaning
+from ..pipeline import Cleaning
 from ..removal import plan_removal
 from ..result import Result
 from ..selection import check_names
@@ -49,6 +51,8 @@ def clean_channels(
     sample_rate: float | None = None,
     *,
     witness: Any = None,
+    modulators: Any = None,
+    templates: Any = None,
     settings: Settings | None = None,
     progress: bool | Progress | None = None,
     **choices: Any,
@@ -66,6 +70,8 @@ def clean_channels(
         In hertz; needed only if the data do not tell it.
     witness : Recording, or any series that tells its rate, optional
         The supply's voltage, which then serves every channel.
+    modulators, templates : mapping, optional
+        As for `clean`. Each channel is tried against all of them.
     settings : Settings, optional
         Stored settings, as `load_settings` gives them. The keywords below override them.
     progress : bool or function, optional
@@ -91,10 +97,11 @@ def clean_channels(
     """
     channels = _on_one_time_scale(as_channels(data, sample_rate))
     settings = resolve_settings(settings, choices)
-    aids = Aids(as_witness(witness))
+    dated = max(channels.values(), key=lambda channel: bool(channel.time_scale))
+    shared = Aids().updated(dated, witness=witness, modulators=modulators)
     with one_thread(), reporting(progress) as report:
-        records, broken = _prepare(channels, settings, report)
-        found, notes = _search(records, settings, aids.witness, report)
+        records, aids, broken = _prepare(channels, settings, shared, templates, report)
+        found, notes = _search(records, settings, shared.witness, report)
         listings = {name: Listing.of(found[name], settings) for name in found}
         check_names(listings.values())
         for name, why in broken.items():
@@ -105,10 +112,10 @@ def clean_channels(
         for name in _counted(channels, report, HUNTED, 1):
             listing = listings[name]
             own_notes = [notes[name]] if name in notes else []
-            if not aids.witness and has_unconfirmed_supply(listing):
+            if not shared.witness and has_unconfirmed_supply(listing):
                 own_notes.append(ASSUMED_SUPPLY)
             removal = plan_removal(listing, listing.settings, None, _no_progress)
-            cleaning = Cleaning(settings, aids, listing, removal)
+            cleaning = Cleaning(settings, aids.get(name, shared), listing, removal)
             results[name] = Result._of_new(cleaning, tuple(own_notes))
     return Results(data, results, tuple(dict.fromkeys(notes.values())))
 
@@ -120,9 +127,14 @@ def _on_one_time_scale(channels: Mapping[str, Recording]) -> dict[str, Recording
 
 
 def _prepare(
-    channels: Mapping[str, Recording], settings: Settings, report: Progress
-) -> tuple[dict[str, Record], dict[str, str]]:
-    """The records that can be cleaned, and what is wrong with the other channels."""
+    channels: Mapping[str, Recording],
+    settings: Settings,
+    shared: Aids,
+    templates: Any,
+    report: Progress,
+) -> tuple[dict[str, Record], dict[str, Aids], dict[str, str]]:
+    """The records that can be cleaned, their aids, and what is wrong with the other channels."""
+    aids: dict[str, Aids] = {}
     records: dict[str, Record] = {}
     broken: dict[str, str] = {}
     errors: list[LinehuntError] = []
@@ -133,6 +145,7 @@ def _prepare(
             continue
         try:
             check_frequencies(settings, channels[name])
+            aids[name] = shared.updated(channels[name], templates=templates)
             record = prepare_record(channels[name], settings.segments, settings.stretch)
         except LinehuntError as error:
             errors.append(error)
@@ -143,10 +156,11 @@ def _prepare(
             continue
         # Channels of one timing share one span, since its grids are costly.
         timing = (record.span.size, record.span.rate, record.span.ramp, record.span.dips)
-        records[name] = replace(record, span=spans.setdefault(timing, record.span))
+        record = replace(record, span=spans.setdefault(timing, record.span))
+        records[name] = with_aids(record, aids[name])
     if errors and not records:
         raise LinehuntError("no channel can be cleaned: ", errors[0].message)
-    return records, broken
+    return records, aids, broken
 
 
 def _search(
@@ -160,10 +174,12 @@ def _search(
         record = records[name]
         if record in shares:
             reference, leader, feeds = shares[record]
-            found[name] = detect_lines(record, reference, settings, feeds, _no_progress)
+            if feeds:
+                reference = refine_with_aids(record, reference, settings)
+            found[name] = detect_with_aids(record, reference, settings, feeds, _no_progress)
             grids.setdefault(leader, []).append(name)
         else:
-            found[name] = detect_lines(record, None, settings, False, _no_progress)
+            found[name] = detect_with_aids(record, None, settings, False, _no_progress)
     for names in grids.values():
         found |= with_lent_lines({name: found[name] for name in names}, settings.chance)
     if not grids_differ:

@@ -97,7 +97,7 @@ def write_lines(
     else:
         rows = _bands_list(lists, format)
 
-    inputs = [getattr(x, name, None) for x in lists.values() for name in ("recording", "witness")]
+    inputs = [recording for found in lists.values() for recording in found._recordings]
     with (
         atomic_write(path, overwrite, inputs) as draft,
         draft.open("w", encoding="utf-8", newline="") as file,
