@@ -378,10 +378,6 @@ class Result(Catalogue):
             vars(changed)["cleaned"] = self.cleaned
         return changed
 
-    # Old names, until their users have moved.
-
-    by_hand = _by_hand
-
 
 def _retention_if_removed(line: Line) -> float | None:
     return line.worst_retention if line.removed else None

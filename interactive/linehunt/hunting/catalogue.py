@@ -352,12 +352,6 @@ class Catalogue(LineCollection):
 
     detections = _detections
     record = _record
-    tracing = _notes_on_tracing
-
-    def remarked(self, remarks: Remarks) -> Self:
-        done = self._what_was_done() or {}
-        merged = {key: {**done.get(key, {}), **remarks.get(key, {})} for key in {*done, *remarks}}
-        return self._changed(_remarks=merged)
 
 
 def frequencies(hz: Any) -> np.ndarray:

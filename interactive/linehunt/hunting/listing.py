@@ -20,9 +20,8 @@ from ..settings import Settings
 from ..wording import Parameter
 from .detections import Detections
 from .line import Comb, Line
-from .naming import NAMED_HZ, named, named_in_hertz, place
+from .naming import named, named_in_hertz, place
 
-order = place
 LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change a listing
 TAKE_UP = 10  # Δq within which a drifting line is taken up from a given q, as in the paper
 EXACTLY_HZ = 1e-9  # the lines of the setting q are all meant, however close they lie
@@ -176,7 +175,3 @@ def _line_at_q(detections: Detections, settings: Settings, setting: str, q: floa
         if line and _drifts(line):
             return replace(line, q=q)
     return detections.named(q, 0)
-
-
-Catalogue = Listing
-__all__ = ["NAMED_HZ", "Catalogue", "Listing", "named", "order"]

@@ -22,22 +22,22 @@ def count_kinds(lines: Iterable[Line]) -> str:
     return ", ".join(f"{counts[kind]} {kind}" for kind in sorted(counts))
 
 
-def count_lines(lines: Sequence[Line], combs: Sequence[Comb]) -> str:
-    """Such as "40 lines, 12 of them in 1 comb"."""
-    counted = count(len(lines), "line")
-    if not combs:
-        return counted
-    teeth = sum(len(comb.lines) for comb in combs)
-    return f"{counted}, {teeth} of them in {count(len(combs), 'comb')}"
+def count_lines(lines: Sequence[Line], combs: Sequence[Comb], kinds: bool = False) -> str:
+    """Such as "40 lines, 12 of them in 1 comb". With `kinds`, the lines are counted by kind too."""
+    text = count(len(lines), "line")
+    if kinds and lines:
+        text += f" ({count_kinds(lines)})"
+    if combs:
+        teeth = sum(len(comb.lines) for comb in combs)
+        text += f", {teeth} of them in {count(len(combs), 'comb')}"
+    return text
 
 
 def of_hunt(
     lines: Sequence[Line], combs: Sequence[Comb], reference: Reference | None, left_out: int
 ) -> Note:
     """The summary of a hunt. So many lines were `left_out` of a selection."""
-    text = count_lines(lines, combs)
-    if reference and lines:
-        text += f" ({count_kinds(lines)})"
+    text = count_lines(lines, combs, kinds=reference is not None)
     if left_out:
         text += f", selected from {len(lines) + left_out}"
     if reference:

@@ -6,10 +6,9 @@ from typing import Any
 
 from ..errors import LinehuntError
 from ..wording import Message
-from .columns import Column, describe_comb
+from .columns import Column
 from .line import Comb, Line
 
-teeth = describe_comb
 Rows = list[tuple[str, ...]]  # the headings first; the last column is free text
 
 # The types of a DataFrame's columns in which some lines have no value.

@@ -100,12 +100,3 @@ class Results(Mapping[str, Result]):
 
     def _repr_html_(self) -> str:
         return table.html(self.summary, self.notes, summary.rows(self))
-
-
-def __getattr__(name: str) -> Any:
-    """An old name, until its users have moved."""
-    if name == "clean_channels":
-        from .clean import clean_channels
-
-        return clean_channels
-    raise AttributeError(name)
