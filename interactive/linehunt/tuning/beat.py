@@ -17,7 +17,6 @@ from ..core.window import cached_window
 from ..errors import LinehuntError
 from ..hunting.line import Line
 from ..hunting.peaks import interpolate_peak
-from ..hunting.relations import families, sidebands  # noqa: F401
 from .arguments import checked_result
 from .sweeps import density_about, frequencies_about, window_of
 

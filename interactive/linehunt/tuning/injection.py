@@ -13,12 +13,12 @@ import numpy as np
 
 from ..cleaning.pipeline import Cleaning, run_cleaning
 from ..errors import LinehuntError, about, number
+from ..inputs.placing import placed
 from ..progress import Progress
 from ..settings import Settings
 from ..wording import Parameter
 from .detection import SignalFilter
 from .passing import passed_through
-from .signals import placed
 
 
 class Outcome(NamedTuple):
@@ -44,6 +44,11 @@ class InjectedSignal:
     """
 
     def __init__(self, plain: Cleaning, signal: Any, snr: float | None = None) -> None:
+        if signal is None or np.isscalar(signal):
+            raise LinehuntError(
+                f"a signal is a series of samples, not {signal!r:.60}; "
+                "make one with lh.tone, lh.chirp or lh.burst"
+            )
         self._plain = plain
         self._latest: Cleaning | None = None
         self.samples = placed(signal, plain.recording)

@@ -78,10 +78,11 @@ def _pull_on_reference(removal: Removal, signal: Spectrum) -> np.ndarray:
     for fit in harmonics:
         line_power = fit.band.weight * power(fit.amplitude)
         weight = fit.reference_share * fit.band.weight.sum() / max(line_power.sum(), 1e-30)
-        # Protected signals were kept out of the reference. Others that the fit spares were not.
+        # Protected tones, templates and witnessed sidebands were kept out of the reference.
+        # The neighbouring lines that the fit spares were not.
         protected = tuple(each for each in fit.spared if each in detections.protected)
         steady = replace(fit, spared=protected, spared_loosely=()).estimator(fit.band.size)
-        series = steady.without_spared(fit.demodulate(signal))
+        series = steady.without_known(fit.demodulate(signal))
         error = (series * fit.amplitude.conj()).imag / fit.phase_model.q
         weighted_error += weight * fit.band.downsample(error, slow).real
         precision += weight * fit.band.downsample(line_power, slow).real
@@ -99,7 +100,7 @@ def _pull_on_frequency(fit: Fit, signal: Spectrum, pulled: np.ndarray) -> np.nda
     line_power = fit.band.weight * power(fit.amplitude).astype(float)
     if not line_power.any():
         return np.zeros(fit.band.size)
-    series = fit.estimator().without_spared(fit.demodulate(signal))
+    series = fit.estimator().without_known(fit.demodulate(signal))
     weighted_error = (series * fit.amplitude.conj()).imag - line_power * pulled
     elapsed = fit.band.times - np.average(fit.band.times, weights=line_power)
     return elapsed * (weighted_error @ elapsed) / (line_power @ elapsed**2)

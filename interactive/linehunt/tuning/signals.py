@@ -1,4 +1,4 @@
-"""Signals to inject: a tone, an inspiral, a burst, and the user's own.
+"""Signals to inject: a tone, an inspiral and a burst.
 
 Each comes out as an array as long as the recording, which `injection` adds to it.
 """
@@ -143,33 +143,6 @@ def burst(
     turns = _below_nyquist(hz, recording) * _seconds_since(at, recording)
     envelope = 0.5 ** ((2 * turns / number("cycles", cycles, above=0)) ** 2)
     return number("amplitude", amplitude) * envelope * np.cos(2 * np.pi * turns)
-
-
-def placed(signal: Any, recording: Recording) -> np.ndarray:
-    """A signal's samples beside a recording's. A series of another length goes by its start."""
-    if signal is None or np.isscalar(signal):
-        raise LinehuntError(
-            f"a signal is a series of samples, not {signal!r:.60}; "
-            "make one with lh.tone, lh.chirp or lh.burst"
-        )
-    signal = as_recording(signal, recording.sample_rate).on_time_scale(recording.time_scale)
-    samples = np.array(signal.samples[:], float)
-    size = len(recording.samples)
-    if len(samples) != size:
-        first = round((signal.start - recording.start) * recording.sample_rate)
-        overlaps = -len(samples) < first < size
-        if not (signal.start and overlaps):
-            raise LinehuntError(
-                f"the signal has {len(samples)} samples and the recording {size}; make them "
-                f"equal, or give the signal a start between {recording.start:.15g} and "
-                f"{recording.start + recording.duration:.15g}, as in lh.Recording(x, rate, start)"
-            )
-        inside = samples[max(-first, 0) : size - first]
-        zeros_before = max(first, 0)
-        samples = np.pad(inside, (zeros_before, size - zeros_before - len(inside)))
-    if not np.isfinite(samples).all() or not samples.any():
-        raise LinehuntError("the signal to inject must be finite and not all zero")
-    return samples
 
 
 def _recording_of(data: Any) -> Recording:
