@@ -315,7 +315,7 @@ class LineCollection(ABC):
 
         Parameters
         ----------
-        earlier : Catalogue or Result
+        earlier : Catalogue, Result or Survey
             Of the same channel, in the same unit. Its rate and length may differ.
 
         Returns
@@ -332,7 +332,8 @@ class LineCollection(ABC):
         """
         if not isinstance(earlier, LineCollection):
             raise LinehuntError(
-                f"compare needs what lh.hunt or lh.clean gives, not a {type(earlier).__name__}"
+                "compare needs what lh.hunt, lh.clean or lh.survey gives, "
+                f"not a {type(earlier).__name__}"
             )
         return changes_between(self, earlier)
 

@@ -16,7 +16,7 @@ from ...hunting.columns import COLUMNS, Column, chosen
 from ...hunting.comparing import Changes
 from ...hunting.line import Comb, Line
 from ...wording import Parameter
-from ..output import atomic_write, escape_formula
+from ..output import as_path, atomic_write, check_target, escape_formula
 from ..source import refusals
 
 FORMATS = ("csv", "known-lines", "notch")
@@ -97,6 +97,8 @@ def write_lines(
     else:
         rows = _bands_list(lists, format)
 
+    for found in lists.values():
+        check_target(as_path(path), overwrite, getattr(found, "_files", ()))  # a survey's
     inputs = [recording for found in lists.values() for recording in found._recordings]
     with (
         atomic_write(path, overwrite, inputs) as draft,
@@ -123,8 +125,8 @@ def _by_channel(result: object) -> dict[str | None, LineCollection]:
     for name, found in lists.items():
         if not isinstance(found, LineCollection):
             raise LinehuntError(
-                f"cannot list a {type(found).__name__}; pass what lh.hunt or lh.clean returned, "
-                "or a part of it from .select(...)"
+                f"cannot list a {type(found).__name__}; pass what lh.hunt, lh.clean or lh.survey "
+                "returned, or a part of it from .select(...)"
             )
         checked[name] = found
     return checked
