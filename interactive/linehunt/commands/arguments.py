@@ -44,6 +44,7 @@ def _parsers() -> list[Parser]:
     _add_reading(hunt)
     _add_outputs(hunt)
     _add_search(hunt)
+    _add_aids(hunt)
     _add_other_recordings(hunt)
     _add_many(hunt)
     hunt.set_defaults(output=None, format=None, all_channels=False)
@@ -53,9 +54,10 @@ def _parsers() -> list[Parser]:
     _add_reading(clean, all_channels=True)
     _add_outputs(clean, has_data=True)
     _add_search(clean)
+    _add_aids(clean)
     _add_removal(clean)
     _add_many(clean)
-    clean.set_defaults(against=None, trace=[])
+    clean.set_defaults(against=None, trace=[], trace_sample_rate=None)
 
     survey.add_arguments(command("survey", survey.SUMMARY))
 
@@ -145,9 +147,39 @@ def _add_search(command: Parser) -> None:
         metavar=("START", "END"),
         help="use only this span; may be repeated",
     )
+
+
+def _add_aids(command: Parser) -> None:
+    add = command.add_argument_group("other data that help").add_argument
     add("--witness", type=as_path, metavar="FILE", help="a recording of the supply voltage")
     add("--witness-channel", metavar="NAME", help="its channel; with no --witness, in FILE itself")
     add("--witness-sample-rate", type=float, metavar="HZ", help="if its file does not give it")
+    files: dict[str, Any] = {"type": as_path, "action": "append", "default": [], "metavar": "FILE"}
+    names: dict[str, Any] = {"action": "append", "default": [], "metavar": "NAME"}
+    add(
+        "--modulators",
+        "--modulator",
+        **files,
+        help="slow channels that may modulate the lines; may be repeated",
+    )
+    add(
+        "--modulator-channel",
+        **names,
+        help="take only this one; with no --modulators, in FILE itself; may be repeated",
+    )
+    add("--modulator-sample-rate", type=float, metavar="HZ", help="if their files do not give it")
+    add(
+        "--templates",
+        "--template",
+        **files,
+        help="waveforms of signals that must survive whole; may be repeated",
+    )
+    add(
+        "--template-channel",
+        **names,
+        help="take only this one; with no --templates, in FILE itself; may be repeated",
+    )
+    add("--template-sample-rate", type=float, metavar="HZ", help="default: as --sample-rate")
 
 
 def _add_removal(command: Parser) -> None:

@@ -1,7 +1,7 @@
 """One file's hunt or cleaning, as a job that any process can run."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,6 +17,7 @@ from ..files.writing import write_noted
 from ..hunting.catalogue import Catalogue
 from ..hunting.hunt import hunt
 from ..hunting.line import KnownLine
+from ..inputs.labels import unique
 from ..recording import Recording
 from ..settings import Settings
 from ..threads import capture_warnings
@@ -40,6 +41,8 @@ class Job:
     witness: Source | None = None
     against: Source | None = None
     traces: tuple[Source, ...] = ()
+    modulators: tuple[Source, ...] = ()
+    templates: tuple[Source, ...] = ()
     all_channels: bool = False
     known: tuple[KnownLine, ...] = ()
     band: tuple[float, float] | None = None
@@ -54,11 +57,15 @@ class Job:
             origin["channel"] = ["all"]
         if self.witness:
             origin["witness"] = describe(self.witness, self.path)
+        if self.modulators:
+            origin["modulator"] = [describe(source, self.path) for source in self.modulators]
+        if self.templates:
+            origin["template"] = [describe(source, self.path) for source in self.templates]
         return origin
 
     def other_files(self) -> list[Path]:
         """The recordings that the job reads beside its own."""
-        sources = [self.witness, self.against, *self.traces]
+        sources = [self.witness, self.against, *self.traces, *self.modulators, *self.templates]
         return [source.path for source in sources if source and source.path]
 
     def absolute(self) -> "Job":
@@ -69,6 +76,8 @@ class Job:
             witness=self.witness and self.witness.absolute(),
             against=self.against and self.against.absolute(),
             traces=tuple(source.absolute() for source in self.traces),
+            modulators=tuple(source.absolute() for source in self.modulators),
+            templates=tuple(source.absolute() for source in self.templates),
             outputs={role: path.absolute() for role, path in self.outputs.items()},
         )
 
@@ -149,33 +158,34 @@ def _write_outputs(job: Job, found: Any, changes: Any, progress: bool | None) ->
 
 
 def _clean(job: Job, open_files: ExitStack, progress: bool | None) -> Any:
-    open_data: Any = opened_channels if job.all_channels else opened
-    clean_data: Any = clean_channels if job.all_channels else clean
-    data = open_files.enter_context(open_data(job.path, **job.source.options()))
-    witness = _open_witness(job, open_files)
+    channels = _open_data(job, open_files)
+    aids = _read_aids(job, channels, open_files)
+    result: Any
     with about(job.path):
-        result = clean_data(data, settings=job.settings, witness=witness, progress=progress)
+        if job.all_channels:
+            result = clean_channels(channels, settings=job.settings, progress=progress, **aids)
+        else:
+            (recording,) = channels.values()
+            result = clean(recording, settings=job.settings, progress=progress, **aids)
     return result.labelled(job.known) if job.known else result
 
 
 def _hunt(job: Job, open_files: ExitStack, progress: bool | None) -> Catalogue:
-    options = job.source.options()
-    names = [options.pop("channel", None)]
-    channels = open_files.enter_context(opened_channels(job.path, names, **options))
-    name, recording = next(iter(channels.items()))
-    witness = _open_witness(job, open_files)
+    channels = _open_data(job, open_files)
+    aids = _read_aids(job, channels, open_files)
+    (recording,) = channels.values()
     with about(job.path):
-        found = hunt(recording, settings=job.settings, witness=witness, progress=progress)
+        found = hunt(recording, settings=job.settings, progress=progress, **aids)
     if job.band:
         found = found.select(band=job.band)
     if job.traces:
         with _reading_for("trace"):
-            found = found.traced(_other_channels(job, job.traces, name), progress=progress)
+            found = found.traced(_other_channels(job, job.traces, channels), progress=progress)
     return found.labelled(job.known)
 
 
 def _earlier_job(job: Job, source: Source) -> Job:
-    """The hunt to compare with. Segments, and a witness in a file apart, are for other times."""
+    """The hunt to compare with. Segments, and aids in files apart, are for other times."""
     has_own_witness = job.witness is not None and job.witness.path is None
     return replace(
         job,
@@ -183,14 +193,46 @@ def _earlier_job(job: Job, source: Source) -> Job:
         source=source,
         settings=job.settings.updated(segments=None),
         witness=job.witness if has_own_witness else None,
+        modulators=tuple(each for each in job.modulators if each.path is None),
+        templates=tuple(each for each in job.templates if each.path is None),
         traces=(),
     )
 
 
+def _open_data(job: Job, open_files: ExitStack) -> Mapping[str, Recording]:
+    """The channel to work on, or all of them, by name. The samples stay on disk."""
+    options = job.source.options()
+    channel = options.pop("channel", None)
+    names = None if job.all_channels else [channel]
+    return open_files.enter_context(opened_channels(job.path, names, **options))
+
+
+def _read_aids(job: Job, data: Mapping[str, Recording], open_files: ExitStack) -> dict[str, Any]:
+    """The keywords `witness`, `modulators` and `templates`, as far as the job has them."""
+    aids: dict[str, Any] = {}
+    if job.witness:
+        with _reading_for("witness"):
+            witness = opened(job.witness.path or job.path, **job.witness.options())
+            aids["witness"] = open_files.enter_context(witness)
+    if job.modulators:
+        with _reading_for("modulator"):
+            aids["modulators"] = _by_name(_other_channels(job, job.modulators, data))
+    if job.templates:
+        with _reading_for("template"):
+            templates = _by_name(_other_channels(job, job.templates, data, with_file_names=True))
+            first = next(iter(data.values()))
+            aids["templates"] = {name: _cut_to(each, first) for name, each in templates.items()}
+    return aids
+
+
 def _other_channels(
-    job: Job, sources: tuple[Source, ...], own_name: str
+    job: Job, sources: tuple[Source, ...], own_names: Collection[str], with_file_names: bool = False
 ) -> Iterator[tuple[str, Recording]]:
-    """The channels of some files, one at a time, but for the job's own channel."""
+    """The channels of some files, one at a time, but for those that the job works on.
+
+    A channel goes by its file's name too if there are several files, or `with_file_names`.
+    """
+    with_file_names = with_file_names or len({source.path for source in sources}) > 1
     for source in sources:
         path = source.path or job.path
         is_own_file = identity(path) == identity(job.path)
@@ -198,17 +240,27 @@ def _other_channels(
         if is_own_file and rate is None:
             rate = job.source.sample_rate
         for name, channel in each_channel(path, source.channel, rate, decimal=source.decimal):
-            if is_own_file and name == own_name:
+            if is_own_file and name in own_names:
                 continue
-            yield (f"{path.stem}/{name}" if len(sources) > 1 else name), channel
+            yield f"{path.stem}/{name}" if with_file_names else name, channel
 
 
-def _open_witness(job: Job, open_files: ExitStack) -> Recording | None:
-    if job.witness is None:
-        return None
-    with _reading_for("witness"):
-        path = job.witness.path or job.path
-        return open_files.enter_context(opened(path, **job.witness.options()))
+def _by_name(channels: Iterator[tuple[str, Recording]]) -> dict[str, Recording]:
+    """Channels that are to help, each under a name of its own."""
+    pairs = list(channels)
+    if not pairs:
+        raise LinehuntError("there is no channel but those that are being worked on")
+    names = unique(name for name, _ in pairs)
+    return {name: channel for name, (_, channel) in zip(names, pairs, strict=True)}
+
+
+def _cut_to(template: Recording, data: Recording) -> Recording:
+    """A template of a whole file, cut as --start and --end have cut the data."""
+    template = template.on_time_scale(data.time_scale)
+    end = data.start + data.duration
+    if template.start <= data.start and end <= template.start + template.duration:
+        return template.crop(data.start, end)
+    return template
 
 
 @contextmanager

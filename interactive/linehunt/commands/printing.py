@@ -8,7 +8,7 @@ from tqdm import tqdm
 from ..wording import Message, Parameter
 
 # A flag that is given once for each item has the singular for its name.
-SINGULAR = {"segments": "segment", "modulators": "modulator", "templates": "template"}
+SINGULAR = {"segments": "segment"}
 
 
 @cache

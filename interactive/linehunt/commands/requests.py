@@ -52,9 +52,15 @@ def _job_for(path: Path, known_lines: list[Path], args: Namespace) -> Job:
         settings=_settings(args),
         witness=_witness(args),
         against=_against(args),
-        traces=tuple(
-            Source(_recording(each), None, args.trace_sample_rate, decimal=args.decimal)
-            for each in expanded(args.trace)
+        traces=_sources(args.trace, [], args.trace_sample_rate, args),
+        modulators=_sources(
+            args.modulators, args.modulator_channel, args.modulator_sample_rate, args
+        ),
+        templates=_sources(
+            args.templates,
+            args.template_channel,
+            args.template_sample_rate or args.sample_rate,
+            args,
         ),
         all_channels=args.all_channels,
         known=tuple(line for each in known_lines for line in read_lines(each, args.run)),
@@ -76,6 +82,17 @@ def _witness(args: Namespace) -> Source | None:
     # Another column of the same file has the same rate.
     rate = args.witness_sample_rate if args.witness else args.sample_rate
     return Source(args.witness, args.witness_channel, rate, decimal=args.decimal)
+
+
+def _sources(
+    paths: list[Path], channels: list[str], rate: float | None, args: Namespace
+) -> tuple[Source, ...]:
+    """Each of `channels`, or else all, in each of `paths`, or else in the input itself."""
+    files: list[Path | None] = [_recording(path) for path in expanded(paths)]
+    if channels and not files:
+        files = [None]
+    names: list[str | None] = [*dict.fromkeys(channels)] or [None]
+    return tuple(Source(file, name, rate, decimal=args.decimal) for file in files for name in names)
 
 
 def _against(args: Namespace) -> Source | None:

@@ -100,7 +100,8 @@ def used_by(result: Result) -> Settings:
 
 def recordings_behind(result: Result) -> list[object]:
     """The data that a result was made from, whose files no output may replace."""
-    return [result.recording, result.witness]
+    aids = result._cleaning.aids
+    return [result.recording, aids.witness, *aids.modulators.values(), *aids.templates.values()]
 
 
 def as_json(settings: Settings) -> str:
