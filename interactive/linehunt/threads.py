@@ -56,7 +56,7 @@ def _route_warnings() -> Iterator[None]:
 
         # By default Python gives a warning once only, though two files may both deserve it.
         warnings.simplefilter("always", append=True)
-        warnings.showwarning = show
+        warnings.showwarning = show  # type: ignore[assignment]
         yield
 
 

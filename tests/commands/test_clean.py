@@ -43,6 +43,52 @@ def test_a_witness_in_another_file_or_channel(simulation):
     np.testing.assert_array_equal([np.load("b.npy"), np.load("c.npy")], [wanted, wanted])
 
 
+@pytest.fixture
+def aids():
+    """A hum that a slow channel modulates, and a signal beside it, each in a file."""
+    rng = np.random.default_rng(0)
+    t = np.arange(64 * 512) / 512
+    pitch = np.sin(2 * np.pi * 0.7 * t + 3 * np.sin(0.3 * t))
+    pulsar = np.cos(2 * np.pi * 59.9 * t + np.sin(0.2 * t))
+    hum = (3 + pitch) * np.cos(2 * np.pi * 60 * t) + np.cos(2 * np.pi * 180 * t)
+    strain = rng.normal(size=len(t)) + hum + 0.2 * pulsar
+    np.savez("x.npz", strain=strain, pitch=pitch, fs=512)
+    np.savez("slow.npz", pitch=pitch[::32], idle=rng.normal(size=1024), fs=16)
+    lh.write("pulsar.hdf5", lh.Recording(pulsar, 512))
+
+
+def test_modulators_and_templates_give_what_clean_gives(aids):
+    flags = "--channel strain --modulators slow.npz --templates pulsar.hdf5 --start 4"
+    assert run(f"clean x.npz {flags} -o b.npy --lines b.csv") == 0
+    result = lh.clean(
+        lh.read("x.npz", "strain", start=4),
+        modulators=lh.read_channels("slow.npz"),
+        templates={"pulsar": lh.read("pulsar.hdf5", start=4)},
+    )
+    np.testing.assert_allclose(np.load("b.npy"), result.cleaned.samples, atol=1e-9)
+    assert run("hunt x.npz --channel strain --modulator-channel pitch --lines c.csv") == 0
+    for name in ("b.csv", "c.csv"):
+        assert any(row["modulators"].startswith("pitch") for row in table(name))
+    with pytest.raises(lh.LinehuntError, match="is an input"):
+        lh.write("pulsar.hdf5", result, overwrite=True)
+
+
+def test_modulators_and_templates_are_inputs(aids, capsys):
+    command = "clean x.npz --channel strain"
+    for flag in ("--modulators", "--templates"):
+        assert run(f"{command} {flag} pulsar.hdf5 -o pulsar.hdf5 --overwrite") == 1
+        assert "is an input" in capsys.readouterr().err
+    np.save("bare.npy", np.ones(99))
+    assert run(f"{command} --modulators bare.npy") == 1
+    assert "pass --modulator-sample-rate in hertz" in capsys.readouterr().err
+
+    assert run(f"{command} -o out --modulators slow.npz") == 0
+    assert run(f"{command} -o out --modulators slow.npz") == 0
+    assert "1 skipped" in capsys.readouterr().out
+    assert run(f"{command} -o out --templates pulsar.hdf5") == 1
+    assert "made with another template and modulator" in capsys.readouterr().err
+
+
 def test_labels_reach_the_table_the_list_and_the_report(capsys):
     Path("known.txt").write_text("149,152,Third <b>\n")
     assert run("clean a.hdf5 --known-lines known.txt --lines b.csv --report b.html") == 0

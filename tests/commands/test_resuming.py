@@ -1,7 +1,9 @@
 """Cleaning many files, and running the same command again."""
 
+import json
 from pathlib import Path
 
+import h5py
 import linehunt as lh
 import numpy as np
 from linehunt.commands.planning import expanded
@@ -51,6 +53,16 @@ def test_a_warning_from_a_worker_names_its_file(simulation, capsys):
     assert run("clean loud.hdf5 -o out --format wav") == 0
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("linehunt: warning: loud.hdf5: the samples reach")
+
+
+def test_the_output_of_an_earlier_release_is_taken_as_done(capsys):
+    assert run("clean a.hdf5 -o out") == 0
+    with h5py.File("out/a-clean.hdf5", "a") as file:
+        unset = dict.fromkeys(["channel", "sample_rate", "start", "end", "decimal", "witness"])
+        origin = json.loads(file.attrs["linehunt_origin"])
+        file.attrs["linehunt_origin"] = json.dumps(origin | unset)
+    assert run("clean a.hdf5 -o out") == 0
+    assert "1 skipped" in capsys.readouterr().out
 
 
 def test_a_name_that_exists_is_no_wildcard():

@@ -14,6 +14,7 @@ In any version, `starts` gives the time scale of each dataset that has one.
 import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,8 @@ from ..recording import Recording
 from ..timescales import GPS, UNIX, Moment, convert
 
 FORMAT = 3
+
+_parse_once = lru_cache(1)(json.loads)  # each of a file's many channels asks for the same note
 
 
 def is_hdf5(path: Path) -> bool:
@@ -84,7 +87,7 @@ def segments(file: Any) -> Any:
 
 def start_of(dataset: Any) -> Moment | None:
     """The start of a dataset on its own time scale, if the file records that."""
-    starts = json.loads(dataset.file.attrs.get("linehunt_starts", "{}"))
+    starts = _parse_once(dataset.file.attrs.get("linehunt_starts", "{}"))
     start = starts.get(dataset.name.removeprefix("/"))
     return None if start is None else Moment(*start)
 

@@ -42,7 +42,7 @@ def arrival_places(times: np.ndarray, rate: float) -> np.ndarray | None:
     after_holes = np.flatnonzero(np.diff(least_ahead) > longest_stall[1:] + 0.5) + 1
     lost_before = np.zeros(len(times))
     previous = 0
-    for packet in after_holes:
+    for packet in after_holes.tolist():
         least_before = lateness[max(previous, packet - patience) : packet].min()
         lost = round((least_ahead[packet] - least_before) / (1 + drift))
         first_row = packet_ends[packet - 1] + 1
