@@ -100,8 +100,9 @@ def used_by(result: Result) -> Settings:
 
 def recordings_behind(result: Result) -> list[object]:
     """The data that a result was made from, whose files no output may replace."""
-    aids = result._cleaning.aids
-    return [result.recording, aids.witness, *aids.modulators.values(), *aids.templates.values()]
+    modulators = result.modulators or {}
+    templates = result.templates or {}
+    return [result.recording, result.witness, *modulators.values(), *templates.values()]
 
 
 def as_json(settings: Settings) -> str:
