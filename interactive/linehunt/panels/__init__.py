@@ -6,5 +6,6 @@
 
 from .bench import Workbench
 from .exploring import explore
+from .survey_bench import SurveyWorkbench
 
-__all__ = ["Workbench", "explore"]
+__all__ = ["SurveyWorkbench", "Workbench", "explore"]

@@ -12,11 +12,14 @@ from typing import Any
 
 from ..errors import LinehuntError
 from ..files.output import atomic_write
+from ..surveys import is_survey
 from .bench import Workbench
 from .exploring import explore
 from .state.advancing import advance
 from .state.source import Origin
 from .state.store import State
+from .state.survey import SurveyFrame, SurveyInputs
+from .survey_bench import SurveyWorkbench
 
 SESSION = "session.pickle"
 
@@ -45,11 +48,15 @@ def resume(folder: str, path: str | None = None, **reading: Any) -> Any:
 
 
 def _first(path: str | None, reading: dict[str, Any]) -> Any:
-    return explore(Origin(path, **reading) if path else None, progress=False)
+    if path is None or is_survey(path):
+        return explore(path, progress=False)
+    return explore(Origin(path, **reading), progress=False)
 
 
 def _stored(session: Path) -> Any:
     inputs, view = pickle.loads(session.read_bytes())
+    if isinstance(inputs, SurveyInputs):
+        return SurveyWorkbench(SurveyFrame(inputs, view))
     changes = {each.name: getattr(view, each.name) for each in fields(view)} | {"restore": inputs}
     return Workbench(advance(None, changes, False))
 

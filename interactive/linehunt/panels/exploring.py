@@ -2,8 +2,13 @@
 
 from typing import Any
 
+from ..surveys import Survey, is_survey, read_survey
 from .bench import Workbench
 from .state.advancing import NAMES, advance, check_names
+from .state.source import is_path
+from .state.survey import SURVEY_NAMES, SurveyFrame, SurveyInputs, advance_survey
+from .state.view import View
+from .survey_bench import SurveyWorkbench
 
 
 def explore(data: Any = None, sample_rate: float | None = None, **settings: Any) -> Any:
@@ -41,6 +46,11 @@ def explore(data: Any = None, sample_rate: float | None = None, **settings: Any)
     >>> bench.close()
     """
     progress = settings.pop("progress", None)
+    if is_path(data) and is_survey(data):
+        data = read_survey(data)
+    if isinstance(data, Survey):
+        check_names(settings, SURVEY_NAMES)
+        return SurveyWorkbench(advance_survey(SurveyFrame(SurveyInputs(data), View()), settings))
     check_names(settings, NAMES)
     return Workbench(
         advance(None, {"data": data, "sample_rate": sample_rate, **settings}, progress)

@@ -61,12 +61,13 @@ def test_what_the_card_says_of_a_removal_is_found_in_the_samples(explore, three_
     said = re.search(r"n_b = (\d+):.* then (\S+) dB.* keep (\d+)%", bench.hunt.card.why.value)
     assert int(said[1]) == n_b
 
-    hz, psd = signal.periodogram(result.cleaned.samples, 1000, ("tukey", 0.05))
-    offset = np.abs(hz - line.frequency)
+    times = np.arange(len(result.recording.samples)) / 1000
+    phase = 2 * np.pi * np.cumsum(line.frequency_at(times)) / 1000
+    hz, psd = signal.periodogram(result.cleaned.samples * np.exp(-1j * phase), 1000, detrend=False)
+    offset = np.abs(hz)
     left = psd[offset < 0.3].mean() / psd[(offset > 1) & (offset < 6)].mean()
     assert float(said[2]) == pytest.approx(10 * np.log10(left), abs=0.7)
 
-    times = np.arange(len(result.recording.samples)) / 1000
     kept = []
     for hz in np.linspace(*line.band, 15):
         tone = np.cos(2 * np.pi * hz * times)

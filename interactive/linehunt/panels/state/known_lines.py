@@ -1,8 +1,5 @@
 """The list of known lines that labels the workbench's own."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +10,7 @@ from ... import files
 from ...errors import LinehuntError
 from ...files.output import as_path
 from ...hunting.line import KnownLine
+from ...threads import capture_warnings
 from .source import is_path
 
 
@@ -50,15 +48,3 @@ def _read(given: Any, run: str | None) -> KnownLines:
     if not all(isinstance(line, KnownLine) for line in lines):
         raise LinehuntError("known_lines must be a path, or the list that lh.read_lines returns")
     return KnownLines(lines, run=run)
-
-
-@contextmanager
-def capture_warnings() -> Iterator[list[str]]:
-    """Gather the warnings for users: from a control's thread they would show nowhere."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        yield messages
-    for each in caught or ():
-        if issubclass(each.category, UserWarning) and isinstance(each.message, Warning):
-            text = each.message.args[0]  # a Message keeps its parameters only as it was given
-            messages.append(text if isinstance(text, str) else str(text))

@@ -31,11 +31,11 @@ def with_selection(view: View, found: LineCollection, changes: dict[str, Any]) -
     if not found.lines:
         return replace(view, line=None, selected=(), only=())
     if "only" in changes:
-        view = replace(view, only=_own_places(found, "only", changes["only"]))
+        view = replace(view, only=own_places(found, "only", changes["only"]))
 
     asked = _asked_line(found, changes)
     if asked or changes.keys() & {"line", "selected"}:
-        selected = _own_places(found, "selected", changes.get("selected"))
+        selected = own_places(found, "selected", changes.get("selected"))
         view = replace(view, selected=selected)
         if asked is None and selected:
             asked = line_at(found.lines, selected[0])
@@ -63,9 +63,11 @@ def _asked_line(found: LineCollection, changes: dict[str, Any]) -> Line | None:
     return None if asked is None else found._named(asked)
 
 
-def _own_places(found: LineCollection, name: str, given: Any) -> tuple[float, ...]:
+def own_places(found: LineCollection, name: str, given: Any) -> tuple[float, ...]:
+    """The places in `found` of the lines that the option `name` was `given`."""
     exact = {place(line) for line in found.lines}  # what the table sends needs no search
-    return tuple(x if x in exact else place(found._named(x)) for x in places(name, given))
+    own = (x if x in exact else place(found._named(x)) for x in places(name, given))
+    return tuple(dict.fromkeys(own))
 
 
 def _default_line(lines: Sequence[Line]) -> Line:

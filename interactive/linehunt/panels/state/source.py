@@ -17,6 +17,7 @@ from ...files.output import as_path
 from ...files.reading import opened_channels
 from ...inputs import as_channels, as_recording
 from ...recording import Recording
+from ...surveys import is_survey
 from ...wording import Parameter
 
 SOURCE_NAMES = ("data", "example", "channel", "sample_rate", "decimal")
@@ -138,6 +139,11 @@ def open_source(given: Any) -> Source:
 
 
 def _from_file(origin: Origin) -> Source:
+    if is_survey(origin.data):
+        raise LinehuntError(
+            f"{origin.data.name} is a survey, which has a workbench of its own; "
+            "give it to lh.explore, or to linehunt app"
+        )
     names: tuple[str, ...] = ()
     # If the channels cannot all be read, one still may; and if not, reading it says why.
     with suppress(LinehuntError), opened_channels(origin.data, **origin.reading) as held:

@@ -106,8 +106,9 @@ VIEW_NAMES = tuple(each.name for each in fields(View))
 
 
 def places(name: str, lines: Any) -> tuple[float, ...]:
-    """The place of each of some lines, or of numbers that name lines. None gives none."""
-    if lines is None:
-        return ()
-    given = np.ravel(np.array(getattr(lines, "lines", lines), object))
-    return tuple(dict.fromkeys(place(x) if isinstance(x, Line) else number(name, x) for x in given))
+    """The place of each of some lines, combs' teeth, or numbers that name lines."""
+    found: list[float] = []
+    for each in () if lines is None else np.ravel(np.array(lines, object)):
+        for line in getattr(each, "lines", [each]):
+            found.append(place(line) if isinstance(line, Line) else number(name, line))
+    return tuple(dict.fromkeys(found))

@@ -58,7 +58,7 @@ def fate(line: Line) -> str:
     left = COLUMNS["left_db"].text(line)
     kept = COLUMNS["worst_retention"].text(line)
     return (
-        f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz is then {left} dB over the "
+        f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz of it is then {left} dB over the "
         f"floor, and a faint tone is predicted to keep {kept} at worst."
     )
 

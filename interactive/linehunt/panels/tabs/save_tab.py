@@ -1,7 +1,7 @@
 """The Save tab: write or download what is on screen, and show the code that reproduces it."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -11,9 +11,9 @@ import ipywidgets as widgets
 from ...errors import LinehuntError
 from ...files.output import as_path
 from ...progress import Progress
+from ...threads import capture_warnings
 from ..state import saving
 from ..state.frame import Frame
-from ..state.known_lines import capture_warnings
 from ..state.script import script
 from ..state.store import FrameType
 from ..widgets import controls
@@ -114,7 +114,7 @@ class SaveForm(Panel[FrameType]):
         self.state.run(task)
 
 
-def _report(done: str, holds: str, warnings: list[str]) -> str:
+def _report(done: str, holds: str, warnings: Sequence[str]) -> str:
     if holds:
         done += f", with {holds}"
     return "; ".join([done, *map(in_controls, warnings)]) + "."
