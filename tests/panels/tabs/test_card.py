@@ -46,8 +46,8 @@ def test_the_figures_of_a_drifting_line_that_stops_are_the_true_ones(explore, sc
     assert bench.line.frequency == pytest.approx(hz[on].mean(), abs=0.007)
     assert shown["Total SNR"] == pytest.approx(60 * np.sqrt(0.75), rel=0.1)
     in_a_stretch = 60 * np.sqrt((end - start) / 240)
-    assert shown["Stretch SNR"] == pytest.approx(in_a_stretch, rel=0.12)
-    assert shown["Stretch SNR"] <= shown["Highest SNR"] < 1.15 * in_a_stretch
+    assert shown["Median stretch SNR"] == pytest.approx(in_a_stretch, rel=0.12)
+    assert shown["Median stretch SNR"] <= shown["Best stretch SNR"] < 1.15 * in_a_stretch
     assert shown["On"] == pytest.approx(75, abs=3)
     assert shown["Amplitude"] == pytest.approx(s.amplitude(60), rel=0.06)
     assert shown["Drift (Hz/s)"] == pytest.approx(2e-4, rel=0.1)

@@ -62,12 +62,12 @@ def test_the_table_shows_the_figure_that_the_threshold_acts_on(explore, user):
         return hunt.table.columns[hunt.table.priorities[3][0]]["title"]
 
     assert first_figure() == "Total SNR" and "Total SNR ≥" in hunt.alarms.value
-    titles = ("q", "Verdict", "Highest SNR")
+    titles = ("q", "Verdict", "Best stretch SNR")
     rows = zip(*(user.column(bench, title) for title in titles), strict=True)
     others = {q: float(snr) for q, verdict, snr in rows if "harmonic" not in verdict}
     level = round(np.mean(sorted(others.values())[1:3]), 1)
     hunt.threshold.slider.value = level
-    assert first_figure() == "Highest SNR" and f"Highest SNR ≥ {level:g}" in hunt.alarms.value
+    assert first_figure() == "Best stretch SNR" and f"Best stretch SNR ≥ {level:g}" in hunt.alarms.value
     listed = set(user.column(bench, "q"))
     assert {q for q in others if q in listed} == {q for q in others if others[q] >= level}
     assert not others.keys() <= listed

@@ -103,14 +103,15 @@ class SurveyFrame:
 
     @property
     def title(self) -> tuple[str, str]:
-        """The survey's name, and its extent."""
+        """The survey's name; its band, and how far the vetting has come."""
         survey = self.data
         name = survey.source.name if survey.source else survey.name or "survey"
-        return name, "{:g} to {:g} Hz".format(*survey.band)
+        low, high = survey.band
+        return name, f"{low:g} to {high:g} Hz; {count(len(self.vetted), 'line')} vetted"
 
     @property
     def headline(self) -> str:
-        return f"{self.data.summary} {count(len(self.vetted), 'line')} vetted."
+        return self.data.summary
 
     @property
     def notes(self) -> tuple[str, ...]:

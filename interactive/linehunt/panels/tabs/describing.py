@@ -58,8 +58,8 @@ def fate(line: Line) -> str:
     left = COLUMNS["left_db"].text(line)
     kept = COLUMNS["worst_retention"].text(line)
     return (
-        f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz of it is then {left} dB over the "
-        f"floor, and a faint tone is predicted to keep {kept} at worst."
+        f"Removed with n_b = {line.n_b}: the mean power within 0.3 Hz of it is then {left} dB "
+        f"over the floor, and a faint tone is predicted to keep {kept} at worst."
     )
 
 

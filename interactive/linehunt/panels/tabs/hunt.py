@@ -73,9 +73,7 @@ class Hunt(Panel[Frame]):
                 self.tie("hunt_show", self.shows),
                 self.log_check(),
                 self.zoom_buttons("hunt_band"),
-                self.threshold.box,
-                self.auto,
-                self.alarms,
+                row(self.threshold.box, self.auto, self.alarms).add_class("lh-threshold"),
             ),
             self.plot,
             row(self.scan_controls, note(f"Filled: removed. {MOUSE_HELP}")),
@@ -162,8 +160,8 @@ class Hunt(Panel[Frame]):
         self.auto.button_style = "" if level else "primary"
         if level:
             self.threshold.box.remove_class("lh-idle")
-            rule = f"Highest SNR ≥ {level:g}, in any stretch"
-            noise = f"false lines in each: <b>{_expected(result.false_alarms(level))}</b>"
+            rule = f"Best stretch SNR ≥ {level:g}"
+            noise = f"false lines a stretch: <b>{_expected(result.false_alarms(level))}</b>"
         else:
             self.threshold.box.add_class("lh-idle")
             rule = f"Total SNR ≥ {result._detections.threshold.snr:.1f}"

@@ -19,10 +19,12 @@ from .panel import Panel
 
 GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲", "comb": "≡", "gone": "×"}
 VERDICT, NOTES = "kind", "notes"
-# The pixels that a column needs for its title and its sorting arrow.
-ROOM = {VERDICT: 84, "frequency": 40, "q": 40, "n_b": 46, "highest_snr": 98, NOTES: 68}
-USUAL_ROOM = 84
-ROOM_FOR_LABELS = 130  # of the notes, if some line has any
+# The room that a column needs, in pixels. table.js widens those whose figures need more.
+LETTER = 6.8  # of a title
+AROUND_TITLE = 22  # its margins, and the arrow of a sorted column
+VERDICT_ROOM = 84
+NOTES_ROOM = 68
+LABELS_ROOM = 130  # of the notes, if some line has any
 LABELS_NAMED = 2  # in the row of a comb
 
 Marks = Callable[[Line], list[str]]
@@ -77,9 +79,11 @@ class LineTable:
 
     def sync(self, view: View, importance: Sequence[str]) -> None:
         """Set the order and the selection. A narrow table keeps the most important columns."""
-        room = ROOM | {NOTES: ROOM_FOR_LABELS} if self._has_notes else ROOM
+        room = {x.name: round(AROUND_TITLE + LETTER * len(x.title)) for x in self._columns}
+        room[VERDICT] = VERDICT_ROOM
+        room[NOTES] = LABELS_ROOM if self._has_notes else NOTES_ROOM
         names = [VERDICT, "frequency", NOTES, *importance]
-        self.widget.priorities = [[self._names.index(x), room.get(x, USUAL_ROOM)] for x in names]
+        self.widget.priorities = [[self._names.index(x), room[x]] for x in names]
         if view.order == "snr":
             self.widget.order = [self._names.index("total_snr"), "desc"]
         else:

@@ -48,8 +48,8 @@ class OpenTab(Panel[Frame]):
             row(opener, note("hunt in the chosen file, or use it as:")).add_class("lh-use"),
             *self.uses.values(),
         ]
-        self.example = controls.menu("", {name: name for name in files.EXAMPLES}, WIDTH)
-        examples = field("Example", self.example, self.button("Open example", self._open_example))
+        self.example = controls.menu("", {name: name for name in files.EXAMPLES})
+        examples = row(self.example, self.button("Open example", self._open_example))
         choosing = widgets.VBox([self.chooser.box, examples])
         return [
             row(choosing, widgets.VBox(of_the_file)).add_class("lh-halves").add_class("lh-even"),

@@ -20,7 +20,7 @@ def requirements(now: Sweep, worst: float, keep: float) -> str:
     """The three requirements for the one n_b of a sweep, at which a tone keeps `worst`."""
     left = f"Line goes: top bin <b>{now.left_db[0]:+.1f} dB</b> over its surroundings"
     floor = f"Floor stays: <b>{now.floor_db[0]:+z.1f} dB</b>"
-    kept = f"Tone kept: <b>{worst:.0%}</b> predicted at worst"
+    kept = f"Tone kept: <b>{worst:.0%}</b> predicted at worst, if faint"
     return (
         _requirement(now.line_goes[0], left, f"≤ {LEFT_DB:g} dB")
         + _requirement(now.floor_stays[0], floor, f"≥ {FLOOR_DB:g} dB")

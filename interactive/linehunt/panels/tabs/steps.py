@@ -32,8 +32,8 @@ RULES = {
     "yours": ("Yours", "Your own steps, which the other buttons leave as they are"),
 }
 HINT = (
-    "Dots are harmonics and diamonds other lines; click one to tune it. "
-    "Drag sideways to draw a step of your own on the rule in force, and up or down to move one."
+    "Dots are harmonics; click a line to tune it. "
+    "Drag sideways to draw a step on the rule in force, and up or down to move one."
 )
 
 
