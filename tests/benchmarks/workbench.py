@@ -46,7 +46,8 @@ TIMED = """async ([inside, target, value]) => {
     });
     const start = performance.now(), { x, y } = target.getBoundingClientRect();
     const how = { bubbles: true, keyCode: 13, clientX: x + 9, clientY: y + 9 };
-    if (value !== null) {
+    if (target.noUiSlider) target.noUiSlider.set(value);
+    else if (value !== null) {
         target.textContent = value;
         target.dispatchEvent(new KeyboardEvent("keydown", how));
     } else for (const type of ["pointerdown", "pointerup", "click"])
@@ -139,7 +140,8 @@ def sliders(tab, bare):
     yield report("Pixels: the threshold's line", threshold, 1.5 * bare)
     tab.ask("bench.update(threshold=None, panel='tune')")
     tab.page.get_by_text("Injected tone").wait_for()
-    n_b = slid(tab, "tune", "n_b", [i + 16 * (i % 2) for i in STEPS])
+    slider = tab.page.locator(".lh-n_b-control .noUi-target")
+    n_b = median(timed(tab, "tune", slider, i + 10 * (i % 2)) for i in STEPS)
     yield report("Pixels: n_b", n_b, 1.5 * bare)
     tone = slid(tab, "tune", "tone_amplitude", [1 + i / 5 for i in STEPS])
     yield report("Pixels: the tone's amplitude", tone, 1.5 * bare)

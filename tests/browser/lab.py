@@ -1,5 +1,7 @@
 """Real JupyterLab or Voilà on the loopback address, and Chromium to drive them."""
 
+import base64
+import io
 import json
 import os
 import secrets
@@ -12,6 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+import numpy as np
+from PIL import Image
 
 FLAGS = [
     "--disable-gpu",
@@ -179,6 +183,13 @@ class Tab:
         yield
         self.until(lambda: self.pixels(panel) != before)
 
+    def picture(self, panel):
+        """A panel's canvas, as rows of (red, green, blue) from the bottom up."""
+        self.pixels(panel)
+        url = self.canvas(panel).evaluate("canvas => canvas.toDataURL()")
+        png = io.BytesIO(base64.b64decode(url.partition(",")[2]))
+        return np.asarray(Image.open(png).convert("RGB"), float)[::-1]
+
     def show(self, title):
         self.page.locator(".lh-bench .lm-TabBar-tab", has_text=title).click()
 
@@ -202,14 +213,16 @@ class Tab:
         self.page.mouse.move(*end, steps=4)
         self.page.mouse.up(button=button)
 
+    def middle(self, element):
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
     def slide(self, control, share):
         """Drag a slider's handle to a share of its length."""
-        handle = self.page.locator(f".lh-{control}-control .noUi-handle")
-        handle.scroll_into_view_if_needed()
-        grip = handle.bounding_box()
+        x, y = self.middle(self.page.locator(f".lh-{control}-control .noUi-handle"))
         bar = self.page.locator(f".lh-{control}-control .noUi-base").bounding_box()
-        y = grip["y"] + grip["height"] / 2
-        self.drag((grip["x"] + grip["width"] / 2, y), (bar["x"] + share * bar["width"], y))
+        self.drag((x, y), (bar["x"] + share * bar["width"], y))
 
 
 def notebook(launched, server, folder, *cells, **window):

@@ -1,6 +1,7 @@
 """A hunt in LIGO data that have no mains, from opening the file to saving its list."""
 
 import csv
+import re
 
 import pytest
 
@@ -24,13 +25,15 @@ def tab(chromium, folder):
         tab = lab.notebook(chromium, server, folder, CELL)
         tab.pixels("hunt")
         tab.show("Open")
-        browse(tab, "known.txt")
-        tab.press("Known lines")
-        tab.page.get_by_text("1 known").wait_for()
         browse(tab, "data/", NAME)
         tab.page.locator(".lh-rate input").fill("1024")
         tab.press("Open")
-        tab.page.locator(".lh-status", has_text="no supply").wait_for()
+        tab.page.locator(".lh-found", has_text="no supply").wait_for()
+        tab.show("Open")
+        tab.page.locator(".lh-path input").fill(str(folder / "known.txt"))
+        tab.press("Known lines")
+        tab.page.get_by_text("1 known").wait_for()
+        tab.show("Hunt")
         yield tab
         assert not tab.errors
         tab.page.close()
@@ -84,7 +87,7 @@ def test_the_table_sorts_searches_and_selects_lines_to_remove(tab):
         return tab.ask("[round(x.frequency) for x in bench.result.lines if x.removed]")
 
     for button, expected in [("Remove", [302, 303]), ("Undo", []), ("Redo", [302, 303])]:
-        tab.page.locator(".lh-bench button", has_text=button).click()
+        tab.page.get_by_role("button", name=re.compile(f"{button}$")).first.click()
         tab.until(lambda expected=expected: removed() == expected)
 
 
@@ -98,6 +101,18 @@ def test_the_keys_step_through_the_table_and_shift_selects_a_range(tab):
     tab.until(lambda: tab.ask("bench.selected == bench.result.lines[5:9]"))
     cut = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).length"
     assert tab.page.locator(".lh-grid td.lh-number").evaluate_all(cut) == 0
+
+
+def test_a_narrow_table_still_shows_labels_and_the_figure_that_the_threshold_acts_on(tab):
+    tab.page.set_viewport_size({"width": 1100, "height": 1000})
+    tab.ask("bench.update(hz=302.2, threshold=8)")
+    tab.until(lambda: "Best stretch SNR" in tab.page.locator(".dt-scroll-head").inner_text())
+    label = tab.page.locator(".lh-grid td", has_text="beam splitter")
+    tab.until(lambda: label.evaluate("cell => cell.clientWidth > 100"))
+    assert tab.page.locator(".lh-grid").bounding_box()["width"] < 420
+    tab.page.locator(".lh-chip", has_text="Threshold 8").click()
+    tab.until(lambda: tab.ask("bench.result.settings.threshold is None"))
+    tab.page.set_viewport_size({"width": 1366, "height": 1000})
 
 
 def test_a_hole_stays_on_its_axis(tab):

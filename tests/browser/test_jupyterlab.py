@@ -128,6 +128,54 @@ def test_the_browser_never_moves_a_slider_by_itself(tab):
     assert changed == [{"threshold": 5.73}, None]
 
 
+def test_a_drag_with_a_pause_is_one_step_of_undo(tab):
+    def threshold():
+        return tab.ask("bench.result.settings.threshold")
+
+    tab.show("Hunt")
+    tab.slide("threshold", 0.3)
+    first = tab.until(lambda: threshold() == pytest.approx(8.8, abs=0.4) and threshold())
+    x, y = tab.middle(tab.page.locator(".lh-threshold-control .noUi-handle"))
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    for step in (1, 2):
+        before = threshold()
+        tab.page.mouse.move(x + 20 * step, y)
+        tab.until(lambda before=before: threshold() > before)
+        tab.page.wait_for_timeout(1500)
+    tab.page.mouse.up()
+    tab.page.get_by_title("Take back a change").click()
+    tab.until(lambda: threshold() == first)
+
+
+def test_a_warning_lists_its_lines(tab):
+    tab.ask("bench.update(n_b=1, panel='supply')")
+    tab.page.locator(".lh-warning", has_text="may cost a tone").first.click()
+    number = tab.ask("sum(line.lossy_band is not None for line in bench.result.lines)")
+    tab.page.locator(".lh-grid").get_by_text(f"{number} rows").wait_for()
+    tab.page.locator(".lh-choice", has_text="lines only").first.click()
+    tab.until(lambda: tab.ask("bench._state.frame.view.only") == [])
+
+
+def test_a_reopened_notebook_shows_the_view_that_was_saved_and_no_error(tab):
+    """This ends the kernel, so it is the last test of the notebook."""
+    picture = tab.page.locator(".jp-CodeCell").first.locator(".jp-RenderedImage img")
+    tab.show("Supply")
+    tab.pixels("supply")
+    expected = tab.ask("bench._repr_mimebundle_()['image/png']")
+    tab.until(lambda: picture.get_attribute("src").endswith(expected))
+    assert picture.is_hidden()
+    tab.command("docmanager:save")
+    tab.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    tab.page.reload()
+    dead = tab.page.get_by_text("model not found").first
+    dead.wait_for(state="attached")
+    picture.wait_for()
+    assert dead.is_hidden()
+    assert picture.get_attribute("src").endswith(expected)
+    tab.errors.clear()  # JupyterLab's own, on the widgets that it cannot find
+
+
 def test_an_executed_notebook_shows_its_panels_in_html(chromium, folder):
     cell = "import linehunt as lh\nlh.explore(lh.simulate(blocks=16).recording)"
     lab.write_notebook(folder / "export.ipynb", cell)

@@ -49,6 +49,19 @@ def test_the_plots_fill_the_panel(tab, width):
     assert panel.bounding_box()["width"] > width - 460
 
 
+def test_the_slider_moves_n_b_window_by_window(tab):
+    handle = tab.page.locator(".lh-n_b-control .noUi-handle")
+    x, y = tab.middle(handle)
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 14, y)
+    tab.page.mouse.up()
+    tab.until(lambda: tab.ask("bench.line.n_b") > 4)
+    assert tab.ask("bench.line.n_b") <= 7
+    tab.page.get_by_role("button", name="Release 1 set by hand").click()
+    tab.until(lambda: tab.ask("bench.line.n_b") == 4)
+
+
 def test_a_drag_draws_a_step_that_the_buttons_keep(tab):
     plot = tab.page.locator(".lh-steps-plot")
     plot.scroll_into_view_if_needed()

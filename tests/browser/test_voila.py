@@ -7,6 +7,7 @@ import pytest
 from . import lab
 
 COMMAND = "import sys, linehunt.cli as c; sys.exit(c.script())"
+KERNEL = "JSON.parse(document.getElementById('jupyter-config-data').textContent).kernelId"
 ICONS = "[...document.fonts].some(font => /Awesome/.test(font.family) && font.status == 'loaded')"
 
 
@@ -44,5 +45,18 @@ def test_a_student_uploads_a_file_and_downloads_the_results(chromium, tmp_path):
             page.locator(".lh-cleaned-download button").click()
         sent.value.save_as(path := tmp_path / sent.value.suggested_filename)
         np.testing.assert_allclose(lh.read(path).samples, lh.clean(made).cleaned.samples, atol=1e-4)
+
+        # A reload goes on from the uploaded file, in a new kernel, and ends the old one.
+        tab.show("Hunt")
+        page.locator(".lh-remove-control input").fill("777")
+        page.keyboard.press("Enter")
+        page.locator(".lh-chip", has_text="1 removed by hand").wait_for()
+        kernel = f"{address}/api/kernels/{page.evaluate(KERNEL)}?token={token}"
+        assert page.request.get(kernel).ok
         assert not tab.errors
+        page.reload()
+        page.locator(".lh-title", has_text="mine.npy").wait_for()
+        page.locator(".lh-chip", has_text="1 removed by hand").wait_for()
+        assert page.get_by_text("model not found").count() == 0
+        tab.until(lambda: page.request.get(kernel).status == 404)
         page.close()

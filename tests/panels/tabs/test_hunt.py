@@ -67,7 +67,10 @@ def test_the_table_shows_the_figure_that_the_threshold_acts_on(explore, user):
     others = {q: float(snr) for q, verdict, snr in rows if "harmonic" not in verdict}
     level = round(np.mean(sorted(others.values())[1:3]), 1)
     hunt.threshold.slider.value = level
-    assert first_figure() == "Best stretch SNR" and f"Best stretch SNR ≥ {level:g}" in hunt.alarms.value
+    assert (
+        first_figure() == "Best stretch SNR"
+        and f"Best stretch SNR ≥ {level:g}" in hunt.alarms.value
+    )
     listed = set(user.column(bench, "q"))
     assert {q for q in others if q in listed} == {q for q in others if others[q] >= level}
     assert not others.keys() <= listed

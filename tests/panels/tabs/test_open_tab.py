@@ -1,5 +1,7 @@
 import linehunt as lh
 import numpy as np
+import pytest
+from scipy import signal
 
 
 def test_a_file_is_opened_from_the_panel_without_the_last_ones_lines(
@@ -70,3 +72,44 @@ def test_a_witness_and_segments_come_from_the_open_tab(explore, user, tmp_path, 
     assert (bench.line.kind, round(bench.line.q, 3)) == ("locked", 2.7)
     user.control(bench._open, "segments").value = "0 to 15, 20 to 40"
     assert [(gap.start, gap.end) for gap in bench.result.gaps] == [(15, 20)]
+
+
+def test_modulators_come_from_a_file_and_show_on_the_card(explore, user, scene, tmp_path):
+    s = scene(seconds=128)
+    slow = signal.sosfiltfilt(
+        signal.butter(4, 1.5, fs=s.rate, output="sos"), s.rng.standard_normal((2, len(s.t)))
+    )
+    pitch, idle = slow / slow.std()
+    strain = s.noise + s.hum() + 0.5 * pitch * np.cos(s.supply)
+    channels = {"strain": strain, "pitch": pitch, "idle": idle}
+    lh.write(
+        path := tmp_path / "all.hdf5", {k: lh.Recording(x, s.rate) for k, x in channels.items()}
+    )
+    bench = explore(path, channel="strain", line=1)
+    user.use(bench, path, "Modulators")
+    bench.update(panel="hunt")
+    ((name, share),) = bench.line.modulators
+    assert name == "pitch"
+    assert f"pitch ({share:.0%})" in bench.hunt.card.why.value
+    assert user.chips(bench, "choice") == ["Modulators: all.hdf5"]
+    exec(bench.code, names := {})
+    np.testing.assert_array_equal(names["result"].cleaned.samples, bench.result.cleaned.samples)
+    assert explore(bench.result, span=(0, 100)).result.line(1).modulators[0][0] == "pitch"
+    bench.update(modulators=None)
+    assert not bench.line.modulators
+
+
+def test_a_template_comes_from_a_file_and_shows_on_the_card(explore, user, scene, tmp_path):
+    s = scene(seconds=128)
+    orbit = 2 * np.pi * 77 * s.t + 8 * np.sin(2 * np.pi * s.t / 90)
+    lh.write(path := tmp_path / "J0534.hdf5", lh.Recording(np.cos(orbit), s.rate))
+    recording = lh.Recording(s.noise + s.hum() + s.wave(orbit, 30), s.rate)
+    bench = explore(recording)
+    user.use(bench, path, "Templates")
+    bench.update(panel="hunt", hz=77)
+    assert bench.line.template == "J0534"
+    assert "J0534" in bench.hunt.card.why.value and "template J0534" in user.column(bench, "Notes")
+    exec(bench.code, names := {"recording": recording})
+    assert names["result"].line(hz=77).template == "J0534"
+    with pytest.raises(lh.LinehuntError, match="is an input"):
+        bench.save(path, overwrite=True)

@@ -23,7 +23,7 @@ from ...plots.transforms import Spectra, both_spectra
 from ...progress import Progress
 from ...recording import Recording
 from ...settings import Settings
-from ...tuning.injection import Injection
+from ...tuning.injection import InjectedSignal
 from ...tuning.signals import burst, chirp, tone
 from ...wording import Parameter
 from .source import Origin, Source, is_path, open_source
@@ -106,7 +106,7 @@ class Signal:
     cycles: float = 0.0
     waveform: Waveform | None = None
 
-    def injection(self, result: Result) -> Injection:
+    def injection(self, result: Result) -> InjectedSignal:
         """The signal, ready to be injected into the data of `result`."""
         if self.waveform:
             samples = self.waveform.samples(self.data, self.at)
@@ -116,10 +116,10 @@ class Signal:
             samples = chirp(self.data, self.at, self.chirp_mass)
         else:
             samples = burst(self.data, self.at, self.hz, self.cycles)
-        return Injection(result, samples, self.snr)
+        return InjectedSignal(result._cleaning, samples, self.snr)
 
 
-class Injected(NamedTuple):
+class Measured(NamedTuple):
     """What a true injection gave: the share `kept`, the `snr`, and the `spectra` of that copy.
 
     `n_b` is what the selected line got with the signal there; None if it then stayed in.
@@ -133,16 +133,15 @@ class Injected(NamedTuple):
 
 
 def inject(
-    injection: Injection, result: Result, line: Line, method: str, progress: Progress
-) -> Injected:
+    injection: InjectedSignal, result: Result, line: Line, method: str, progress: Progress
+) -> Measured:
     """Clean the data with a signal added, under the settings of `result`, and measure it."""
-    outcome = injection.outcome(result, progress)
-    louder = injection.louder
-    assert louder is not None
+    outcome = injection.outcome(result.settings, progress)
+    louder = Result._of(outcome.cleaning)
     twin = same_line(louder.lines, line)
     n_b = twin.n_b if twin else None
     spectra = both_spectra(louder, method)
-    return Injected(outcome.kept, outcome.snr[0], injection.filter.ideal, n_b, spectra)
+    return Measured(outcome.kept, outcome.snr, injection.filter.ideal_snr, n_b, spectra)
 
 
 def chosen_signal(view: View, result: Result, line: Line) -> Signal | None:

@@ -7,7 +7,7 @@ from ...tuning.campaigns import Campaign
 from ...tuning.sweeps import Sweep
 from ...wording import count
 from ..state.background import Job
-from ..state.signals import Injected, Signal
+from ..state.signals import Measured, Signal
 from ..widgets.status import in_controls
 
 
@@ -49,7 +49,7 @@ def outcome(signal: Signal | None, job: Job | None, predicted: float, n_b: int |
     return f'<span class="lh-injected tex2jax_ignore mathjax_ignore">{text}</span>'
 
 
-def _measured(kind: str, injected: Injected, n_b: int | None) -> str:
+def _measured(kind: str, injected: Measured, n_b: int | None) -> str:
     snr = f"SNR {injected.snr:.1f} of {injected.ideal_snr:.1f}"
     text = f"Injected {kind} keeps <b>{injected.kept:z.0%}</b>, {snr}"
     if injected.n_b == n_b:

@@ -16,7 +16,7 @@ from ...progress import Progress
 from ..state import signals
 from ..state.background import Job
 from ..state.frame import Frame
-from ..state.signals import Injected, Signal
+from ..state.signals import Measured, Signal
 from ..widgets.canvas import Plot
 from ..widgets.controls import MOUSE_HELP, check, entry, note, row, show_if, toggles
 from ..widgets.gestures import reach, zoomed
@@ -75,7 +75,7 @@ class BeforeAndAfter(Panel[Frame]):
         log = frame.view.log
         band = self._band()
         tone, job = self._injection(frame)
-        injected: Injected | None = job.value if job else None
+        injected: Measured | None = job.value if job else None
         spectra = injected.spectra if injected else self.prepare(frame)
         title = ""
         for ax, show in zip(self.axes[:2], ("before", "after"), strict=True):
@@ -113,7 +113,7 @@ class BeforeAndAfter(Panel[Frame]):
         if tone is None:
             return None, None
 
-        def inject(progress: Progress) -> Injected:
+        def inject(progress: Progress) -> Measured:
             injection = self.cached("injection", tone, lambda: tone.injection(result))
             return signals.inject(injection, result, line, method, progress)
 

@@ -20,12 +20,12 @@ from ...plots.transforms import Spectra
 from ...progress import Progress
 from ...settings import Settings
 from ...tuning.campaigns import Campaign, campaign
-from ...tuning.injection import Injection
+from ...tuning.injection import InjectedSignal
 from ...tuning.sweeps import Sweep, Trial
 from ..state import signals
 from ..state.background import Job
 from ..state.frame import Frame
-from ..state.signals import Injected, Signal
+from ..state.signals import Measured, Signal
 from ..widgets import controls, parsing
 from ..widgets.canvas import Plot
 from ..widgets.controls import entry, row, show_if
@@ -184,7 +184,7 @@ class Tune(Panel[Frame]):
     def images(self) -> list[Image]:
         return [*super().images(), self.steps.plot.draw()]
 
-    def _draw_spectrum(self, made: Prediction, injected: Injected | None) -> None:
+    def _draw_spectrum(self, made: Prediction, injected: Measured | None) -> None:
         ax = self.upper[0]
         predicted = Spectra(made.trial.hz, made.trial.before, made.trial.after)
         spectra = injected.spectra if injected else predicted
@@ -201,7 +201,7 @@ class Tune(Panel[Frame]):
         if is_tone:
             frequency.mark_tone(ax, made.hz)
 
-    def _draw_retention(self, made: Prediction, injected: Injected | None) -> None:
+    def _draw_retention(self, made: Prediction, injected: Measured | None) -> None:
         ax = self.upper[1]
         frequency.retention(ax, made.result, style.around(made.result, made.line))
         tuning.remark(ax, "predicted for a faint tone", 0.05)
@@ -216,11 +216,11 @@ class Tune(Panel[Frame]):
         result = made.result
         signal = made.signal
 
-        def injection() -> Injection:
+        def injection() -> InjectedSignal:
             assert signal is not None
             return self.cached("injection", signal, lambda: signal.injection(result))
 
-        def inject(progress: Progress) -> Injected:
+        def inject(progress: Progress) -> Measured:
             return signals.inject(injection(), result, made.line, "periodogram", progress)
 
         def inject_at_every_n_b(progress: Progress) -> Campaign:
