@@ -79,7 +79,7 @@ def run_survey(args: Namespace) -> "Survey":
     run = _surveyed(args)
     if known:
         run = run.labelled(known)
-    _check_outputs(args, taken | run._inputs)  # now with the files in folders and in lists
+    _check_outputs(args, taken | run._files)  # now with the files in folders and in lists
     if args.lines:
         write_lines(args.lines, run, args.lines_format, overwrite=args.overwrite)
     if args.report:

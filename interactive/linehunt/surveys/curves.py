@@ -196,7 +196,7 @@ def median_of(weights: Weights) -> np.ndarray:
 def gamma_surprise(deviation: np.ndarray, shape: np.ndarray) -> np.ndarray:
     """−ln of the chance that a Gamma variable exceeds its mean by so many standard deviations.
 
-    This is the saddle-point formula of Barndorff-Nielsen. It is good to 0.03 even for one
+    This is the saddle-point formula of Barndorff-Nielsen. It is good to 0.05 even for one
     transform, and does not underflow however loud the line.
     """
     excess = np.maximum(deviation / np.sqrt(shape), -0.999)

@@ -27,7 +27,7 @@ CLEAR = 0.75  # of the threshold must be left, once the most that others leak is
 ROAMS = 1.5  # times its extent, within which a broad line may lie in another part of the run
 SMEARED = 3.0  # times its width, over which the supply must sweep a line, for its kind to be told
 MOST_PERIODS = 8  # into which a run is cut for brief lines; each costs as much as the whole
-RICE = 1.4  # the peaks of a mean are narrower than a hunt's, so noise has this many more tries
+RICE = 1.2  # the peaks of a mean are narrower than a hunt's, so noise has this many more tries
 
 
 class Found(NamedTuple):
@@ -151,7 +151,10 @@ class _Frame:
         for each in find_candidates(FilterOutput(curve.first, curve.step, powers), self.threshold):
             if is_broad and each.half < BLOCK:
                 continue
-            spot = spot_at(curve, each.place, each.half, is_broad)
+            # The search is lenient with a narrow peak, and leaves the last word to its caller.
+            if not each.half and each.power < self.threshold.odds:
+                continue
+            spot = spot_at(curve, each, is_broad)
             if spot.is_sharp or spot.peak > CONTRAST * spot.width * curve.unit:
                 spots.append(spot)
         return spots

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.reference import Reference
 from ..errors import LinehuntError, ParameterName, intervals, number
-from ..files.output import as_path, check_target
+from ..files.output import as_path, check_target, identity
 from ..hunting.bands import Band, bands_above_floor
 from ..hunting.catalogue import frequencies
 from ..hunting.collection import LineCollection
@@ -439,6 +439,11 @@ class Survey(LineCollection):
         check_name(path)
         check_target(path, overwrite, self._inputs)
         write_tally(path, self._tally, self.chance, overwrite)
+
+    @property
+    def _files(self) -> frozenset[object]:
+        """The identities of the files that a list of its lines must not replace."""
+        return self._inputs | {identity(self.source)} if self.source else self._inputs
 
     @property
     def _tally(self) -> Tally:

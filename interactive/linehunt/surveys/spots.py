@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from ..hunting.candidates import Candidate
 from .curves import Curve
 from .transforms import SIDELOBE_BINS
 
@@ -59,8 +60,9 @@ def tone_at(curve: Curve, place: float) -> Spot:
     return Spot(curve, place, place - reach, place + reach, reach, peak, peak, snr)
 
 
-def spot_at(curve: Curve, place: float, half: int, is_broad: bool) -> Spot:
-    """Measure a candidate that stands out over `half` points on either side of a place."""
+def spot_at(curve: Curve, candidate: Candidate, is_broad: bool) -> Spot:
+    """Measure a candidate, over the near level or over the broad one."""
+    place, half = candidate.place, candidate.half
     point, smoothing = curve.point(place), max(half, 1)
     scatter = float(curve.scatter(place))
     reach = 8 * max(half, 8)
@@ -86,7 +88,8 @@ def spot_at(curve: Curve, place: float, half: int, is_broad: bool) -> Spot:
     if width < SHARP * curve.resolution and not half:
         centre = place
     bins = max(len(places) * curve.step / curve.resolution, 1)
-    power = max(curve.power_for(peak, place), curve.power_for(excess.mean(), centre, bins))
+    at_peak = curve.power_for(peak, place) if half else candidate.power
+    power = max(at_peak, curve.power_for(excess.mean(), centre, bins))
     low, high = places[0] - curve.step / 2, places[-1] + curve.step / 2
     snr = float(np.sqrt(2 * power))
     return Spot(curve, centre, low, high, float(width), peak, max(area, peak), snr)

@@ -4,6 +4,7 @@ Outcomes come back in the order of their jobs, so all three give the same sums t
 a few jobs are under way at a time, so memory does not grow with their number.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -108,9 +109,13 @@ def _on_cluster(jobs: Iterable[Job], work: Callable[[Job], Outcome], scheduler: 
         if not isinstance(scheduler, Client):
             try:
                 get_address_host_port(scheduler)  # a Client given a malformed one hangs
-                client = stack.enter_context(Client(scheduler, set_as_default=False))
+                client = Client(scheduler, set_as_default=False)
             except (OSError, ValueError, TypeError) as error:
                 raise LinehuntError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+            # Dask logs a traceback for each try to reach a scheduler that has died.
+            logging.disable(logging.ERROR)
+            stack.callback(logging.disable, logging.NOTSET)
+            stack.enter_context(client)
         submit = partial(client.submit, work, pure=False)
         try:
             for job, future in _in_order(jobs, submit, lambda: sum(client.nthreads().values())):
