@@ -20,13 +20,12 @@ from .hunting.line import Comb, KnownLine, Line, Track
 from .hunting.relations import families, sidebands
 from .recording import Recording
 from .settings import PAPER_TABLE, Settings, StepTable
-from .simulate import simulate
-from .tuning.beat import TABLE_I
-from .tuning.campaigns import Campaign, campaign
-from .tuning.injection import recovered
-from .tuning.models import compare_models
+from .simulate import Simulation, simulate
+from .tuning.beat import TABLE_I, Comparison, compare_models
+from .tuning.campaigns import Campaign, campaign, recovered
+from .tuning.recommending import Recommendation
 from .tuning.signals import burst, chirp, tone
-from .tuning.sweeps import Sweep
+from .tuning.sweeps import Sweep, Trial
 
 if TYPE_CHECKING:
     from .files import (
@@ -49,22 +48,26 @@ __all__ = [
     "Catalogue",
     "Changes",
     "Comb",
+    "Comparison",
     "Gap",
     "Harmonic",
     "History",
     "KnownLine",
     "Line",
     "LinehuntError",
+    "Recommendation",
     "Recording",
     "Reference",
     "Result",
     "Results",
     "Scan",
     "Settings",
+    "Simulation",
     "StepTable",
     "Survey",
     "Sweep",
     "Track",
+    "Trial",
     "Workbench",
     "burst",
     "campaign",

@@ -29,7 +29,7 @@ def test_the_reference_is_the_papers_weighted_mean_of_roots(hum):
 def literal_snr(sim, result, template):
     """The paper's G/d over positive frequencies, maximised over phase."""
     x = sim.recording.samples * signal.windows.tukey(len(sim.phase), 0.008)
-    record = result.catalogue.record
+    record = result._record
     psd = record.density(record.floor(np.fft.rfftfreq(len(template), 1e-3)))
     x, h = np.fft.rfft(x, len(template)), template[: len(template) // 2 + 1]
     scale = 2 / np.sqrt(1000 * len(template))

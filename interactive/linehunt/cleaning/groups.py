@@ -22,6 +22,7 @@ from ..hunting.detections import Detections
 from ..hunting.line import Line
 from ..hunting.usable.weights import noise_weights
 from .fit import Fit, plan_fit
+from .harm import without_harm
 from .requirements import window_ladder
 
 FIRST_N_B = 7  # the window with which neighbours are taken out before "auto" has chosen
@@ -144,8 +145,12 @@ def _fit_group(
             _, isolated = fit_together(fits, series)
         for i in to_tune:
             fits[i] = fits[i].tuned(isolated[i], keep)
-    amplitudes, _ = fit_together(fits, series)
-    return tuple(with_amplitudes(fits, amplitudes))
+    amplitudes, isolated = fit_together(fits, series)
+    fits = with_amplitudes(fits, amplitudes)
+    for i, n_b in enumerate(group.n_b):
+        if n_b is None:  # a window that the user has chosen is applied as it is
+            fits[i] = without_harm(fits[i], isolated[i])
+    return tuple(fits)
 
 
 def _modulation(fit: Fit, series: np.ndarray, detections: Detections) -> Modulation | None:

@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from ..core.baseband import LINE_HZ, Baseband, power
 from ..core.fitting import PEDESTAL_HZ
 from ..core.floor import odd
-from ..core.window import piecewise_mean
+from ..core.window import convolve, piecewise_mean
 
 LOWEST_PEDESTAL = 10.0  # times the floor, just outside the line; anything lower is left alone
 END_OF_PEDESTAL = 2.0  # times the floor
@@ -26,8 +26,8 @@ def pedestal_gain(
     """The share to take at each offset from a line, or None if the line has no pedestal.
 
     A modulation spreads a line equally to both sides, falls away from it, and holds less power
-    than the line itself. Only what does all three is taken. `level` is the noise floor. The gain
-    is given at two frequencies a bin, in FFT order.
+    than the line itself. Only what does all three, and lasts, is taken. `level` is the noise
+    floor. The gain is given at two frequencies a bin, in FFT order.
     """
     median_bins = odd(round(SMOOTH_HZ / band.span.bin_hz))
     if median_bins < FEWEST_BINS:
@@ -45,7 +45,23 @@ def pedestal_gain(
     gain = 1 - np.maximum(height, 1) ** -0.5
     gain = ndimage.gaussian_filter1d(gain, median_bins / 4, mode="mirror")
     offsets = np.abs(fft.fftfreq(2 * band.size, band.step))
-    return np.interp(offsets, hz, gain, right=0).astype(np.float32)
+    gain = np.interp(offsets, hz, gain, right=0).astype(np.float32)
+    return (
+        gain
+        if _lasts(band, series - band.weight * line, gain * (offsets > LINE_HZ), level)
+        else None
+    )
+
+
+def _lasts(band: Baseband, series: np.ndarray, gain: np.ndarray, level: float) -> bool:
+    """Whether the power that a gain passes stands above the floor for most of the time.
+
+    The gain acts all through the record. If the power came from a brief event, it would dig a
+    hole at all other times.
+    """
+    noise = level * band.size / band.span.duty * np.mean(gain**2)
+    usual = np.median(power(convolve(series, gain))[band.noise > 0.5]) / np.log(2)
+    return bool(usual > END_OF_PEDESTAL * noise)
 
 
 def _height_over_floor(

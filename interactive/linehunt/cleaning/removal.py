@@ -75,7 +75,9 @@ class Removal:
             self.record,
             recording=other,
             quality=replace(self.record.quality, offset=offset, unit=unit),
-            spectrum=spectrum_of(samples, self.record.span, offset, unit),
+            spectrum=spectrum_of(
+                samples, self.record.span, offset, unit, self.record.quality.ramps
+            ),
         )
         fits = [fit for group in self.groups.values() for fit in fit_lines(record, group)]
         return cleaned_recording(record, fits)

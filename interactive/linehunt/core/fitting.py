@@ -41,8 +41,8 @@ class LineFit:
         The window is 2·n_b + 1 blocks long.
     breaks : tuple of float
         The times at which the window ends, since the phase or the amplitude may jump.
-    active : tuple of (start, end)
-        The line is subtracted in these spans only, given in seconds.
+    active, left_in : tuple of (start, end)
+        The line is subtracted in the first spans only, and not in the second. Both are in seconds.
     noise_weights : ndarray or float
         Weights by which the moments that are loud about this line count less.
     spared : tuple of PhaseModel
@@ -69,6 +69,7 @@ class LineFit:
     n_b: int
     breaks: tuple[float, ...]
     active: Spans = ((-math.inf, math.inf),)
+    left_in: Spans = ()
     noise_weights: np.ndarray | float = 1.0
     spared: tuple[PhaseModel, ...] = ()
     spared_loosely: tuple[PhaseModel, ...] = ()
@@ -86,6 +87,8 @@ class LineFit:
         on = np.zeros(len(times), bool)
         for start, end in self.active:
             on[times.searchsorted(start) : times.searchsorted(end)] = True
+        for start, end in self.left_in:
+            on[times.searchsorted(start) : times.searchsorted(end)] = False
         reference = self.phase_model.reference
         if reference and reference.known_spans != ((0, self.band.span.duration),):
             in_gap = self.band.noise < 0.5  # there the line must run on, or its end would ring

@@ -15,6 +15,7 @@ from ..recording import BLOCK, Recording
 from .baseband import TAPER, Dip, Span
 from .floor import Floor, median_floor
 from .known import Modulator, Waveform
+from .ramps import Ramp, gains
 from .runs import Run, merged, outside, runs
 from .spectrum import Spectrum, slabs, transform
 
@@ -31,8 +32,8 @@ class Gap:
     start, end : float
         Seconds from the first sample.
     reason : str
-        "missing", "flat", "outside segments", "loud", "too short" or "glitch". Lines are
-        subtracted through a glitch. All other gaps are returned as they came.
+        "missing", "flat", "outside segments", "faded out", "loud" or "too short": such a gap is
+        returned as it came. Or "glitch" or "tapered": lines are subtracted through these.
     """
 
     start: float
@@ -59,6 +60,8 @@ class DataQuality:
     offset, unit : float
         The samples' usual value and their usual spread. The method works on
         (samples − offset) / unit, so that a strain of 1e-21 fits into single precision.
+    ramps : tuple of Ramp
+        Where the data were faded in or out. Wherever their gain is near 0 must be masked.
     """
 
     segments: tuple[Run, ...]
@@ -68,6 +71,7 @@ class DataQuality:
     gaps: tuple[Gap, ...]
     offset: float
     unit: float
+    ramps: tuple[Ramp, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +130,7 @@ def make_record(recording: Recording, quality: DataQuality, stretch: int = STRET
     stretches = []
     for segment in quality.segments:
         stretches += _divide_into_stretches(segment, stretch * BLOCK * rate)
-    spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit)
+    spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit, quality.ramps)
     return Record(
         recording=recording,
         quality=quality,
@@ -186,8 +190,10 @@ def fill_missing(samples: np.ndarray) -> np.ndarray:
     return samples
 
 
-def spectrum_of(samples: np.ndarray, span: Span, offset: float, unit: float) -> Spectrum:
-    """The spectrum of (samples − offset) / unit, with a span's weights and padding."""
+def spectrum_of(
+    samples: np.ndarray, span: Span, offset: float, unit: float, ramps: tuple[Ramp, ...] = ()
+) -> Spectrum:
+    """The spectrum of (samples / gain − offset) / unit, with a span's weights and padding."""
 
     def read(first: int, last: int) -> np.ndarray:
         """A part of the padded series. Its points are counted from the start of the padding."""
@@ -197,7 +203,10 @@ def spectrum_of(samples: np.ndarray, span: Span, offset: float, unit: float) -> 
         for part in slabs(end - start):
             low, high = start + part.start, start + part.stop
             data = padded[low - shift : high - shift]
-            np.subtract(fill_missing(samples[low:high]), offset, out=data)
+            filled = fill_missing(samples[low:high])
+            np.subtract(filled, offset, out=data)
+            for on_ramp, gain in gains(ramps, low, high):
+                data[on_ramp] = filled[on_ramp] / np.maximum(gain, 1e-9) - offset
             span.weigh(data, low / span.rate, 1 / span.rate)
             data /= unit
         return padded

@@ -14,6 +14,7 @@ from scipy import fft, special
 from ..recording import BLOCK, Recording
 from .baseband import PAD, Baseband, Span
 from .fitting import LineFit
+from .ramps import gains
 from .record import Record
 from .spectrum import Spectrum, copied, slabs
 from .window import pieces
@@ -60,6 +61,8 @@ def cleaned_chunks(record: Record, fits: Iterable[LineFit]) -> Iterator[np.ndarr
         count = max(round((end - start) / (CHUNK_SECONDS * record.span.rate)), 1)
         for first, last in pairwise(np.linspace(start, end, count + 1).astype(int).tolist()):
             lines = _sum_of_lines(record, fits, segment, first, last)
+            for on_ramp, gain in gains(record.quality.ramps, first, last):
+                lines[on_ramp] *= gain
             for gap_start, gap_end in record.quality.untouched:
                 if gap_start < last and gap_end > first:
                     lines[max(gap_start - first, 0) : gap_end - first] = 0

@@ -4,7 +4,6 @@ from typing import Any
 
 from ..core.reference import Reference
 from ..errors import LinehuntError
-from ..inputs import as_recording
 from ..progress import Progress
 from ..recording import Recording
 from ..settings import Settings
@@ -21,11 +20,9 @@ PREPARED, SUPPLY_FOUND = 0.15, 0.3  # shares of a search's time, for the progres
 
 
 def search_recording(
-    recording: Recording, settings: Settings, aids: Any, report: Progress
+    recording: Recording, settings: Settings, aids: Aids, report: Progress
 ) -> Detections:
     """Find the supply and every line of a recording. This is the costly part of a hunt."""
-    if not isinstance(aids, Aids):
-        aids = Aids(aids)
     check_frequencies(settings, recording)
     record = with_aids(prepare_record(recording, settings.segments, settings.stretch), aids)
     report(PREPARED)
@@ -49,14 +46,6 @@ def resolve_settings(settings: Settings | None, choices: dict[str, Any]) -> Sett
     if settings is not None and not isinstance(settings, Settings):
         raise LinehuntError(f"settings must be a Settings, as from lh.load_settings: {settings!r}")
     return (settings or Settings()).updated(**choices)
-
-
-def as_witness(witness: Any) -> Recording | None:
-    if witness is None:
-        return None
-    if not hasattr(witness, "sample_rate"):
-        raise LinehuntError("witness must be lh.Recording(volts, sample_rate) or a TimeSeries")
-    return as_recording(witness)
 
 
 def check_frequencies(settings: Settings, recording: Recording) -> None:

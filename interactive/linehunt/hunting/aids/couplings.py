@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft, ndimage, signal
 
 from ...core.baseband import Baseband, power
 from ...core.known import Modulation, Modulator
@@ -107,6 +107,8 @@ class _Regression:
         self.spectra = {name: fft.fft(values, norm="forward") for name, values in channels.items()}
         longest = round(LONGEST_DELAY / band.step)
         self.delays = np.arange(-longest, longest + 1)
+        # Any two series that drift are alike where both are cut off, at an end or at a gap.
+        self.inner = ndimage.minimum_filter1d(band.noise > 0.99, 2 * longest + 1)
         self.data = fft.fft(self._without_carrier(series), norm="forward").astype(complex)
         self.terms: list[_Term] = []
         self.columns = np.empty((0, band.size), complex)
@@ -151,7 +153,8 @@ class _Regression:
             column = self._column(term) * whiten
             column = column - (basis.conj() @ column) @ basis
             new = max(power(column).sum(), INDEPENDENT * whole, 1e-300)
-            gains[term] = float(self.band.span.duty * power(np.vdot(column, residual)) / new)
+            evidence = self.band.span.duty * power(np.vdot(column, residual)) / new
+            gains[term] = min(float(evidence), _against_own_scatter(column, residual, self.inner))
         return gains
 
     def _column(self, term: _Term) -> np.ndarray:
@@ -183,6 +186,18 @@ def _noise(residual: np.ndarray, floor: np.ndarray) -> np.ndarray:
     return np.maximum(fft.ifftshift((sums[high] - sums[low]) / (high - low)), floor)
 
 
+def _against_own_scatter(column: np.ndarray, residual: np.ndarray, counted: np.ndarray) -> float:
+    """The log odds that two whitened spectra agree, judged by the scatter of their product in time.
+
+    The likelihood takes the noise to be steady, and alike in size and in phase. A glitch in both
+    channels is not steady, and a line that only swells has all its changes in size. Either would
+    pass for a coupling far more often than chance allows, but neither passes here.
+    """
+    products = (fft.ifft(column).conj() * fft.ifft(residual))[counted]
+    along = (products * np.exp(-1j * np.angle(products.sum()))).real
+    return float(along.sum() ** 2 / (2 * along @ along + 1e-300))
+
+
 def _shares(
     terms: list[_Term], parts: np.ndarray, residual: np.ndarray, floor: np.ndarray
 ) -> tuple[tuple[str, float], ...]:
@@ -194,7 +209,7 @@ def _shares(
     sidebands = _noise(parts.sum(axis=0), 0 * floor)
     filled = sidebands > sidebands.max() / 100
     unexplained = max(float((power(residual) - floor)[filled].sum()), 0)
-    # Channels that are alike may cancel in part, so their shares are scaled to what they do jointly.
+    # Channels that are alike may cancel in part, so the shares are scaled to their joint effect.
     jointly = float(power(parts.sum(axis=0)).sum())
     scale = jointly / (jointly + unexplained) / sum(explained.values())
     shares = [(name, scale * each) for name, each in explained.items()]

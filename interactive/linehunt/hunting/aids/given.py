@@ -11,9 +11,7 @@ from ...inputs import as_recording
 from ...inputs.placing import placed
 from ...recording import Recording
 from ...wording import Parameter
-from ..tracing import _one_at_a_time
-
-NAMES = ("witness", "modulators", "templates")
+from ..tracing import each_channel
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +62,7 @@ def _modulators(modulators: Any, recording: Recording) -> dict[str, Recording]:
     for each in modulators.values() if isinstance(modulators, dict) else [modulators]:
         _refuse_bare_array(each, "modulators", example)
     with about("the modulators"):
-        channels = _one_at_a_time(modulators, None, lambda share: None)
+        channels = each_channel(modulators, None, lambda share: None)
         return {name: channel.on_time_scale(recording.time_scale) for name, channel in channels}
 
 
@@ -78,7 +76,10 @@ def _templates(templates: Any, recording: Recording) -> dict[str, Recording]:
     checked = {}
     for name, waveform in templates.items():
         with about(f"the template {name}"):
-            checked[str(name)] = recording.with_samples(placed(waveform, recording))
+            template = recording.with_samples(placed(waveform, recording))
+        if hasattr(waveform, "source"):  # it was read from a file, which no output may replace
+            template = replace(waveform, **template.facts())
+        checked[str(name)] = template
     return checked
 
 

@@ -45,7 +45,7 @@ def with_aids(record: Record, aids: Aids) -> Record:
     """A record that holds the modulators and the templates, on its own grid."""
     if not record.stretches:
         return record
-    templates = {name: prepare_template(x, record.span) for name, x in aids.templates.items()}
+    templates = {name: prepare_template(x, record) for name, x in aids.templates.items()}
     modulators = prepare_modulators(aids.modulators, record)
     return replace(record, modulators=modulators, templates=templates)
 

@@ -27,8 +27,9 @@ def sideband_grid(span: Span, sweep: float = 0.0) -> Baseband:
 def prepare_modulators(channels: Mapping[str, Recording], record: Record) -> dict[str, Modulator]:
     """Each channel on the record's grid. At least one must share some time with the record."""
     modulators = {name: _on_grid(channel, record) for name, channel in channels.items()}
-    usable = sum(last - first for first, last in record.quality.segments) / record.span.rate
-    if usable and modulators and all(each.missing > usable - TAPER for each in modulators.values()):
+    band = sideband_grid(record.span)
+    usable = band.noise.sum() * band.step
+    if modulators and all(each.missing > usable - TAPER for each in modulators.values()):
         data = record.recording
         name, channel = next(iter(channels.items()))
         raise LinehuntError(

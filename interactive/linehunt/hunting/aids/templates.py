@@ -17,9 +17,11 @@ WIDEST_LINE_HZ = 16.0  # a waveform with a wider band is a chirp or a burst, and
 KNOTS = 2048  # at most, of a waveform's frequency against time
 
 
-def prepare_template(template: Recording, span: Span) -> Waveform:
+def prepare_template(template: Recording, record: Record) -> Waveform:
     """Transform a waveform as the record was, and find its band and its frequency against time."""
+    span = record.span
     peak = float(np.abs(template.samples).max())
+    # A gate scales the signal as it does the data, and the record has that gain divided out.
     spectrum = spectrum_of(template.samples, span, offset=0.0, unit=peak)
     low, high = _occupied_band(spectrum, span)
     if high - low > WIDEST_LINE_HZ:
