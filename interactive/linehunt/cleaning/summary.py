@@ -86,6 +86,7 @@ def notes_on_cleaning(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
         *_on_names(listing),
         *_on_protection(cleaning, lines),
         *_on_templates(cleaning, lines),
+        *_on_spans_left_in(cleaning, lines),
         *_on_pedestals(cleaning, lines),
         *_on_what_stays(lines),
         *_on_losses(lines, listing.settings.keep),
@@ -159,6 +160,20 @@ def _on_templates(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
         "so part of that line stays."
     )
     return [Note(text, heading="A line stays for a template", lines=staying)]
+
+
+def _on_spans_left_in(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
+    fits = cleaning.removal.fits
+    partly = [line for line in lines if line.removed and fits[line.phase_model].left_in]
+    if not partly:
+        return []
+    spans = [span for line in partly for span in fits[line.phase_model].left_in]
+    first = max(min(start for start, _ in spans), 0)
+    text = (
+        f"At {_frequencies(partly)} nothing was subtracted in {count(len(spans), 'span')}, the "
+        f"first {first:.1f} s in, because that would have added power."
+    )
+    return [Note(text, heading=f"{count(len(partly), 'line')} left in at times", lines=partly)]
 
 
 def _on_pedestals(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:

@@ -12,6 +12,7 @@ from .listing import Listing
 from .notes import Note
 from .supply.scoring import NOMINAL, RANGE_HZ
 
+CLEANED_THROUGH = ("glitch", "tapered")  # the gaps in which lines are subtracted all the same
 LEAST_SILENCE = 1.0  # seconds without a supply that are worth a note; less is rounding at the ends
 LEAST_MISSING = 0.5  # likewise for the seconds that a modulator lacks
 
@@ -78,7 +79,7 @@ def notes_on_gaps(record: Record, fate: str) -> list[Note]:
     for reason in dict.fromkeys(gap.reason for gap in record.quality.gaps):
         gaps = [gap for gap in record.quality.gaps if gap.reason == reason]
         seconds = sum(gap.end - gap.start for gap in gaps)
-        done = "kept out of the fits" if reason == "glitch" else fate
+        done = "kept out of the fits" if reason in CLEANED_THROUGH else fate
         text = f"{seconds:.4g} s in {count(len(gaps), 'span')} ({reason}) were {done}."
         notes.append(Note(text, heading=f"{count(len(gaps), 'gap')} ({reason})"))
     return notes

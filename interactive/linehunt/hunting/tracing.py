@@ -93,8 +93,5 @@ def each_channel(
         report(done / (total or done + EXPECTED))
 
 
-_one_at_a_time = each_channel
-
-
 def _is_pair(item: Any) -> bool:
     return isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str)
