@@ -1,5 +1,7 @@
 """Records of many stretches."""
 
+from types import SimpleNamespace
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -40,6 +42,92 @@ def test_without_tracking_the_lines_come_back(drifting):
 def test_given_q_are_followed_too(drifting):
     track = drifting[1].refit(q=[2.2669]).line(2.2669).track
     assert track.q[[0, -1]] == pytest.approx(2.2669 + 0.004 * track.time[[0, -1]] / 921.6, abs=1e-4)
+
+
+@pytest.fixture(scope="module")
+def straying():
+    """Lines whose q turns, flickering and faint lines that hold still, and tones beside them."""
+    rate, rng = 200, np.random.default_rng(1)
+    t = np.arange(1000 * rate) / rate
+    supply = 50 + 0.03 * np.sin(t / 11 + 1) + 0.02 * np.sin(t / 47 + 2)
+
+    def wave(hz, snr):
+        phase = 2 * np.pi * np.cumsum(hz * np.ones(len(t))) / rate + rng.uniform(0, 7)
+        return snr * np.sqrt(2 / (131 * rate)) * np.cos(phase)
+
+    def slow(seconds):
+        knots = np.arange(0, 1000 + seconds, seconds)
+        return np.interp(t, knots, rng.standard_normal(len(knots)))
+
+    q = {0.8: 0.8 + 3e-4 * slow(150), 0.9: 0.9 + 2e-4 * slow(100)}
+    lines = wave(supply, 900) + wave(q[0.8] * supply, 15) + wave(q[0.9] * supply, 200)
+    lines += wave(0.4 * supply, 3.5) + wave(0.5 * supply, 7) + wave(1.4 * supply, 30)
+    lines += wave(1.2 * supply, 60) * (1 + slow(20) / 2) + wave(1.3 * supply, 60) * (t < 500)
+    tones = {65.02: wave(65.02, 15), 70.03: wave(70.03, 8), 25.01: wave(25.01, 1.5)}
+    rest = rng.standard_normal(len(t)) + sum(tones.values())
+    return SimpleNamespace(t=t, q=q, tones=tones, rest=rest, result=lh.clean(rest + lines, rate))
+
+
+def snr_about(samples, rate, hz):
+    """The SNR, in white noise of variance 1, of what lies within half a hertz."""
+    near = np.abs(np.fft.rfftfreq(len(samples), 1 / rate) - hz) < 0.5
+    return np.sqrt(2 * np.sum(np.abs(np.fft.rfft(samples)[near]) ** 2) / len(samples))
+
+
+@pytest.mark.parametrize("q", [0.8, 0.9, 1.2])
+def test_the_track_is_the_peak_of_each_stretch_s_scan(straying, q):
+    track = straying.result.line(q).track
+    assert track.measured.all()
+    for stretch in (1, 4, 7):
+        scan = straying.result.scan(stretch)
+        peak = np.argmax(scan.snr * (np.abs(scan.q - q) < 0.002))
+        assert track.q[stretch] == pytest.approx(scan.q[peak], abs=scan.step)
+        assert 0.85 * scan.snr[peak] < track.snr[stretch] < 1.5 * scan.snr[peak]
+
+
+@pytest.mark.parametrize("q", [0.8, 0.9])
+def test_the_removal_follows_a_q_that_turns(straying, q):
+    result, t = straying.result, straying.t[::200]
+    assert np.std(result.line(q).phase_model.q_at(t) - straying.q[q][::200]) < 6e-5
+    followed, held = (
+        snr_about(result.refit(n_b=14, track=track).cleaned.samples - straying.rest, 200, 50 * q)
+        for track in (True, False)
+    )
+    assert followed < 0.6 * held
+
+
+@pytest.mark.parametrize("q", [0.4, 0.5, 1.2, 1.3, 1.4])
+def test_tracking_chases_neither_noise_nor_flicker_nor_a_tone(straying, q):
+    line = straying.result.line(q)
+    assert np.ptp(line.phase_model.q_at(line.track.time)) < 5e-5
+    assert line.track.q == pytest.approx(q, abs=1e-4)
+
+
+def test_a_line_that_ends_does_not_go_on_as_the_tone_beside_it(straying):
+    track = straying.result.line(1.3).track
+    assert track.measured[track.time < 450].all()
+    assert not track.measured[track.time > 600].any()
+    assert not track.removed[track.time > 600].any()
+    for tone in straying.tones.values():
+        assert straying.result.apply(tone).samples @ tone > 0.9 * tone @ tone
+
+
+def test_a_faint_line_is_not_said_to_be_measured(straying):
+    assert straying.result.line(0.4).track.measured.mean() < 0.4
+
+
+def test_a_real_motor_is_followed_through_its_change_of_load(data_dir):
+    recording = lh.read(data_dir / "Train_Grid_C_A1.wav").crop(800, 1700)
+    result = lh.clean(recording)
+    followed, held = (
+        snr_about(each.cleaned.samples, 1000, 58.457)
+        for each in (result, result.refit(track=False))
+    )
+    assert followed < held
+    track = result.line(hz=58.48).track
+    assert track.measured.all()
+    assert track.removed.all()
+    assert track.q[[1, -2]] == pytest.approx([0.9746, 0.9739], abs=1.5e-4)
 
 
 def test_retention_holds_over_a_long_record(drifting):
