@@ -90,7 +90,7 @@ def test_the_removal_follows_a_q_that_turns(straying, q):
     result, t = straying.result, straying.t[::200]
     assert np.std(result.line(q).phase_model.q_at(t) - straying.q[q][::200]) < 6e-5
     followed, held = (
-        snr_about(result.refit(n_b=14, track=track).cleaned.samples - straying.rest, 200, 50 * q)
+        snr_about(result.refit(n_b=40, track=track).cleaned.samples - straying.rest, 200, 50 * q)
         for track in (True, False)
     )
     assert followed < 0.6 * held
@@ -117,17 +117,17 @@ def test_a_faint_line_is_not_said_to_be_measured(straying):
 
 
 def test_a_real_motor_is_followed_through_its_change_of_load(data_dir):
-    recording = lh.read(data_dir / "Train_Grid_C_A1.wav").crop(800, 1700)
+    recording = lh.read(data_dir / "Train_Grid_C_A1.wav")
     result = lh.clean(recording)
     followed, held = (
         snr_about(each.cleaned.samples, 1000, 58.457)
         for each in (result, result.refit(track=False))
     )
-    assert followed < held
-    track = result.line(hz=58.48).track
+    assert followed < 0.7 * held
+    track = result.line(hz=58.457).track
     assert track.measured.all()
     assert track.removed.all()
-    assert track.q[[1, -2]] == pytest.approx([0.9746, 0.9739], abs=1.5e-4)
+    assert track.q[[0, 9, 14]] == pytest.approx([0.9737, 0.9747, 0.9738], abs=1e-4)
 
 
 def test_retention_holds_over_a_long_record(drifting):
