@@ -21,6 +21,7 @@ from ..wording import Parameter
 from .detections import Detections
 from .line import Comb, Line
 from .naming import named, named_in_hertz, place
+from .tracking import tracked
 
 LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change a listing
 TAKE_UP = 10  # Δq within which a drifting line is taken up from a given q, as in the paper
@@ -63,7 +64,7 @@ class Listing:
         if detections.record.stretches:
             for hz in settings.remove:
                 line = named_in_hertz(_with_unlisted(lines, detections, settings), hz)
-                ask(("hz", hz), line or detections.named(0, hz))
+                ask(("hz", hz), line or tracked(detections, detections.named(0, hz), follow=False))
         return cls(detections, settings, tuple(sorted(lines, key=place)), asked)
 
     @property
@@ -174,4 +175,5 @@ def _line_at_q(detections: Detections, settings: Settings, setting: str, q: floa
         line = named(locked, q, reference, within=TAKE_UP / np.ptp(record.stretches[0]))
         if line and _drifts(line):
             return replace(line, q=q)
-    return detections.named(q, 0)
+    line = detections.named(q, 0)
+    return tracked(detections, line, follow=False) if settings.track else line

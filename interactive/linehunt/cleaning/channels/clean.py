@@ -23,6 +23,7 @@ from ...hunting.notes import Note
 from ...hunting.stages import check_frequencies, resolve_settings
 from ...hunting.supply.finding import reference_from_witness
 from ...hunting.supply.sharing import Share, shared_supplies
+from ...hunting.tracking import track_lines
 from ...hunting.usable.gaps import SHORTEST
 from ...hunting.usable.preparing import prepare_record
 from ...inputs import as_channels
@@ -176,7 +177,8 @@ def _search(
             reference, leader, feeds = shares[record]
             if feeds:
                 reference = refine_with_aids(record, reference, settings)
-            found[name] = detect_with_aids(record, reference, settings, feeds, _no_progress)
+            detections = detect_with_aids(record, reference, settings, feeds, _no_progress)
+            found[name] = track_lines(detections)
             grids.setdefault(leader, []).append(name)
         else:
             found[name] = detect_with_aids(record, None, settings, False, _no_progress)
