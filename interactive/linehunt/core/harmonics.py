@@ -9,7 +9,7 @@ The order is `demodulate_harmonics`, `measure_harmonics`, `phase_evidence`, `cor
 Which harmonics count, and when, is the caller's choice.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,12 +20,13 @@ from .baseband import LINE_HZ, Baseband, phasor
 from .floor import noise_level
 from .record import Record
 from .reference import Harmonic, Reference, ripple_gain
-from .smoothing import SLOW_RATE, smooth_phase
+from .smoothing import SLOW_RATE, smooth_phase, usual_level
 from .window import LEAST_WEIGHT, cached_window
 
 NOISE_HZ = (0.08, 0.8)  # offsets at which noise reaches the phase, less a line's own slow changes
 SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
 SIZE_SNR = 10.0  # at this SNR in a stretch, half of that size's changes are believed
+NEGLIGIBLE = 1e-4  # of the usual precision; a moment with less corrects the reference only in part
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,9 @@ class Measurements:
         The SNR in one stretch.
     measured_size, size
         |z_k(t)| as measured, and as far as it can be believed at this SNR.
-    quadrature
-        The part of z_k(t) at right angles to its amplitude: its size times its error in phase.
+    residual
+        z_k(t) less what is expected, turned so that its amplitude is real. The real part is its
+        change of size. The imaginary part is its size times its error in phase.
     noise
         The power in a bin of whatever shakes its phase.
     power, stray_power
@@ -82,7 +84,7 @@ class Measurements:
     snr: np.ndarray
     measured_size: np.ndarray
     size: np.ndarray
-    quadrature: np.ndarray
+    residual: np.ndarray
     noise: np.ndarray
     power: np.ndarray
     stray_power: np.ndarray
@@ -97,12 +99,21 @@ class PhaseEvidence(NamedTuple):
     """What some harmonics say of the reference's error, at each point of the slow grid.
 
     `precision` is the inverse variance of that error, and `weighted_error` is the error times the
-    precision. Both add up over harmonics, and over simultaneous records.
+    precision. `weighted_control` is made in the same way from the harmonics' changes of size, which
+    no error of the reference can cause: it shows what noise alone does to `weighted_error`.
+    All three add up over harmonics, and over simultaneous records.
     """
 
-    harmonics: list[Harmonic]
     precision: np.ndarray
     weighted_error: np.ndarray
+    weighted_control: np.ndarray
+
+
+class HarmonicEvidence(NamedTuple):
+    """A `harmonic` as the user will see it, and its `evidence`, which is None if it is not used."""
+
+    harmonic: Harmonic
+    evidence: PhaseEvidence | None
 
 
 def demodulate_harmonics(
@@ -154,7 +165,7 @@ def measure_harmonics(
         snr=snr,
         measured_size=measured_size,
         size=size,
-        quadrature=residual.imag,
+        residual=residual,
         noise=np.maximum(noise, 2 * size_noise),
         power=np.mean(expected**2, axis=1),
         stray_power=np.maximum(stray_power, 0),
@@ -168,25 +179,24 @@ def phase_evidence(
     reasons: Sequence[str],
     counted: np.ndarray | bool = True,
     share_on: np.ndarray | float = 1.0,
-) -> PhaseEvidence:
-    """Sum the errors in phase of the `used` harmonics, with the weights 1/Var[β_k] of the paper.
+) -> list[HarmonicEvidence]:
+    """The error in phase of each `used` harmonic, with the weight 1/Var[β_k] of the paper.
 
-    Each is summed at the moments that are `counted`. `share_on` is the share of the time for which
+    Each has weight at the moments that are `counted`. `share_on` is the share of the time for which
     it is on, and its `reasons` are passed on to the user.
     """
     ks, band = measured.harmonics.ks, measured.harmonics.band
-    inverse_variance = used * 2 * band.span.duty / (band.size * measured.noise)
+    inverse_variance = 2 * band.span.duty / (band.size * measured.noise)
     size = measured.harmonics.weight * measured.size * counted
-    precision = (inverse_variance * ks**2) @ size**2
-    weighted_error = (inverse_variance * ks) @ (size * measured.quadrature)
-
-    weights = inverse_variance * ks**2 * (measured.power / share_on)
+    weights = used * inverse_variance * ks**2 * (measured.power / share_on)
     agreement = measured.agreement(share_on)
     has_data = band.noise > 0.25
     times = band.times[has_data]
-    harmonics = [
-        Harmonic(
-            k=int(k),
+
+    results = []
+    for row, k in enumerate(ks.tolist()):
+        harmonic = Harmonic(
+            k=k,
             snr=float(measured.snr[row]),
             weight=float(weights[row]),
             agreement=float(agreement[row]),
@@ -195,45 +205,65 @@ def phase_evidence(
             times=times,
             phase=measured.own_phase[row, has_data],
         )
-        for row, k in enumerate(ks)
-    ]
-    return PhaseEvidence(harmonics, precision, weighted_error)
+        evidence = None
+        if harmonic.used:
+            # An error δ of the reference moves the harmonic by k·size·δ.
+            lever = (k * size[row]).astype(np.float32)
+            weighted_lever = float(inverse_variance[row]) * lever
+            evidence = PhaseEvidence(
+                precision=weighted_lever * lever,
+                weighted_error=weighted_lever * measured.residual[row].imag,
+                weighted_control=weighted_lever * measured.residual[row].real,
+            )
+        results.append(HarmonicEvidence(harmonic, evidence))
+    return results
 
 
-def add_evidence(parts: Sequence[PhaseEvidence]) -> PhaseEvidence:
-    """The evidence of several sets of harmonics together."""
-    zero = np.zeros(len(parts[0].precision))
-    return PhaseEvidence(
-        [harmonic for part in parts for harmonic in part.harmonics],
-        sum((part.precision for part in parts), zero),
-        sum((part.weighted_error for part in parts), zero),
-    )
+def add_evidence(parts: Iterable[PhaseEvidence]) -> PhaseEvidence:
+    """The evidence of one or more harmonics together."""
+    first, *rest = parts
+    if not rest:
+        return first
+    total = np.array(first, float)
+    for part in rest:
+        total += part
+    return PhaseEvidence(*total)
 
 
 def correct_reference(
     record: Record,
     reference: Reference,
-    evidence: Sequence[PhaseEvidence],
+    by_record: Sequence[Sequence[HarmonicEvidence]],
     longest_silence: float = np.inf,
 ) -> list[Reference]:
     """Add the measured error to a reference, and smooth it again.
 
-    `evidence` has an entry for each of some simultaneous records. Each gets a reference with the
-    same phase, and with its own harmonics. `longest_silence` is as for `smooth_phase`.
+    `by_record` has the harmonics of each of some simultaneous records. Each gets a reference with
+    the same phase, and with its own harmonics. `longest_silence` is as for `smooth_phase`.
     """
     slow = record.span.slow(SLOW_RATE)
-    total = add_evidence(evidence)
+    everything = [each for harmonics in by_record for each in harmonics]
+    evidence = [each.evidence for each in everything if each.evidence is not None]
     before = reference.on_grid(slow)
-    if total.precision.any():
-        phase = before + total.weighted_error / np.maximum(total.precision, 1e-30)
-        reference = smooth_phase(record, phase, total.precision, longest_silence=longest_silence)
+    if evidence and (total := add_evidence(evidence)).precision.any():
+        # In gaps and beyond the ends, the error would be a ratio of two rounding errors.
+        precision = total.precision.astype(float)
+        least_precision = NEGLIGIBLE * usual_level(precision)
+        error = total.weighted_error / np.maximum(precision, least_precision)
+        reference = smooth_phase(record, before + error, precision, longest_silence=longest_silence)
     correction = (reference.on_grid(slow) - before).astype(np.float32)
-    total_weight = sum(harmonic.weight for harmonic in total.harmonics) or 1
+    total_weight = sum(each.harmonic.weight for each in everything) or 1
 
-    def updated(harmonic: Harmonic) -> Harmonic:
-        phase = harmonic.phase - correction[np.searchsorted(slow.times, harmonic.times)]
-        return replace(harmonic, weight=harmonic.weight / total_weight, phase=phase)
-
-    return [
-        replace(reference, all_harmonics=tuple(map(updated, each.harmonics))) for each in evidence
-    ]
+    references = []
+    for harmonics in by_record:
+        own_correction = correction[np.searchsorted(slow.times, harmonics[0].harmonic.times)]
+        updated = tuple(
+            replace(
+                harmonic,
+                weight=harmonic.weight / total_weight,
+                phase=harmonic.phase - own_correction,
+            )
+            for harmonic, _ in harmonics
+        )
+        references.append(replace(reference, all_harmonics=updated))
+    return references

@@ -5,7 +5,7 @@ it can also bridge the moments at which the data say nothing. It is the last ste
 """
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 from scipy.interpolate import CubicSpline
 
 from .baseband import Baseband
@@ -17,6 +17,7 @@ from .window import pieces
 SLOW_RATE = 4.0  # samples a second: enough once a harmonic's wander has been taken out
 CUTOFFS_HZ = tuple(np.geomspace(0.03, 0.8, 9).tolist())  # bandwidths tried for the supply's phase
 PENALTY = 3.0  # χ² that a degree of freedom must gain; 2 is unbiased, but errs towards noise
+HOPELESS = 30.0  # χ² by which a fit is worse than the best, if its share is under a millionth
 STRAYS_HZ = 0.3  # where the data say nothing, the frequency is expected this near to its mean
 
 
@@ -29,57 +30,106 @@ def smooth_phase(
 ) -> Reference:
     """The reference that best fits a noisy `phase`, given its inverse variance `precision`.
 
-    Both are on the record's grid of `SLOW_RATE`. This is a Whittaker smoother: it minimises the
-    weighted squared error plus a multiple of the squared third differences. Of the `cutoffs`, in
-    hertz, the one of least expected error is taken (Mallows' Cp).
+    Both are on the record's grid of `SLOW_RATE`. The phase is smoothed at each of the `cutoffs`,
+    in hertz, and each result has an expected error (Mallows' Cp). The results are averaged with
+    the weights exp(−error/2). Nearly always one takes all the weight. Where two are about as good
+    both count, so that a slight change of the data makes only a slight change of the reference.
 
     It does not reach across a break. Where the precision is 0 for more than `longest_silence`
     seconds, the supply counts as unknown.
     """
     slow = record.span.slow(SLOW_RATE)
     parts = pieces(slow, record.breaks)
-    piece = np.repeat(np.arange(len(parts)), [part.stop - part.start for part in parts])
-    usual_precision = float(precision @ precision / precision.sum())
-    weight = precision / usual_precision
+    smoother = _Smoother(phase, precision, parts, slow.step)
 
-    # The steady turning at the mean frequency is set aside, and only the wander is smoothed.
-    pair_weight = np.minimum(weight[1:], weight[:-1]) * (piece[1:] == piece[:-1]) + 1e-12
-    trend = np.arange(slow.size) * np.average(np.diff(phase), weights=pair_weight)
-    wander = phase - trend
+    tried, errors, fits = [], [], []
+    for cutoff in sorted(cutoffs, reverse=True):
+        residual = smoother.residual(cutoff)
+        misfit = precision @ residual**2
+        if errors and misfit > min(errors) + HOPELESS:
+            break  # a lower cutoff can only fit worse
+        tried.append(cutoff)
+        errors.append(misfit + PENALTY * smoother.freedom(cutoff))
+        fits.append(phase - residual)
+    shares = special.softmax(-np.array(errors) / 2)
+    smooth = shares @ np.array(fits)
 
-    roughness = _squared_differences(piece, [1, -3, 3, -1])
-    stray_variance = usual_precision * (2 * np.pi * STRAYS_HZ * slow.step) ** 2
-    straying = _squared_differences(piece, [1, -1, 0, 0]) / stray_variance
-    errors, fits = [], []
-    for cutoff in cutoffs:
-        matrix = roughness / (2 * np.sin(np.pi * cutoff * slow.step)) ** 6 + straying
-        # Every point gets a little weight, or rounding would leave a long hole unsolvable.
-        diagonal = weight + 1e-7 + 1e-14 * matrix[0].max()
-        matrix[0] += diagonal
-        fit = linalg.solveh_banded(matrix, diagonal * wander, lower=True, check_finite=False)
-        freedom = 2 * np.pi / 3 * cutoff * np.minimum(weight, 1).sum() * slow.step
-        errors.append(precision @ (wander - fit) ** 2 + PENALTY * freedom)
-        fits.append(fit)
-    best = int(np.argmin(errors))
-
-    smooth = trend + fits[best]
     return Reference(
         splines=tuple(CubicSpline(slow.times[part], smooth[part]) for part in parts),
         breaks=record.breaks,
         known_spans=_known_spans(record, slow, precision > 0, longest_silence),
         stretches=record.stretches,
-        cutoff=cutoffs[best],
+        cutoff=float(np.exp(shares @ np.log(tried))),
     )
 
 
-def _squared_differences(piece: np.ndarray, stencil: list[int]) -> np.ndarray:
-    """The banded matrix whose quadratic form is the sum of squared differences in each piece."""
-    within_piece = (piece[3:] == piece[:-3]).astype(float)
-    taps = np.array(stencil, float)
-    matrix = np.zeros((4, len(piece)))
-    for lag, row in enumerate(matrix):
-        row[: len(piece) - lag] = np.convolve(within_piece, taps[: 4 - lag] * taps[lag:])
-    return matrix
+def usual_level(powers: np.ndarray) -> np.ndarray:
+    """The mean along the last axis, weighted by the values themselves. That axis is kept.
+
+    For something that is on at some times and off at others, this is its level while it is on.
+    """
+    total = powers.sum(axis=-1, keepdims=True)
+    return np.sum(powers**2, axis=-1, keepdims=True) / (total + 1e-30)
+
+
+class _Smoother:
+    """A Whittaker smoother of a phase, within each of some `parts` of a grid.
+
+    It minimises the weighted squared residual, plus a multiple of the squared third differences
+    that sets the cutoff, plus a slight cost for a frequency that is far from its mean.
+    """
+
+    def __init__(
+        self, phase: np.ndarray, precision: np.ndarray, parts: list[slice], step: float
+    ) -> None:
+        self.step = step
+        usual_precision = float(usual_level(precision)[0])
+        self.weight = precision / usual_precision
+        piece = np.repeat(np.arange(len(parts)), [part.stop - part.start for part in parts])
+
+        # The steady turning at the mean frequency is set aside, and only the wander is smoothed.
+        pair_weight = np.minimum(self.weight[1:], self.weight[:-1]) * (piece[1:] == piece[:-1])
+        mean_turn = np.average(np.diff(phase), weights=pair_weight + 1e-12)
+        wander = phase - mean_turn * np.arange(len(phase))
+
+        self.roughness = _SquaredDifferences(wander, piece, [1, -3, 3, -1])
+        self.straying = _SquaredDifferences(wander, piece, [1, -1, 0, 0])
+        self.straying_cost = 1 / (usual_precision * (2 * np.pi * STRAYS_HZ * step) ** 2)
+
+    def residual(self, cutoff: float) -> np.ndarray:
+        """The phase less its smooth part.
+
+        The equations are solved for this and not for the smooth part, since their rounding is in
+        proportion to the solution. The residual is a few milliradians, and the phase is hundreds.
+        """
+        stiffness = (2 * np.sin(np.pi * cutoff * self.step)) ** -6
+        matrix = stiffness * self.roughness.matrix + self.straying_cost * self.straying.matrix
+        pull = stiffness * self.roughness.gradient + self.straying_cost * self.straying.gradient
+        # Every point gets a little weight, or rounding would leave a long hole unsolvable.
+        matrix[0] += self.weight + 1e-7 + 1e-13 * matrix[0].max()
+        return linalg.solveh_banded(matrix, pull, overwrite_ab=True, lower=True, check_finite=False)
+
+    def freedom(self, cutoff: float) -> float:
+        """The number of free values in a fit: its bandwidth times the seconds with data."""
+        seconds = np.minimum(self.weight, 1).sum() * self.step
+        return float(2 * np.pi / 3 * cutoff * seconds)
+
+
+class _SquaredDifferences:
+    """The sum of the squared differences of a series x within each piece, written as xᵀ·A·x.
+
+    `stencil` has the four factors of one difference. `matrix` is A in banded form, and `gradient`
+    is A·x for the `series` given.
+    """
+
+    def __init__(self, series: np.ndarray, piece: np.ndarray, stencil: list[int]) -> None:
+        within_piece = (piece[3:] == piece[:-3]).astype(float)
+        taps = np.array(stencil, float)
+        self.matrix = np.zeros((4, len(piece)))
+        for lag, row in enumerate(self.matrix):
+            row[: len(piece) - lag] = np.convolve(within_piece, taps[: 4 - lag] * taps[lag:])
+        differences = within_piece * np.correlate(series, taps)
+        self.gradient = np.convolve(differences, taps)
 
 
 def _known_spans(record: Record, slow: Baseband, measured: np.ndarray, longest: float) -> Spans:

@@ -1,198 +1,182 @@
-"""Finding the supply in a record, with no knowledge of its frequency or its harmonics."""
+"""Finding the supply in a record, with no knowledge of its frequency or its harmonics.
 
-from collections.abc import Iterator
+This is the first step of a hunt. `find_supply` decides whether there is a supply, from the lowest
+harmonics. `complete_reference` then refines its reference on all of them, and checks it.
+"""
+
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
-from ...core.baseband import LINE_HZ, Baseband, phasor, power
-from ...core.harmonics import NOISE_HZ
 from ...core.record import Record
 from ...core.reference import Reference
-from ...core.roots import SmoothedLine, root_of_harmonic, smooth_line
 from ...core.smoothing import SLOW_RATE
-from ...core.spectrum import SLAB, slabs
-from ...errors import LinehuntError
+from ...errors import LinehuntError, about
 from ...recording import Recording
-from ..ridge import ridge
 from ..usable.preparing import prepare_record
-from .harmonics import LONGEST_SILENCE, OFF, PRESENT, refine_reference, while_on
-from .scoring import CELL_HZ, NOMINAL, RANGE_HZ, SEED_SNR, SupplyScore, room, score_supply
+from .harmonics import refine_reference
+from .scoring import (
+    CELL_HZ,
+    NOMINAL,
+    SEED_HARMONICS,
+    Rank,
+    SupplyScore,
+    harmonic_evidence,
+    score_supply,
+)
+from .seeds import Seed, find_seeds, reference_from_seed
+from .slips import find_slips
 
-SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
 NOMINAL_HZ = 0.2  # a grid spends nearly all its time this close to nominal
 TRIALS = 8  # seeds followed before giving up
+TRIAL_STEPS = 2  # of refinement before a seed is judged; the first lets its harmonics show
+MOST_STEPS = 6  # of refinement on all harmonics; each halves a protected tone's part in the phase
 SETTLED = 0.3  # radians by which a step moves the highest harmonic, if the next is needless
-FOLLOW_SECONDS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4)  # smoothing tried on a seed, fastest first
-STEADY_MODULUS = 0.25  # relative scatter below which a phase does not slip
+EXPLAINED = 0.95  # the agreement at which a line would only give the same reference again
+TOGETHER = 0.05  # of the time; two references at one frequency for so long are of one grid
+RESTARTS = 2  # harmonics from which a reference that slips is made again
 
 
 def find_supply(record: Record, mains: float | None) -> Reference | None:
     """A first reference from a record's lowest harmonics, or None if no supply shows.
 
-    The likeliest lines are followed one by one, and each is refined on the harmonics that agree
-    with it. Of those that are a supply, one that wanders beats one that does not.
+    The likeliest seeds are followed one by one, and the one with the best score is taken. The
+    supply is looked for near `mains`, in hertz, or else near 50 and 60 Hz.
     """
     if not record.stretches:
         return None
     nominals = NOMINAL if mains is None else (mains,)
-    hz, height, peaks = _peaks(record, SEED_HARMONICS * (max(nominals) + 2 * RANGE_HZ))
+    seeds, lines = find_seeds(record, nominals)
     tried: list[Reference] = []
-    best, highest = None, SupplyScore()
-    for k, seed in _seeds(record, hz, height, peaks, nominals):
-        off = min(abs(seed / k - nominal) for nominal in nominals)
-        # A motor can have a crowd of harmonics too, so a seed on nominal is always heard.
-        settled = highest.rank == 3 or (highest.rank == 2 and off > NOMINAL_HZ)
-        if len(tried) == TRIALS or settled or any(_explains(each, k, seed) for each in tried):
+    best = None
+    best_score = SupplyScore()
+    for seed in seeds:
+        if len(tried) == TRIALS or best_score.rank == Rank.CERTAIN:
+            break
+        # A motor can have many harmonics too, so a seed on nominal is always tried.
+        on_nominal = any(abs(seed.mains - nominal) <= NOMINAL_HZ for nominal in nominals)
+        if best_score.rank == Rank.WANDERING and not on_nominal:
             continue
-        reference = _followed(record, k, seed)
-        for _ in range(2):
-            (reference,) = refine_reference([record], reference, SEED_HARMONICS)
+        if any(_explains(reference, seed) for reference in tried):
+            continue
+        reference = _trial_reference(record, seed)
         tried.append(reference)
-        stands = score_supply(reference, nominals, hz[peaks], height[peaks], hz[-1])
-        # Between two accounts of one grid the evidence decides, as a slipped cycle mimics a wander.
-        if best and stands.rank and _together(best, reference):
-            rank = max(stands.rank, highest.rank)
-            stands, highest = (
-                SupplyScore(rank, stands.evidence),
-                SupplyScore(rank, highest.evidence),
-            )
-        if stands > highest:
-            best, highest = reference, stands
+        score = score_supply(reference, nominals, lines)
+        if score.rank == Rank.NO_SUPPLY:
+            continue
+        if best is not None and _of_one_grid(best, reference):
+            # A slipped cycle mimics a wander, so the rank cannot tell which of the two is right.
+            if harmonic_evidence(reference) > harmonic_evidence(best):
+                best = reference
+            best_score = max(best_score, score)
+        elif score > best_score:
+            best, best_score = reference, score
     return best
 
 
 def complete_reference(
     records: list[Record], reference: Reference, protect: tuple[float, ...]
 ) -> list[Reference]:
-    """A first reference refined on every harmonic of some simultaneous records."""
-    slow, highest = records[0].span.slow(SLOW_RATE), records[0].span.rate / 2 / reference.mains
-    for _ in range(6):  # a protected tone leaves the phase by halves
-        before, references = reference, refine_reference(records, reference, protect=protect)
-        reference = references[0]
-        moved = np.std((reference.on_grid(slow) - before.on_grid(slow)) * slow.noise)
-        if highest * moved < SETTLED and not protect:
+    """A first reference refined on every harmonic of some simultaneous records, and checked.
+
+    Tones at the frequencies `protect` are kept out of it. It is checked in the first record. If
+    it slips there, it is made again from the clearest harmonics, and the best is kept. Where that
+    still slips is given as its `astray`.
+    """
+    leader = records[0]
+    references = _refined_until_settled(records, reference, protect)
+    slips = find_slips(leader, references[0], protect)
+    for seed in _clearest_seeds(references[0]):
+        if not slips.seconds:
             break
-    return references
+        again = _refined_until_settled(records, _trial_reference(leader, seed), protect)
+        if not _of_one_grid(references[0], again[0]):
+            continue
+        slips_again = find_slips(leader, again[0], protect)
+        slips_less = slips_again.seconds < slips.seconds
+        if slips_less and harmonic_evidence(again[0]) > harmonic_evidence(references[0]):
+            references, slips = again, slips_again
+    if not slips.sure:
+        return references
+    return [replace(each, astray=slips.sure) for each in references]
 
 
 def reference_from_witness(
     record: Record, witness: Recording, mains: float | None, stretch: int
 ) -> Reference:
-    """The supply according to a recorded voltage, on the record's clock."""
+    """The supply according to a recorded voltage, the `witness`, on the record's clock.
+
+    `mains` is as for `find_supply`, and `stretch` is the length of a stretch in blocks.
+    """
     data = record.recording
+    witness = witness.on_time_scale(data.time_scale)
     slack = 1 / witness.sample_rate + 1 / data.sample_rate
-    ends = [each.start + each.duration for each in (witness, data)]
-    if witness.start > data.start + slack or ends[0] < ends[1] - slack:
+    witness_end = witness.start + witness.duration
+    data_end = data.start + data.duration
+    if witness.start > data.start + slack or witness_end < data_end - slack:
         raise LinehuntError(
-            f"the witness does not cover the data: it runs from {witness.start} to {ends[0]}, "
-            f"the data from {data.start} to {ends[1]}; check both start times, or crop"
+            f"the witness does not cover the data: it runs from {witness.start} to {witness_end}, "
+            f"the data from {data.start} to {data_end}; check both start times, or crop"
         )
     if witness.duration > data.duration + 1:
-        witness = witness.crop(data.start - slack, ends[1] + slack)
-    joins = np.array([0, *record.joins, data.duration]) + data.start
-    try:
-        volts = prepare_record(witness, tuple(pairwise(joins)), stretch)
-    except LinehuntError as error:
-        raise LinehuntError(f"in the witness, {error}") from None
-    # The user vouches for a witness, so its line need not wander or lie on nominal.
-    tried = (find_supply(volts, hz) for hz in ([mains] if mains else [None, *NOMINAL]))
-    if (found := next(filter(None, tried), None)) is None:
-        raise LinehuntError("no supply shows in the witness; is it the right channel?")
-    return complete_reference([volts], found, ())[0].delayed(
-        witness.start - data.start, record.stretches
+        witness = witness.crop(data.start - slack, data_end + slack)
+    edges = np.array([0, *record.joins, data.duration]) + data.start
+    with about("the witness"):
+        volts = prepare_record(witness, tuple(pairwise(edges)), stretch)
+
+    # The user vouches for a witness, so each nominal frequency is also tried as if it were given.
+    for nominal in [mains] if mains else [None, *NOMINAL]:
+        if found := find_supply(volts, nominal):
+            (reference,) = complete_reference([volts], found, ())
+            return reference.delayed(witness.start - data.start, record.stretches)
+    raise LinehuntError("no supply shows in the witness; is it the right channel?")
+
+
+def _trial_reference(record: Record, seed: Seed) -> Reference:
+    """The reference that a seed leads to, on the lowest harmonics."""
+    reference = reference_from_seed(record, seed)
+    for _ in range(TRIAL_STEPS):
+        (reference,) = refine_reference([record], reference, SEED_HARMONICS)
+    return reference
+
+
+def _refined_until_settled(
+    records: list[Record], reference: Reference, protect: tuple[float, ...]
+) -> list[Reference]:
+    """Refine a reference on every harmonic, until a step hardly moves it."""
+    span = records[0].span
+    slow = span.slow(SLOW_RATE)
+    highest_k = span.rate / 2 / reference.mains
+    for _ in range(MOST_STEPS):
+        references = refine_reference(records, reference, protect=protect)
+        moved = np.std((references[0].on_grid(slow) - reference.on_grid(slow)) * slow.noise)
+        reference = references[0]
+        if highest_k * moved < SETTLED and not protect:
+            break
+    return references
+
+
+def _clearest_seeds(reference: Reference) -> list[Seed]:
+    """The low harmonics of highest SNR, whose own phases are the least likely to slip."""
+    used = [each for each in reference.all_harmonics[:SEED_HARMONICS] if each.used]
+    used.sort(key=lambda harmonic: harmonic.snr, reverse=True)
+    return [Seed(harmonic.k, harmonic.k * reference.mains) for harmonic in used[:RESTARTS]]
+
+
+def _explains(reference: Reference, seed: Seed) -> bool:
+    """Whether following this seed would only give the same reference again."""
+    lowest, highest = reference.range
+    if not lowest - CELL_HZ < seed.mains < highest + CELL_HZ:
+        return False
+    return any(
+        harmonic.k == seed.k and harmonic.used and harmonic.agreement > EXPLAINED
+        for harmonic in reference.all_harmonics
     )
 
 
-def _peaks(record: Record, highest: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A coarse periodogram over the floor, as frequencies and heights, and its loud peaks."""
-    span = record.span
-    bins = max(round(CELL_HZ / span.bin_hz), 1)
-    cells = min(int(highest / span.bin_hz), len(record.spectrum)) // bins
-    parts = (record.spectrum[p.start * bins : p.stop * bins] for p in slabs(cells, SLAB // bins))
-    height = np.concatenate([power(part).reshape(-1, bins).mean(axis=1) for part in parts])
-    hz = (np.arange(cells) * bins + (bins - 1) / 2) * span.bin_hz
-    height = height / record.floor(hz)
-    peaks = np.flatnonzero(
-        (height == ndimage.maximum_filter1d(height, 2 * round(LINE_HZ / (bins * span.bin_hz)) + 3))
-        & (2 * bins * (height - 1) > SEED_SNR**2 * np.sqrt(len(record.stretches)))
-        & (hz < span.rate / 2 - NOISE_HZ[1])
-    )
-    return hz, height, peaks
-
-
-def _seeds(
-    record: Record, hz: np.ndarray, height: np.ndarray, peaks: np.ndarray, nominals: tuple
-) -> Iterator[tuple[int, float]]:
-    """Loud lines that could be a harmonic, as (k, Hz); most company and least luck come first."""
-    loudness, ks = np.log(np.maximum(height, 1)), np.arange(1, SEED_HARMONICS + 1)
-    reach, rate = ks * CELL_HZ + hz[1] - hz[0], record.span.rate
-
-    def company(mains: float) -> float:
-        spans = np.searchsorted(hz, [ks * mains - reach, ks * mains + reach]).T
-        spans = spans[spans[:, 0] < len(hz)].clip(max=len(hz) - 1)
-        return float(np.maximum.reduceat(loudness, spans.ravel())[::2].sum()) if len(spans) else 0
-
-    seeds = []
-    for nominal in nominals:
-        if len(nominals) == 1 and nominal > rate / 2:  # only a user can vouch for an alias
-            image = record.span.folded(nominal)
-            side = np.sign(nominal - np.rint(nominal / rate) * rate)
-            for peak in peaks[np.abs(hz[peaks] - image) <= RANGE_HZ]:
-                seeds.append((loudness[peak], 1, float(nominal + side * (hz[peak] - image))))
-        for k in ks.tolist():
-            near = peaks[np.abs(hz[peaks] / k - nominal) <= RANGE_HZ + CELL_HZ]
-            for peak in near[np.argsort(-height[near])][:3]:
-                luck = np.log(room(k, hz[peak] / k - nominal))
-                seeds.append(
-                    (company(hz[peak] / k) + loudness[peak] / k - luck, k, float(hz[peak]))
-                )
-    return ((k, seed) for _, k, seed in sorted(seeds, reverse=True))
-
-
-def _explains(reference: Reference, k: int, hz: float) -> bool:
-    """Whether following this seed would only give the same supply again."""
-    agrees = any(h.k == k and h.used and h.agreement > 0.95 for h in reference.all_harmonics)
-    return agrees and reference.range[0] - CELL_HZ < hz / k < reference.range[1] + CELL_HZ
-
-
-def _together(one: Reference, other: Reference) -> bool:
-    """Whether two candidates share a part of their course, and so are accounts of one grid."""
+def _of_one_grid(one: Reference, other: Reference) -> bool:
+    """Whether two references have the same frequency for a part of the time."""
     times, hz = one.frequency_samples
-    return bool(
-        np.mean(np.abs(hz - np.interp(times, *other.frequency_samples)) < CELL_HZ / 4) > 0.05
-    )
-
-
-def _followed(record: Record, k: int, hz: float) -> Reference:
-    """The supply according to one line alone: the k-th root of its band."""
-    span = record.span
-    band = span.wide(k * RANGE_HZ)
-    carrier = band.tone(hz)
-    series = band.demodulate(record.spectrum, hz, carrier)
-    if span.duration > 4 * FOLLOW_SECONDS[-1]:  # or smoothing would take the wander away
-        path = ridge(band, series, FOLLOW_SECONDS[-1], LINE_HZ, k * RANGE_HZ / 2)
-        turn = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, path.times, path.hz))
-        series = series * phasor(-turn)
-        carrier = carrier + turn
-    line = _least_smoothed(record, band, series, hz)
-    return root_of_harmonic(record, k, band, carrier, line, LONGEST_SILENCE)
-
-
-def _least_smoothed(record: Record, band: Baseband, series: np.ndarray, hz: float) -> SmoothedLine:
-    """A line smoothed just enough to steady its modulus. A phase slips where that dips."""
-    above_noise = []
-    for seconds in FOLLOW_SECONDS:
-        line = smooth_line(record, band, series, hz, seconds)
-        snr = line.snr
-        mean_snr = snr.sum() / np.count_nonzero(snr)
-        snr[snr < np.minimum(OFF * while_on(snr), PRESENT**2) * line.weight.real**2] = 0
-        # A louder neighbour would lead the phase away from the seed.
-        step = np.angle(np.vdot(line.series[:-1], line.series[1:]))
-        if mean_snr > PRESENT**2 / 2 and abs(step) / (2 * np.pi * band.step) < LINE_HZ:
-            above_noise.append(line)
-            size = np.abs(line.series[snr > 0] / line.weight[snr > 0])
-            if np.std(size) < STEADY_MODULUS * np.mean(size):
-                return line
-    return above_noise[0] if above_noise else line
+    other_hz = np.interp(times, *other.frequency_samples)
+    return bool(np.mean(np.abs(hz - other_hz) < CELL_HZ / 4) > TOGETHER)

@@ -2,6 +2,7 @@
 
 The core measures each harmonic and averages their phases (section IV). The paper names the
 harmonics by hand. Here they are chosen: a harmonic joins if it shows and agrees with the others.
+`finding` takes this step again and again, until the reference settles.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,8 @@ from ...core.baseband import Baseband, Span, phasor, power
 from ...core.harmonics import (
     NOISE_HZ,
     SIZE_N_B,
+    HarmonicEvidence,
     HarmonicSeries,
-    PhaseEvidence,
-    add_evidence,
     correct_reference,
     demodulate_harmonics,
     measure_harmonics,
@@ -23,20 +23,24 @@ from ...core.harmonics import (
 )
 from ...core.record import Record
 from ...core.reference import Reference
-from ...core.smoothing import SLOW_RATE
+from ...core.smoothing import SLOW_RATE, usual_level
 from ...core.spectrum import SLAB, slabs
 from ..usable.weights import noise_weights
+from .outliers import without_outliers
 
 PRESENT = 4.2  # SNR; noise passes at one of forty known frequencies in under 1 % of records
 AGREES = 0.5  # a harmonic joins if this share of its power follows the others
 PHASE_N_B = 64  # the window in which a harmonic keeps its phase against the others: a stretch
+CONSTANT = 0.9  # of a harmonic's power, which one amplitude must hold to serve a whole record
+LOWEST_MAINS = 5.0  # hertz; a trial that ends below it is no supply, and needs no more harmonics
 OFF = 0.03  # of a harmonic's power: below it the hum is off, unless it is plain above the noise
 LONGEST_SILENCE = 10.0  # seconds over which a grid's phase stays good to a radian, unmeasured
 
 
 def harmonic_numbers(span: Span, mains: float) -> np.ndarray:
-    """Every k up to Nyquist, the one that wanders across it included."""
-    return np.arange(1, max(int((span.rate / 2 + 1) / max(mains, 5)), 1) + 1)
+    """Every k up to Nyquist, the one that wanders across it included. There is always k = 1."""
+    highest = int((span.rate / 2 + 1) / max(mains, LOWEST_MAINS))
+    return np.arange(1, max(highest, 1) + 1)
 
 
 def refine_reference(
@@ -52,66 +56,76 @@ def refine_reference(
     """
     span = records[0].span
     ks = harmonic_numbers(span, reference.mains)[:most]
-    evidence = []
+    by_record = []
     for record in records:
-        parts = slabs(len(ks), SLAB // span.cells)
-        evidence.append(add_evidence([_evidence(record, reference, ks[p], protect) for p in parts]))
-    return correct_reference(records[0], reference, evidence, LONGEST_SILENCE)
+        harmonics = []
+        for part in slabs(len(ks), SLAB // span.cells):
+            harmonics += _evidence(record, reference, ks[part], protect)
+        by_record.append(harmonics)
+    by_record = without_outliers(by_record, span.slow(SLOW_RATE))
+    return correct_reference(records[0], reference, by_record, LONGEST_SILENCE)
 
 
-def _evidence(
+def harmonic_series(
     record: Record, reference: Reference, ks: np.ndarray, protect: tuple[float, ...]
-) -> PhaseEvidence:
-    """What those of the harmonics `ks` that can be trusted say of the reference."""
-    span = record.span
-    slow = span.slow(SLOW_RATE)
+) -> tuple[HarmonicSeries, np.ndarray]:
+    """The harmonics `ks` demodulated by a reference, less any tones at the frequencies `protect`.
+
+    Moments of loud noise about a harmonic are weighted down. The second result says for which
+    harmonics that was done.
+    """
+    slow = record.span.slow(SLOW_RATE)
     band, series = demodulate_harmonics(record, reference, ks)
     weights = noise_weights(band, series)
     reweighted = weights.min(axis=1) < 1
     for hz in protect:
-        row = int(np.abs(ks * reference.mains - hz).argmin())
-        if abs(ks[row] * reference.mains - hz) < 0.25 / band.step:
+        distances = np.abs(ks * reference.mains - hz)
+        row = int(distances.argmin())
+        if distances[row] < 0.25 / band.step:  # the middle half of the band
             tone_phase = band.tone(hz) - ks[row] * reference.on_grid(band)
             series[row] = _without_tone(band, series[row], tone_phase)
     weight = slow.weight[None]
     if reweighted.any():
         weight = band.downsample(band.weight * weights, slow).real
-    harmonics = HarmonicSeries(
-        record, reference, ks, band.downsample(series * weights, slow), weight
-    )
-
-    # With its loud moments weighted down, a harmonic's noise may lie below the floor.
-    floor = record.floor(harmonics.hz)
-    least_noise = np.where(reweighted, 0, floor)
-    measured = measure_harmonics(harmonics, _expected_amplitude(harmonics), least_noise)
-
-    on = measured.size**2 > OFF * while_on((weight * measured.size) ** 2)
-    share_on = on.mean(axis=1)
-    agreement = measured.agreement(share_on)
-    clear_of_image = span.rate / 2 - harmonics.hz > NOISE_HZ[1]
-    used = (measured.snr >= PRESENT) & (agreement >= AGREES) & clear_of_image
-    reasons = list(map(_reason, measured.snr, agreement, clear_of_image))
-
-    noise_in_size = floor[:, None] / (span.duty * span.bin_hz * (2 * SIZE_N_B + 1))
-    counted = on | (measured.measured_size**2 > PRESENT**2 * noise_in_size)
-    return phase_evidence(measured, used, reasons, counted, share_on)
+    series = band.downsample(series * weights, slow)
+    return HarmonicSeries(record, reference, ks, series, weight), reweighted
 
 
-def _expected_amplitude(harmonics: HarmonicSeries) -> np.ndarray:
+def expected_amplitude(harmonics: HarmonicSeries) -> np.ndarray:
     """A constant for each harmonic, unless it turns slowly against the others in a long record."""
     amplitude = harmonics.amplitude(n_b=harmonics.band.size)
     if harmonics.record.span.duration > 3 * PHASE_N_B:
         local = harmonics.amplitude(PHASE_N_B)
         constant_power = (harmonics.weight * power(amplitude)).sum(axis=1)
         local_power = (harmonics.weight * power(local)).sum(axis=1)
-        turns = constant_power < 0.9 * local_power
+        turns = constant_power < CONSTANT * local_power
         amplitude[turns] = local[turns]
     return amplitude
 
 
-def while_on(powers: np.ndarray) -> np.ndarray:
-    """The mean of each row, weighted by itself: the power of something that is not always on."""
-    return np.sum(powers**2, axis=-1, keepdims=True) / (powers.sum(axis=-1, keepdims=True) + 1e-30)
+def _evidence(
+    record: Record, reference: Reference, ks: np.ndarray, protect: tuple[float, ...]
+) -> list[HarmonicEvidence]:
+    """What those of the harmonics `ks` that can be trusted say of the reference."""
+    span = record.span
+    harmonics, reweighted = harmonic_series(record, reference, ks, protect)
+
+    # With its loud moments weighted down, a harmonic's noise may lie below the floor.
+    floor = record.floor(harmonics.hz)
+    least_noise = np.where(reweighted, 0, floor)
+    measured = measure_harmonics(harmonics, expected_amplitude(harmonics), least_noise)
+
+    on = measured.size**2 > OFF * usual_level((harmonics.weight * measured.size) ** 2)
+    share_on = on.mean(axis=1)
+    agreement = measured.agreement(share_on)
+    clear_of_image = span.rate / 2 - harmonics.hz > NOISE_HZ[1]
+    used = (measured.snr >= PRESENT) & (agreement >= AGREES) & clear_of_image
+    reasons = list(map(_reason, measured.snr, agreement, clear_of_image))
+
+    # Hum that is far fainter than at other times still counts, if it is plain above the noise.
+    noise_in_size = floor[:, None] / (span.duty * span.bin_hz * (2 * SIZE_N_B + 1))
+    counted = on | (measured.measured_size**2 > PRESENT**2 * noise_in_size)
+    return phase_evidence(measured, used, reasons, counted, share_on)
 
 
 def _without_tone(band: Baseband, series: np.ndarray, phase: np.ndarray) -> np.ndarray:

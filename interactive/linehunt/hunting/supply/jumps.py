@@ -1,34 +1,67 @@
-"""The moments at which the supply's phase jumps."""
+"""The moments at which the supply's phase jumps, as where epochs were joined or samples lost.
+
+A smooth reference cannot follow a jump, so each harmonic keeps wide skirts. The hunt must not take
+those for lines, and tells the user to give the unbroken parts as segments.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
-from ...core.baseband import RATE, Baseband, power
+from ...core.baseband import RATE, power
 from ...core.record import Record
 from ...core.reference import Reference
 from ..steps import SIDE, find_steps, is_large
 
 OFTEN = 30.0  # seconds between jumps, below which shorter sides are tried too
-WANDER = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
+MEDIAN_POINTS = 21  # half seconds, whose median frequency is the grid's own and not that of a jump
 SUDDEN = 5.0  # times the scatter on both sides, for a jump that no likelihood confirms
+WITNESSES = 2  # further harmonics that are asked; a jump may turn one by a whole cycle, unseen
+WITNESS_SNR = 15.0  # in one second; a harmonic so loud shows a jump of half a radian
 
 
 def with_jumps(reference: Reference, record: Record) -> Reference:
-    """The reference, with the times at which the loudest harmonic turns but keeps its size."""
-    k = max(reference.all_harmonics, key=lambda harmonic: harmonic.snr * harmonic.used).k
-    (times, hz), sweep = reference.frequency_samples, k * np.ptp(reference.range)
-    hz = k * ndimage.median_filter(hz, WANDER)
+    """The reference, with the times at which the loudest harmonic turns but keeps its size.
 
-    def found(band: Baseband, side: float) -> tuple[float, ...]:
-        phase = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, times, hz))
-        series = band.demodulate(record.spectrum, k * reference.mains, phase)
-        at, before, after, sudden, _ = find_steps(band, series, record.breaks, side, calm=0.5)
-        turns = power(after - before) > SUDDEN * (np.abs(after) - np.abs(before)) ** 2
-        return tuple(at[turns & (sudden > SUDDEN) & is_large(after - before, series)].tolist())
-
-    jumps = found(record.span.wide(sweep), SIDE)
+    A jump in time turns every harmonic. So if other harmonics are loud enough to show the jumps
+    and show none, the loudest was only beating with a neighbour.
+    """
+    by_snr = sorted(reference.all_harmonics, key=lambda each: each.snr * each.used, reverse=True)
+    k = by_snr[0].k
+    jumps = _jumps_of_harmonic(record, reference, k, SIDE)
+    if not jumps:
+        return reference
+    side = SIDE
     if len(jumps) * OFTEN > record.span.duration:  # most may hide in the sides of others
-        jumps = max(jumps, found(record.span.wide(sweep + 2 * RATE), SIDE / 2), key=len)
-    return replace(reference, jumps=jumps) if jumps else reference
+        closer = _jumps_of_harmonic(record, reference, k, SIDE / 2)
+        if len(closer) > len(jumps):
+            jumps, side = closer, SIDE / 2
+
+    least_snr = WITNESS_SNR * np.sqrt(np.ptp(reference.stretches[0]))
+    witnesses = [each.k for each in by_snr[1 : WITNESSES + 1] if each.used and each.snr > least_snr]
+    if len(witnesses) == WITNESSES:
+        seen = [time for j in witnesses for time in _jumps_of_harmonic(record, reference, j, side)]
+        if not np.any(np.abs(np.subtract.outer(jumps, seen)) < side):
+            return reference
+    return replace(reference, jumps=jumps)
+
+
+def _jumps_of_harmonic(
+    record: Record, reference: Reference, k: int, side: float
+) -> tuple[float, ...]:
+    """The times at which harmonic k turns at once, comparing `side` seconds before and after."""
+    sweep = k * np.ptp(reference.range)
+    band = record.span.wide(sweep if side >= SIDE else sweep + 2 * RATE)  # short sides need points
+    # The reference has followed each jump as best it could, so it is not used as it stands.
+    times, hz = reference.frequency_samples
+    hz = k * ndimage.median_filter(hz, MEDIAN_POINTS)
+    phase = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, times, hz))
+    series = band.demodulate(record.spectrum, k * reference.mains, phase)
+
+    steps = find_steps(band, series, record.breaks, side, calm=0.5)
+    change = steps.after - steps.before
+    change_of_size = np.abs(steps.after) - np.abs(steps.before)
+    mostly_turns = power(change) > SUDDEN * change_of_size**2
+    is_jump = mostly_turns & (steps.sudden > SUDDEN) & is_large(change, series)
+    return tuple(steps.times[is_jump].tolist())

@@ -1,4 +1,9 @@
-"""One supply for simultaneous records, and telling two grids apart."""
+"""One supply for simultaneous records, such as the channels of an EEG.
+
+The channels of one grid share a phase, so a reference made from all of them is better than any
+one's own, and serves those whose hum is too faint to give one. But channels may lie on different
+grids, and a loose electrode has a phase of its own. `clean_channels` calls this before it hunts.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,20 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.baseband import LINE_HZ, TAPER, power
+from ...core.baseband import TAPER, power
 from ...core.record import Record
 from ...core.reference import Reference
 from ...settings import Settings
-from .finding import NOMINAL, RANGE_HZ, complete_reference, find_supply
-from .harmonics import AGREES, PRESENT, refine_reference
+from .finding import complete_reference, find_supply
+from .grids import frequencies_differ, hum_agrees, hum_disagrees, hum_powers, is_same_grid
+from .harmonics import refine_reference
+from .scoring import NOMINAL
 
-ASTRAY = 0.01  # of a harmonic's power: so little off a supply's course is no cause for doubt
-APART_HZ = 0.003  # two grids are seldom this near in frequency for half of the time
-SECONDS = 20.0  # over which those frequencies are measured
 LOWEST = 5  # harmonics by which the record with the clearest hum is chosen
 NEAR = 0.004  # of nominal: where that hum is looked for
 
-OwnSupply = Callable[[Record], Reference | None]
+OwnSupply = Callable[[Record], Reference | None]  # the supply that a record shows by itself
 
 
 class Share(NamedTuple):
@@ -39,140 +43,149 @@ def shared_supplies(
     The longest and clearest record leads, and those whose hum does not follow it are left to the
     next leader. One with no supply of its own borrows that in which most hum shows.
     """
-    own = cache(lambda record: find_supply(record, settings.mains))
-    ranked = sorted(records, key=lambda record: _rank(record, settings.mains), reverse=True)
-    return _shared(ranked, [], own, settings.protect)
+    own_supply = cache(lambda record: find_supply(record, settings.mains))
+    trusted = sorted(records, key=lambda record: _merit(record, settings.mains), reverse=True)
+    outvoted: list[Record] = []
+    while True:
+        attempt = _Attempt(trusted, outvoted, own_supply, settings.protect)
+        misleading = attempt.run()
+        if not misleading:
+            return attempt.shares, attempt.grids_differ
+        trusted = [record for record in trusted if record not in misleading]
+        outvoted = outvoted + misleading
 
 
-def _shared(
-    voters: list[Record], outvoted: list[Record], own: OwnSupply, protect: tuple[float, ...]
-) -> tuple[dict[Record, Share], bool]:
-    """The same, where the `outvoted` records may borrow a supply but feed none but their own."""
-    records = [*voters, *outvoted]
-    shares: dict[Record, Share] = {}
-    offers: dict[Record, list[Share]] = {record: [] for record in records}
-    differ = False
-    for leader in records:
-        if leader in shares or not (found := own(leader)):
-            continue
-        (first,) = complete_reference([leader], found, protect)
-        earlier = {share.leader for share in shares.values()}
-        differ |= bool(offers[leader]) or any(
-            _apart(first, shares[x].reference, leader.recording.start - x.recording.start)
-            for x in earlier
-        )
-        others = [x for x in records if x not in shares and x is not leader and _covers(leader, x)]
-        alike = [x for x in others if x in voters and _timing(x) == _timing(leader)]
-        fed = _fed(leader, first, alike, own, protect)
-        deserted = len(fed) == 1 and sum(own(x) is not None for x in alike) > 1
-        if leader in voters and (odd := [leader] if deserted else _misleading(fed, own)):
-            return _shared([x for x in voters if x not in odd], outvoted + odd, own, protect)
-        for record, made in fed.items():
-            shares[record] = Share(replace(made, stretches=record.stretches), leader, True)
-        for record in (x for x in others if x not in shares):
-            share = Share(_lent(shares[leader], record), leader, False)
-            offers[record].append(share)
-            if record not in alike and _follows(record, share.reference, own):
-                shares[record] = share
-    for record in (x for x in records if offers[x] and x not in shares):
-        shares[record] = max(offers[record], key=lambda share: _hum(share.reference).sum())
-    return shares, differ
+class _Attempt:
+    """One try at giving each record a supply.
 
-
-def _fed(
-    leader: Record,
-    first: Reference,
-    others: list[Record],
-    own: OwnSupply,
-    protect: tuple[float, ...],
-) -> dict[Record, Reference]:
-    """The leader's reference, refined on those of the other records that follow it."""
-    if not others:
-        return {leader: first}
-    group = [leader, *others]
-    made = dict(zip(group, refine_reference(group, first, protect=protect), strict=True))
-    doubted = any(_doubts(made[x]) for x in others)
-    group = [
-        leader,
-        *(
-            x
-            for x in others
-            if _follows(x, replace(first, all_harmonics=made[x].all_harmonics), own)
-        ),
-    ]
-    if not (protect or doubted):  # one step is enough
-        return {record: made[record] for record in group}
-    return dict(zip(group, complete_reference(group, first, protect), strict=True))
-
-
-def _misleading(fed: dict[Record, Reference], own: OwnSupply) -> list[Record]:
-    """The few records that hold the reference to a course against more who agree on another.
-
-    A loose electrode has the loudest hum of all, and a phase of its own.
+    The `trusted` records lead in turn, and feed one another's references. The `outvoted` ones
+    misled an earlier try. They come last, and may borrow a reference but feed only their own.
     """
-    few = [x for x in fed if _agrees(fed[x])]
-    rest = [x for x in fed if _doubts(fed[x])]
-    if not 0 < len(few) < len(rest) or not (theirs := own(rest[0])):
+
+    def __init__(
+        self,
+        trusted: list[Record],
+        outvoted: list[Record],
+        own_supply: OwnSupply,
+        protect: tuple[float, ...],
+    ) -> None:
+        self.trusted = trusted
+        self.records = [*trusted, *outvoted]
+        self.own_supply = own_supply
+        self.protect = protect
+        self.shares: dict[Record, Share] = {}
+        self.offers: dict[Record, list[Share]] = {record: [] for record in self.records}
+        self.grids_differ = False
+
+    def run(self) -> list[Record]:
+        """Fill in `shares`. If some records mislead the others, stop and return those."""
+        for leader in self.records:
+            if leader in self.shares:
+                continue
+            found = self.own_supply(leader)
+            if found and (misleading := self._lead(leader, found)):
+                return misleading
+        for record, offers in self.offers.items():
+            if offers and record not in self.shares:
+                self.shares[record] = max(offers, key=lambda x: hum_powers(x.reference).sum())
         return []
-    return few if sum(map(_agrees, complete_reference(rest, theirs, ()))) > len(few) else []
 
+    def _lead(self, leader: Record, found: Reference) -> list[Record]:
+        """Share a leader's supply with the records that follow it, or return those that mislead."""
+        (reference,) = complete_reference([leader], found, self.protect)
+        if self._is_new_grid(leader, reference):
+            self.grids_differ = True
+        others = [
+            record
+            for record in self.records
+            if record not in self.shares and record is not leader and _covers(leader, record)
+        ]
+        # Only records with the leader's samples in time can add to its reference.
+        may_feed = [x for x in others if x in self.trusted and _timing(x) == _timing(leader)]
+        fed = self._refined_on_followers(leader, reference, may_feed)
+        if leader in self.trusted and (misleading := self._misleading(leader, fed, may_feed)):
+            return misleading
 
-def _follows(record: Record, offered: Reference, own: OwnSupply) -> bool:
-    """Whether a record's hum follows a reference, which comes with that record's harmonics."""
-    return _agrees(offered) or ((mine := own(record)) is not None and _one_grid(mine, offered))
+        for record, refined in fed.items():
+            refined = replace(refined, stretches=record.stretches)
+            self.shares[record] = Share(refined, leader, feeds=True)
+        for record in others:
+            if record in fed:
+                continue
+            offer = Share(_lent_reference(self.shares[leader], record), leader, feeds=False)
+            self.offers[record].append(offer)
+            if record not in may_feed and self._follows(record, offer.reference):
+                self.shares[record] = offer
+        return []
 
-
-def _agrees(reference: Reference) -> bool:
-    """Whether a record's hum, weighted by k²·power as in the paper, plainly follows a reference."""
-    if not any(harmonic.used for harmonic in reference.all_harmonics):
+    def _is_new_grid(self, leader: Record, reference: Reference) -> bool:
+        """Whether a leader has refused an earlier leader's supply, or differs from it."""
+        if self.offers[leader]:
+            return True
+        for earlier in {share.leader for share in self.shares.values()}:
+            lag = leader.recording.start - earlier.recording.start
+            if frequencies_differ(reference, self.shares[earlier].reference, lag):
+                return True
         return False
-    ks, snr, agreement = np.transpose([(h.k, h.snr, h.agreement) for h in reference.all_harmonics])
-    hum = snr**2 / agreement.clip(1e-12)  # on course and off it
-    hum *= (snr >= PRESENT) | (hum > 2 * _noise(reference))
-    astray = np.average(1 - agreement - _noise(reference) / hum.clip(1), weights=ks**2 * hum)
-    return bool(astray < ASTRAY)
+
+    def _refined_on_followers(
+        self, leader: Record, reference: Reference, others: list[Record]
+    ) -> dict[Record, Reference]:
+        """The leader's reference, refined on those of the `others` whose hum follows it."""
+        if not others:
+            return {leader: reference}
+        everyone = [leader, *others]
+        one_step = refine_reference(everyone, reference, protect=self.protect)
+        refined = dict(zip(everyone, one_step, strict=True))
+        group = [leader]
+        for record in others:
+            as_offered = replace(reference, all_harmonics=refined[record].all_harmonics)
+            if self._follows(record, as_offered):
+                group.append(record)
+        if self.protect or any(hum_disagrees(refined[record]) for record in others):
+            settled = complete_reference(group, reference, self.protect)
+            return dict(zip(group, settled, strict=True))
+        return {record: refined[record] for record in group}
+
+    def _misleading(
+        self, leader: Record, fed: dict[Record, Reference], others: list[Record]
+    ) -> list[Record]:
+        """The few records that hold the reference to their phase, against more that share another.
+
+        A loose electrode has the loudest hum of all, and a phase of its own.
+        """
+        if len(fed) == 1 and sum(self.own_supply(record) is not None for record in others) > 1:
+            return [leader]
+        few = [record for record in fed if hum_agrees(fed[record])]
+        rest = [record for record in fed if hum_disagrees(fed[record])]
+        if not 0 < len(few) < len(rest):
+            return []
+        theirs = self.own_supply(rest[0])
+        if theirs is None:
+            return []
+        agreeing = sum(hum_agrees(each) for each in complete_reference(rest, theirs, ()))
+        return few if agreeing > len(few) else []
+
+    def _follows(self, record: Record, offered: Reference) -> bool:
+        """Whether a record's hum follows a reference, which comes with that record's harmonics."""
+        if hum_agrees(offered):
+            return True
+        own = self.own_supply(record)
+        return own is not None and is_same_grid(own, offered)
 
 
-def _doubts(reference: Reference) -> bool:
-    return bool(_hum(reference).any()) and not _agrees(reference)
-
-
-def _one_grid(own: Reference, offered: Reference) -> bool:
-    """Whether a record's own supply is the one on offer.
-
-    One harmonic may stray by itself, as when a signal lies under it or an electrode moves. Two
-    that stray together show another supply, and so does a hum that is mostly lost.
-    """
-    strays = [
-        mine.agreement - theirs.agreement > ASTRAY + _noise(own) / mine.snr**2
-        for mine, theirs in zip(own.all_harmonics, offered.all_harmonics, strict=False)
-        if mine.used
-    ]
-    held = _hum(offered).sum() > AGREES * _hum(own).sum()
-    return sum(strays) < 2 and held and not _apart(own, offered)
-
-
-def _apart(one: Reference, other: Reference, lag: float = 0.0) -> bool:
-    """Whether two supplies mostly differ in frequency. The other's clock starts `lag` s earlier."""
-    times = one.frequency_samples[0][other.is_known(one.frequency_samples[0] + lag)]
-    phase = one.continued_phase(times) - other.continued_phase(times + lag)
-    piece = np.searchsorted(sorted([*one.breaks, *np.subtract(other.breaks, lag)]), times)
-    step = max(min(round(2 * SECONDS), len(times) // 2), 1)  # a reference is sampled at 2 Hz
-    whole = piece[step:] == piece[:-step]
-    if not whole.any() or abs(one.mains - other.mains) > RANGE_HZ:
-        return abs(one.mains - other.mains) > RANGE_HZ
-    turns = (phase[step:] - phase[:-step])[whole] / (2 * np.pi)
-    return bool(np.median(np.abs(turns - np.rint(turns))) > APART_HZ * SECONDS)  # less any slips
-
-
-def _rank(record: Record, mains: float | None) -> tuple[int, float]:
-    """Its usable seconds, and then how far its lowest harmonics stand above the floor."""
-    span, clear = record.span, 0.0
+def _merit(record: Record, mains: float | None) -> tuple[int, float]:
+    """A record's usable seconds, and then how far its lowest harmonics stand above the floor."""
+    span = record.span
+    clearness = 0.0
     for hz in np.outer(NOMINAL if mains is None else mains, range(1, LOWEST + 1)).flat:
-        low, high = (round(hz * (1 + side * NEAR) / span.bin_hz) for side in (-1, 1))
-        if high < len(record.spectrum):
-            clear += np.log1p(power(record.spectrum[low : high + 1]).mean() / record.floor(hz))
-    return round(sum(b - a for a, b in record.quality.segments) / span.rate), clear
+        first = round(hz * (1 - NEAR) / span.bin_hz)
+        last = round(hz * (1 + NEAR) / span.bin_hz)
+        if last < len(record.spectrum):
+            level = power(record.spectrum[first : last + 1]).mean()
+            clearness += np.log1p(level / record.floor(hz))
+    usable_samples = sum(end - start for start, end in record.quality.segments)
+    return round(usable_samples / span.rate), clearness
 
 
 def _timing(record: Record) -> tuple[float, float, int]:
@@ -180,26 +193,21 @@ def _timing(record: Record) -> tuple[float, float, int]:
 
 
 def _covers(leader: Record, record: Record) -> bool:
-    """Whether each unbroken spell of a record lies within one of the leader's."""
-    outer, inner = (
-        np.divide(x.quality.segments, x.span.rate) + x.recording.start for x in (leader, record)
-    )
+    """Whether each segment of a record lies within one of the leader's."""
+    outer = _segment_times(leader)
+    inner = _segment_times(record)
     within = (outer[:, :1] - TAPER <= inner[:, 0]) & (inner[:, 1] <= outer[:, 1:] + TAPER)
     return bool(within.any(axis=0).all())
 
 
-def _lent(share: Share, record: Record) -> Reference:
+def _segment_times(record: Record) -> np.ndarray:
+    """The start and the end of each segment, a row each, on the data's clock."""
+    return np.divide(record.quality.segments, record.span.rate) + record.recording.start
+
+
+def _lent_reference(share: Share, record: Record) -> Reference:
     """A leader's reference on a record's clock, with that record's harmonics."""
     lag = share.leader.recording.start - record.recording.start
     reference = share.reference.delayed(lag, record.stretches)
-    return replace(reference, all_harmonics=refine_reference([record], reference)[0].all_harmonics)
-
-
-def _hum(reference: Reference) -> np.ndarray:
-    """The SNR² of each harmonic that shows."""
-    return np.array([h.snr**2 * (h.snr >= PRESENT) for h in reference.all_harmonics])
-
-
-def _noise(reference: Reference) -> float:
-    """The SNR² of a harmonic that noise may seem to put off course: three standard deviations."""
-    return float(6 * np.sqrt(2 * LINE_HZ * np.ptp(reference.stretches, axis=1).mean()))
+    (measured,) = refine_reference([record], reference)
+    return replace(reference, all_harmonics=measured.all_harmonics)
