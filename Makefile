@@ -36,6 +36,7 @@ notebooks: .venv/has-test
 benchmark: .venv/has-test .venv/has-benchmark
 	$(BIN)/python tests/benchmarks/peers.py
 	$(BIN)/python tests/benchmarks/zapline.py
+	$(BIN)/python tests/benchmarks/pulsar.py
 	$(BIN)/python tests/benchmarks/workbench.py
 
 $(BIN)/pip:
