@@ -1,20 +1,29 @@
-"""Sets of evenly spaced lines, in hertz or in q, whose teeth may be too faint to find alone."""
+"""Taking the combs out of a hunt's lines and peaks, the plainest first.
+
+A comb of steady lines is even in hertz: that is the frame "clock". One that follows the supply is
+even in q, the frame "supply". Both frames are searched, and a point is a tooth of one comb at most.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from ...core.reference import Reference
-from ..candidates import SHARP, Threshold
-from ..chance import false_peaks
+from ...progress import Progress
+from ..candidates import Threshold
 from ..line import Comb, Line
-from .teeth import Points
+from .pairs import PAIRED_SNR, Pairs, all_pairs, passing_pairs
+from .points import Points
+from .teeth import Teeth, fit_grid, grow_comb
 
 FEWEST = 4  # teeth, by weight; three are a line with its sidebands, and noise may add a faint one
 CLOSEST = 4  # bins between two teeth; closer ones are a line's skirts
-KINDS = {"clock": ("steady", "unsure"), "supply": ("locked", "unsure")}
+KINDS = {"clock": ("steady", "unsure"), "supply": ("locked", "unsure")}  # that may be teeth
+NOISE_ERROR = 0.6  # of a peak's place, in its widths over its SNR: about Cramér and Rao's bound
+PEAK_ERROR = 0.05  # bins by which a peak is misplaced between the points of the curve
+BLUR_ERROR = 0.1  # of its width, by which the middle of a loud line is unsure
 
-Faint = Callable[[str, float], Line | None]
+Faint = Callable[[str, float], Line | None]  # measures the peak at a place in a frame
 
 
 def found_combs(
@@ -23,19 +32,58 @@ def found_combs(
     reference: Reference | None,
     threshold: Threshold,
     faint: Faint,
+    progress: Progress | None = None,
 ) -> tuple[Comb, ...]:
-    """The combs among some lines and the `peaks` that they leave. `faint` makes a peak a line."""
+    """The combs among some lines and the peaks that they leave.
+
+    Parameters
+    ----------
+    lines : sequence of Line
+        The lines that were found one by one.
+    peaks : mapping
+        For each frame, the sorted places of its peaks, in hertz or in q, and their SNRs.
+    reference : Reference or None
+        The supply. Only its mean frequency is used.
+    threshold : Threshold
+        That of the hunt. A false comb gets the same chance as a false line.
+    faint : callable
+        Given a frame and the place of a peak, it returns that peak as a line, or None.
+    progress : callable, optional
+        It is called now and then with the share that is done, from 0 to 1.
+
+    Returns
+    -------
+    tuple of Comb
+        In the order in which they were found.
+    """
+    report = progress or (lambda share: None)
     frames = [_Frame(name, lines, *peaks[name], reference, threshold) for name in peaks]
-    combs = []
-    while found := [each for frame in frames if (each := frame.best())]:
-        # If the supply wandered too little to tell, both frames see one comb; the clock is first.
-        frame, n, at = max(found, key=lambda each: round(each[0].weight(each[2])))
-        if comb := frame.comb(n, at, faint):
-            combs.append(comb)
-        hz = frame.places[at] * frame.unit
-        for other in frames:
-            other.free &= ~_near(other.places * other.unit, hz, 1 / threshold.span.duration)
+    combs: list[Comb] = []
+    # Trying all pairs is the slow part, so one search serves for all the combs that it shows.
+    # Another follows, since the teeth that were taken may have hidden a comb among them.
+    while stale := [frame for frame in frames if frame.needs_search]:
+        for frame in stale:
+            report(len(combs) / (len(combs) + 1))
+            frame.search()
+        while plainest := _plainest(frames):
+            frame, teeth = plainest
+            if comb := frame.comb(teeth, faint):
+                combs.append(comb)
+            teeth_hz = frame.hz[teeth.indices]
+            for each in frames:
+                each.take(teeth_hz)
+            report(len(combs) / (len(combs) + 1))
+    report(1.0)
     return tuple(combs)
+
+
+def _plainest(frames: list["_Frame"]) -> tuple["_Frame", Teeth] | None:
+    """Of each frame's next comb, the one with most teeth.
+
+    If the supply wandered too little to tell, both frames show one comb, and the first has it.
+    """
+    found = [(frame, teeth) for frame in frames if (teeth := frame.next_comb())]
+    return max(found, key=lambda pair: round(pair[0].weight(pair[1])), default=None)
 
 
 class _Frame:
@@ -45,82 +93,133 @@ class _Frame:
         self,
         name: str,
         lines: Sequence[Line],
-        places: np.ndarray,
-        snr: np.ndarray,
+        peak_places: np.ndarray,
+        peak_snr: np.ndarray,
         reference: Reference | None,
         threshold: Threshold,
     ) -> None:
-        self.name, self.threshold = name, threshold
-        self.unit = reference.mains if reference and name == "supply" else 1.0
-        resolution, hz = 1 / threshold.span.duration, places * self.unit
+        self.name = name
+        self.threshold = threshold
+        self.unit_hz = reference.mains if reference and name == "supply" else 1.0
+        self.resolution = 1 / threshold.span.duration
+
         # What the lines and the supply's harmonics leave behind is no tooth.
-        taken = [self._place(line) * self.unit for line in lines]
-        left = _near(hz, np.array(taken), np.array([2 * line.width for line in lines]))
+        peak_hz = peak_places * self.unit_hz
+        line_hz = np.array([self._place(line) * self.unit_hz for line in lines])
+        left_behind = _near(peak_hz, line_hz, np.array([2 * line.width for line in lines]))
         if reference:
-            left |= np.abs(hz - np.rint(hz / reference.mains) * reference.mains) < 2 * resolution
+            harmonic_hz = np.rint(peak_hz / reference.mains) * reference.mains
+            left_behind |= np.abs(peak_hz - harmonic_hz) < 2 * self.resolution
+        peak_places, peak_snr = peak_places[~left_behind], peak_snr[~left_behind]
+        peak_errors = self.resolution * np.hypot(NOISE_ERROR / peak_snr, PEAK_ERROR)
+
         lines = [line for line in lines if line.kind in KINDS[name]]
-        places, snr = places[~left], snr[~left]
-        errors = np.append([*map(_error, lines)], resolution * np.hypot(0.6 / snr, 0.05))
-        places = np.append([*map(self._place, lines)], places)
+        places = np.append([self._place(line) for line in lines], peak_places)
+        errors = np.append([_frequency_error(line) for line in lines], peak_errors)
         order = np.argsort(places)
-        self.places, self.variance = places[order], (errors[order] / self.unit) ** 2
-        self.snr = np.append(np.full(len(lines), np.inf), snr)[order]
-        self.lines = {int(at): lines[order[at]] for at in np.flatnonzero(order < len(lines))}
+        self.places = places[order]
+        self.hz = self.places * self.unit_hz
+        self.variance = (errors[order] / self.unit_hz) ** 2
+        self.snr = np.append(np.full(len(lines), np.inf), peak_snr)[order]
+        self.lines = {int(i): lines[order[i]] for i in np.flatnonzero(order < len(lines))}
         self.free = np.ones(len(places), bool)
+        self.needs_search = True
+        self.pairs: Pairs | None = None  # that passed the last search, as indices of `places`
+
+    def search(self) -> None:
+        """Try all the pairs of free points, and keep those that pass."""
+        self.needs_search = False
+        self.pairs = None
+        free = np.flatnonzero(self.free)
+        if len(free) >= FEWEST:
+            points = self._points(free)
+            passing = passing_pairs(points, all_pairs(points, self.threshold.false_lines))
+            self.pairs = Pairs(free[passing.low], free[passing.high], passing.needs)
+
+    def next_comb(self) -> Teeth | None:
+        """The comb of the best pair that still passes, now that other combs' teeth are taken."""
+        while self.pairs is not None:
+            pairs = self.pairs.select(self.free[self.pairs.low] & self.free[self.pairs.high])
+            if not len(pairs.low):
+                break
+            free = np.flatnonzero(self.free)
+            points = self._points(free)
+            among_free = Pairs(
+                free.searchsorted(pairs.low), free.searchsorted(pairs.high), pairs.needs
+            )
+            passing = passing_pairs(points, among_free)
+            if not len(passing.low):
+                break
+            self.pairs = Pairs(free[passing.low], free[passing.high], passing.needs)
+            numbers, indices = grow_comb(points, passing.low[0], passing.high[0])
+            teeth = Teeth(numbers, free[indices])
+            if self.weight(teeth) >= FEWEST:
+                return teeth
+            self.free[self.pairs.low[0]] = False  # it leads to no comb
+        self.pairs = None
+        return None
+
+    def take(self, teeth_hz: np.ndarray) -> None:
+        """Mark the points at the teeth of a comb, of this frame or the other, as no longer free."""
+        taken = self.free & _near(self.hz, teeth_hz, self.resolution)
+        self.free &= ~taken
+        if np.any(self.snr[taken] >= PAIRED_SNR):
+            self.needs_search = True
+
+    def weight(self, teeth: Teeth) -> float:
+        """The number of teeth, with a faint one counted by its share of a line's least power."""
+        return float(np.sum(np.minimum(self.snr[teeth.indices] / self.threshold.snr, 1) ** 2))
+
+    def comb(self, teeth: Teeth, faint: Faint) -> Comb | None:
+        """Some teeth as a comb of measured lines, unless too few of them prove to be lines."""
+        places = self.places[teeth.indices]
+        spacing, offset = _spacing_and_offset(teeth.numbers, places, self.variance[teeth.indices])
+        lines = {}
+        for index, place in zip(teeth.indices.tolist(), places.tolist(), strict=True):
+            if line := self.lines.get(index) or faint(self.name, place):
+                lines[round((place - offset) / spacing)] = line
+        if len(lines) < FEWEST:
+            return None
+        snr = float(np.linalg.norm([line.total_snr for line in lines.values()]))
+        return Comb(spacing, offset, self.name, snr, tuple(lines), tuple(lines.values()))
 
     def _place(self, line: Line) -> float:
         return line.frequency if self.name == "clock" else float(np.mean(line.track.q))
 
-    def _points(self, at: np.ndarray) -> Points:
-        span = self.threshold.span
-        limits = CLOSEST / span.duration / self.unit, span.rate / 2 / self.unit
-        return Points(self.places[at], self.variance[at], self.snr[at], *limits)
-
-    def best(self) -> tuple["_Frame", np.ndarray, np.ndarray] | None:
-        """The numbers and the points of the teeth of the plainest comb that is left."""
-        chance = (
-            false_peaks(self.threshold.snr, self.threshold.span.size / 2) / SHARP
-        )  # this frame's share
-        while len(free := np.flatnonzero(self.free)) >= FEWEST:
-            points = self._points(free)
-            if (pair := points.seed(chance)) is None:
-                break
-            n, at = points.grown(pair)
-            if self.weight(free[at]) >= FEWEST:
-                return self, n, free[at]
-            self.free[free[pair[0]]] = False
-        return None
-
-    def weight(self, at: np.ndarray) -> float:
-        """The number of teeth, with a faint one counted by its share of a line's least power."""
-        return float(np.sum(np.minimum(self.snr[at] / self.threshold.snr, 1) ** 2))
-
-    def comb(self, n: np.ndarray, at: np.ndarray, faint: Faint) -> Comb | None:
-        grid = self._points(at).fitted(n, np.arange(len(at)))
-        places, spacing = self.places[at], grid.spacing
-        zero = round(-grid.middle / spacing - grid.first)
-        offset, variance = grid.at(np.array(zero))
-        if offset**2 < 9 * variance:  # harmonics of one frequency, as far as can be told
-            weights, offset = (n - zero) / self.variance[at], np.array(0.0)
-            spacing = weights @ places / (weights @ (n - zero))
-        offset = offset % spacing
-        lines = [self.lines.get(i) or faint(self.name, float(self.places[i])) for i in at.tolist()]
-        numbers = np.rint((places - offset) / spacing).astype(int).tolist()
-        teeth = {number: line for number, line in zip(numbers, lines, strict=True) if line}
-        if len(teeth) < FEWEST:
-            return None
-        snr = float(np.linalg.norm([line.total_snr for line in teeth.values()]))
-        return Comb(float(spacing), float(offset), self.name, snr, (*teeth,), (*teeth.values(),))
+    def _points(self, indices: np.ndarray) -> Points:
+        closest = CLOSEST * self.resolution / self.unit_hz
+        top = self.threshold.span.rate / 2 / self.unit_hz
+        return Points(self.places[indices], self.variance[indices], self.snr[indices], closest, top)
 
 
-def _error(line: Line) -> float:
-    """The standard error of a line's mean frequency: Cramér and Rao's, and a share of its blur."""
-    sweep = np.ptp(line.phase_model.own) if len(line.phase_model.own) else 0
-    return float(np.hypot(0.6 * line.width / line.total_snr, 0.1 * (line.width + sweep / 4)))
+def _spacing_and_offset(
+    numbers: np.ndarray, places: np.ndarray, variance: np.ndarray
+) -> tuple[float, float]:
+    """A comb's spacing, and the place of its lowest possible tooth.
+
+    If that is 0 within three standard errors, the teeth are taken as harmonics of the spacing.
+    """
+    grid = fit_grid(numbers, places, variance)
+    number_at_zero = grid.number_at(0)
+    offset, offset_variance = grid.at(np.array(number_at_zero))
+    if offset**2 >= 3**2 * offset_variance:
+        return float(grid.spacing), float(offset % grid.spacing)
+    multiples = numbers - number_at_zero
+    weights = multiples / variance
+    return float(weights @ places / (weights @ multiples)), 0.0
+
+
+def _frequency_error(line: Line) -> float:
+    """The standard error of a line's mean frequency, from the noise and from its own blur."""
+    own_wander = line.phase_model.own
+    sweep = np.ptp(own_wander) if len(own_wander) else 0
+    blur = line.width + sweep / 4  # a wander's rms is about a quarter of its range
+    return float(np.hypot(NOISE_ERROR * line.width / line.total_snr, BLUR_ERROR * blur))
 
 
 def _near(places: np.ndarray, centres: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
     """Which of some sorted places lie within `reach` of any of the `centres`."""
-    edges = np.searchsorted(places, [centres - reach, centres + reach])
-    starts, ends = (np.bincount(each, minlength=len(places) + 1) for each in edges)
-    return np.cumsum(starts - ends)[:-1] > 0
+    firsts, lasts = np.searchsorted(places, [centres - reach, centres + reach])
+    opened = np.bincount(firsts, minlength=len(places) + 1)
+    closed = np.bincount(lasts, minlength=len(places) + 1)
+    return np.cumsum(opened - closed)[:-1] > 0
