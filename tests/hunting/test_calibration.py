@@ -27,7 +27,7 @@ def test_by_default_noise_has_no_lines(scene):
 
 def test_taking_lines_out_digs_no_notches_in_the_floor_near_0_hz(scene):
     def lowest(s):
-        detections = s.hunt(s.hum() + s.tones(83, 40)).detections
+        detections = s.hunt(s.hum() + s.tones(83, 40))._detections
         return detections.floor.level[2:32].min() / np.median(detections.floor.level)
 
     assert min(lowest(scene(120, seed)) for seed in range(60)) > 0.62

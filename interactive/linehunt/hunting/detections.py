@@ -1,4 +1,7 @@
-"""What a hunt found, and the means to look again at what it left."""
+"""What a hunt found, and the means to look again at what it left.
+
+The hunter makes one `Detections` for a record. Listing, removal and tuning all start from it.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -8,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from ..core.filtering import LOWEST_HZ
 from ..core.floor import Floor
 from ..core.phase import PhaseModel
 from ..core.record import Record
@@ -17,11 +21,19 @@ from .candidates import Threshold
 from .combs.finding import found_combs
 from .line import Comb, Line
 from .measure import measure_line
-from .models.fitting import Demodulated
-from .models.verdict import band_for, classify
+from .models import reasons
+from .models.contest import judge_in_place
+from .models.demodulated import Demodulated, Whitened
+from .models.reasons import Reason
+from .models.trial import Trial
 from .peaks import interpolate_peak
 
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
+SHRUNK = 0.8  # of that power: a peak that has since fallen lower has gone with a louder line
+LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
+BESIDE_HZ = 0.5  # a known signal so near to a line's band is fitted with it
+MEANT_HZ = 0.1  # a line so near to a place that the user names is the one that is meant
+LOUD = 1e3  # the SNR for which a line's band is chosen while its own is not known
 
 
 class Peaks(NamedTuple):
@@ -33,10 +45,20 @@ class Peaks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Detections:
-    """The `lines` that pass the `bar`, and the spectrum that they leave, whitened by `floor`.
+    """The lines of a record that pass the threshold, and the spectrum that they leave.
 
-    `peaks` has that remainder's summits by frame: "clock", and "supply" if there is one.
-    `own` says that the reference was made from this record's harmonics.
+    Attributes
+    ----------
+    rest : Spectrum
+        What the lines leave, whitened by `floor`.
+    protected : tuple of PhaseModel
+        The tones that the user protects.
+    own : bool
+        Whether the reference was made from this record's harmonics.
+    peaks : dict
+        The summits of `rest` by frame: "clock", and "supply" if there is one.
+    rejected : tuple of (float, float)
+        The bands, in hertz, of the candidates that proved to be no lines.
     """
 
     record: Record
@@ -48,76 +70,137 @@ class Detections:
     own: bool
     lines: tuple[Line, ...] = ()
     peaks: dict[str, Peaks] = field(default_factory=dict)
+    rejected: tuple[tuple[float, float], ...] = ()
     _faint: dict[tuple[str, float], Line | None] = field(default_factory=dict, init=False)
     _named: dict[tuple[float, float], Line] = field(default_factory=dict, init=False)
 
+    @cached_property
+    def combs(self) -> tuple[Comb, ...]:
+        """The sets of evenly spaced lines and peaks."""
+        return found_combs(self.lines, self.peaks, self.reference, self.threshold, self.faint)
+
+    @property
+    def lowest_hz(self) -> float:
+        """The frequency below which no line is sought."""
+        return min(LOWEST_BINS * self.record.span.bin_hz, LOWEST_HZ)
+
+    @property
+    def whitened(self) -> Whitened:
+        """What the lines have left, as the models take it."""
+        return Whitened(self.record, self.reference, self.floor, self.rest)
+
+    def as_it_came(self, hz: float) -> Whitened:
+        """The spectrum with all its lines, scaled so that the floor is 1 at this frequency."""
+        scale = float(self.floor(hz)) ** -0.5
+        return Whitened(self.record, self.reference, self.floor, self.record.spectrum, scale)
+
     def faint(self, frame: str, place: float) -> Line | None:
-        """The line at one of `peaks`, unless it has gone with a louder one."""
+        """The line at one of `peaks`, unless a louder one took it or the hunt rejected it."""
         if (frame, place) not in self._faint:
-            phase_model = (
-                PhaseModel(place) if frame == "clock" else PhaseModel(0, place, self.reference)
-            )
-            cut, reach = self.demodulate(self.rest, phase_model, 0, 0), self.record.span.bin_hz / 2
-            self._faint[frame, place] = None
-            if summit(cut, 1)[1] > FAINTEST**2 / 2 * 0.8:
-                verdict = classify(cut, phase_model, reach, np.inf)
-                # Another account of so faint a line may be that of a neighbour.
-                if verdict.account.phase_model.reference is not phase_model.reference:
-                    verdict = replace(verdict, kind="unsure", reason="too faint to judge alone")
-                verdict = replace(verdict, account=verdict.cut.account(phase_model, reach))
-                self._faint[frame, place] = measure_line(verdict, self.floor)
+            self._faint[frame, place] = self._measure_faint(frame, place)
         return self._faint[frame, place]
 
     def named(self, q: float, hz: float) -> Line:
-        """The line at exactly this q or else this frequency, in the data as they came."""
+        """The line at exactly this q, or else at this frequency, with its neighbours out."""
         if (q, hz) not in self._named:
-            phase_model = PhaseModel(hz, q, self.reference if q else None)
-            cut = self.demodulate(self.record.spectrum, phase_model, 0, 1e3)
-            cut = replace(
-                cut, series=cut.series * np.float32(self.floor(phase_model.centre) ** -0.5)
-            )
-            verdict = classify(cut, phase_model, 0, np.inf, self.beside(phase_model))
-            line = measure_line(
-                replace(verdict, account=verdict.cut.account(phase_model, 0)), self.floor
-            )
-            always = ((0.0, self.record.span.duration),)
-            self._named[q, hz] = replace(line, q=q or line.q, phase_model=phase_model, on=always)
+            self._named[q, hz] = self._measure_named(q, hz)
         return self._named[q, hz]
-
-    @cached_property
-    def combs(self) -> tuple[Comb, ...]:
-        return found_combs(self.lines, self.peaks, self.reference, self.threshold, self.faint)
 
     def demodulate(
         self, spectrum: Spectrum, phase_model: PhaseModel, width: float, snr: float
     ) -> Demodulated:
-        band = band_for(self.record.span, phase_model.sweep_in(self.reference), width, snr)
-        series = band.demodulate(spectrum, phase_model.centre, phase := phase_model.phase(band))
-        return Demodulated(self.record, self.reference, band, phase, series)
+        """The series of any spectrum about a line that is `width` hertz wide and has this SNR."""
+        return replace(self.whitened, spectrum=spectrum).demodulate(phase_model, width, snr)
 
     def beside(
         self, phase_model: PhaseModel, others: Iterable[PhaseModel] = ()
-    ) -> list[PhaseModel]:
-        """What is known to lie near a course: protected tones, its mirror image, and `others`."""
-        known, rate = [*self.protected], self.record.span.rate
-        if phase_model.band[1] > rate / 2 - 1:
-            known.append(
-                replace(
-                    phase_model, hz=rate - phase_model.hz, q=-phase_model.q, own=-phase_model.own
-                )
-            )
-        return [
+    ) -> tuple[PhaseModel, ...]:
+        """What is known to lie near a line: protected tones, its mirror image, and `others`."""
+        known, rate = [*self.protected, *others], self.record.span.rate
+        if phase_model.band[1] > rate / 2 - 2 * BESIDE_HZ:
+            known.append(mirrored(phase_model, rate))
+        return tuple(
             each
-            for each in (*known, *others)
-            if each is not phase_model
-            and abs(each.centre - phase_model.centre) < (each.sweep + phase_model.sweep) / 2 + 0.5
-        ]
+            for each in known
+            if each is not phase_model and _gap(each, phase_model) < BESIDE_HZ
+        )
+
+    def _measure_faint(self, frame: str, place: float) -> Line | None:
+        start = PhaseModel(place) if frame == "clock" else PhaseModel(0, place, self.reference)
+        if start.centre <= self.lowest_hz:
+            return None
+        if any(low <= start.centre <= high for low, high in self.rejected):
+            return None
+        data = self.whitened.demodulate(start)
+        _, top = curve_about(data, reach=1)
+        if top < SHRUNK * FAINTEST**2 / 2:
+            return None
+        if top > self.threshold.odds and not _stands_alone(data, self.threshold, top):
+            return None
+        reach = self.record.span.bin_hz / 2
+        verdict, winner = judge_in_place(Trial(self.whitened, data, data, start, reach, np.inf))
+        if winner.follows_supply != verdict.fit.follows_supply:
+            # Another model of so faint a line may have found a neighbour instead.
+            verdict = replace(verdict, kind="unsure", reason=Reason(reasons.TOO_FAINT))
+        return measure_line(verdict, self.floor)
+
+    def _measure_named(self, q: float, hz: float) -> Line:
+        start = PhaseModel(hz, q, self.reference if q else None)
+        others = [line.phase_model for line in self.lines if not self._is_meant(line, start)]
+        if len(others) == len(self.lines):
+            # Nothing was taken out here, and all the neighbours were.
+            whitened, others = self.whitened, []
+        else:
+            whitened = self.as_it_came(start.centre)
+        data = whitened.demodulate(start, snr=LOUD)
+        known = self.beside(start, others)
+        verdict, _ = judge_in_place(Trial(whitened, data, data, start, 0.0, np.inf, known))
+        line = measure_line(verdict, self.floor)
+        always = ((0.0, self.record.span.duration),)
+        return replace(line, q=q or line.q, phase_model=start, on=always)
+
+    def _is_meant(self, line: Line, named: PhaseModel) -> bool:
+        """Whether a line that the hunt found is the one at a place that the user names."""
+        own = line.phase_model
+        apart = abs(own.centre - named.centre)
+        if line.kind == "harmonic":
+            return apart < self.record.span.bin_hz
+        if bool(own.reference) != bool(named.reference) or len(own.times):
+            apart = _gap(own, named)
+        return apart < max(MEANT_HZ, line.width)
 
 
-def summit(cut: Demodulated, reach: int) -> tuple[np.ndarray, float]:
-    """A cut's power at two points a bin, and its peak within `reach` points of the centre."""
-    values = fft.fftshift(cut.band.periodogram(cut.series, 2))
-    if not reach:
-        return values, float(values[cut.band.size])
-    at = cut.band.size - reach + int(values[cut.band.size - reach :][: 2 * reach + 1].argmax())
-    return values, float(interpolate_peak(*values[at - 1 : at + 2])[1])
+def mirrored(phase_model: PhaseModel, rate: float) -> PhaseModel:
+    """A line's image on the other side of Nyquist, for samples at this rate."""
+    return replace(phase_model, hz=rate - phase_model.hz, q=-phase_model.q, own=-phase_model.own)
+
+
+def curve_about(data: Demodulated, reach: int) -> tuple[np.ndarray, float]:
+    """A series' power at two points a bin, and its peak within `reach` points of the centre."""
+    values = fft.fftshift(data.band.periodogram(data.series, 2))
+    centre = data.band.size
+    if reach == 0:
+        return values, float(values[centre])
+    at = centre - reach + int(values[centre - reach : centre + reach + 1].argmax())
+    _, top = interpolate_peak(*values[at - 1 : at + 2])
+    return values, float(top)
+
+
+def passes(data: Demodulated, threshold: Threshold, half: int, reach: int) -> bool:
+    """Whether a series' peak, or its sum over `half` points each way, passes the threshold."""
+    values, top = curve_about(data, reach)
+    faded = data.band.size // 4  # points at each end of the curve
+    return threshold.standing(values[faded:-faded], data.band.size - faded, half, top) > 1
+
+
+def _stands_alone(data: Demodulated, threshold: Threshold, top: float) -> bool:
+    """Whether a peak that is high enough for the hunt, yet unlisted, lies on noise at the floor.
+
+    If it does not, the hunt saw it and turned it down.
+    """
+    return passes(data, replace(threshold, snr=(SHRUNK * 2 * top) ** 0.5), half=0, reach=1)
+
+
+def _gap(one: PhaseModel, other: PhaseModel) -> float:
+    """The hertz between the bands of two lines; negative if they overlap."""
+    return abs(one.centre - other.centre) - (one.sweep + other.sweep) / 2

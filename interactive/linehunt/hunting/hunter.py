@@ -1,10 +1,15 @@
-"""Every line of a record, once: the loudest is explained and taken out, and then the next."""
+"""Every line of a record, once.
+
+Candidates are judged in order of SNR, the supply's harmonics first. Each goes to the contest of
+line models, and is taken out of the whitened spectrum with its sidelobes before the next. Then what
+is left is searched again, since a loud line may have hidden others.
+"""
 
 import heapq
+import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
-from math import remainder
 
 import numpy as np
 
@@ -17,249 +22,399 @@ from ..core.reference import Reference
 from ..core.spectrum import zeros
 from ..progress import Progress
 from ..settings import Settings
-from .candidates import Candidate, Threshold, find_candidates
-from .detections import FAINTEST, Detections, Peaks, summit
+from .bumps import find_bumps, line_in_bump
+from .candidates import Threshold, find_candidates
+from .detections import FAINTEST, LOUD, Detections, Peaks, passes
 from .floor import remeasure_floor
 from .line import Line
 from .measure import measure_line, rescaled
-from .models.bumps import bumps, line_in
-from .models.crowd import among_tones
-from .models.fitting import Demodulated
-from .models.following import followed
-from .models.piecewise import in_pieces
-from .models.verdict import Skirts, Verdict, classify, reject_sidelobes
+from .models import reasons
+from .models.cluster import open_trial
+from .models.contest import hold_contest
+from .models.demodulated import Demodulated
+from .models.reasons import Reason
+from .models.template import fit_template
+from .models.trial import ModelFit, Trial
+from .models.verdict import Verdict
 from .peaks import find_peaks
-from .remainder import SidelobeBound, listed, remnant, take_out
+from .remainder import RAISED, SidelobeBound, TakenOut, is_remnant, take_out
 from .supply.harmonics import PRESENT, harmonic_numbers
 from .supply.jumps import with_jumps
+from .surroundings import is_plainly_a_line, stands_out
 
 FOLDED = 16  # harmonics tried beyond Nyquist, for data sampled without an anti-alias filter
 ROUNDS = 4  # of searching what is left; each finds the lines that the last one's lines had hidden
-WIDENINGS = 3  # of the band about a broad line, until it holds the skirts
-LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
+FLOOR_ROUNDS = 2  # the first rounds, before which the floor is measured again
 USUAL_HARMONICS = 40  # the number for which PRESENT is set
+GONE = 6.0  # power in a candidate's bins, below which it has gone with a louder line
+NOISE_HZ = 0.5  # from a harmonic; what lies so far out is noise, and not its own changes
+LINES_SHARE = 0.85  # of the progress bar; the rest is for the combs
+UNSEEN = 50  # candidates that the progress bar expects beyond those in the queue
+SLOW_COMBS = 5000  # lines and peaks, among which the search for combs takes noticeable time
 
 
 def detect_lines(
     record: Record, reference: Reference | None, settings: Settings, own: bool, report: Progress
 ) -> Detections:
-    """Search a record, setting aside the protected tones."""
-    span, rest = record.span, zeros(len(record.spectrum))
-    reference = reference and with_jumps(reference, record)
+    """Find, judge and measure every line of a record.
+
+    `own` says that the reference was made from this record's harmonics, and not from a witness.
+    """
+    span = record.span
+    if reference:
+        reference = with_jumps(reference, record)
+    rest = zeros(len(record.spectrum))
     record.floor.whiten(record.spectrum, span, rest)
     threshold = Threshold.at(span, settings.chance, 2 if reference else 1)
-    tones = tuple(map(PhaseModel, settings.protect))
-    hunter = _Hunter(
-        Detections(record, reference, threshold, record.floor, rest, tones, own), report
-    )
+    protected = tuple(PhaseModel(hz) for hz in settings.protect)
+    found = Detections(record, reference, threshold, record.floor, rest, protected, own)
     if not record.stretches:
-        return hunter.found
-    if reference:
-        hunter.harmonics({h.k for h in reference.all_harmonics if h.used and own})
-    hunter.sweeping(SPAN_HZ / 2)  # or their ends, which stick out of the floor, would be sighted
-    peaks: dict[str, Peaks] = {}
-    for turn in range(ROUNDS):
-        known = len(hunter.lines)
-        if turn < 2 and hunter.lines:
-            hunter.whiten()
-        peaks["clock"] = hunter.search(steady_powers(rest, span), None)
-        if reference and not turn:
-            powers = locked_powers(rest, span, reference, settings.method)
-            peaks["supply"] = hunter.search(powers, reference)
-        if len(hunter.lines) == known:
-            break
-    if hunter.sweeping(0):
-        hunter.whiten()
-        peaks["clock"] = hunter.search(steady_powers(rest, span), None)
-    return replace(hunter.found, lines=tuple(hunter.lines), peaks=peaks)
+        return found
+
+    found = _Hunter(found, report).hunt(settings.method)
+    points = len(found.lines) + sum(len(peaks.places) for peaks in found.peaks.values())
+    if points > SLOW_COMBS:
+        _ = found.combs  # now, under the progress bar; a quick search waits until it is asked for
+    report(1.0)
+    return found
+
+
+@dataclass(frozen=True)
+class _Lead:
+    """A place to look: a candidate of the search, a harmonic, a template, or a line under another.
+
+    `power` is its SNR²/2, summed over `half` points of the filter's curve each way. With no
+    `threshold` it is a harmonic that built the reference, and is sure to be there.
+    """
+
+    phase_model: PhaseModel
+    power: float
+    threshold: Threshold | None
+    half: int = 0
+    harmonic: bool = False
+    template: str | None = None
 
 
 class _Hunter:
-    """The queue of sightings, and the lines so far. It changes `found.rest` in place."""
+    """The queue of leads, and the lines so far. It changes `found.rest` in place."""
 
     def __init__(self, found: Detections, report: Progress) -> None:
-        self.found, self.report, self.span = found, report, found.record.span
+        self.found = found
+        self.span = found.record.span
+        self.report = report
+        self.progress = 0.0
         self.lines: list[Line] = []
-        self.queue: list[tuple[float, int, PhaseModel, Candidate, Threshold | None]] = []
-        self.order, self.tried = count(), set[tuple]()
-        self.staying: list[Skirts] = []
-        self.splash = SidelobeBound()
-        self.expected: list[PhaseModel] = []  # the harmonics that show
+        self.rejected: list[tuple[float, float]] = []
+        self.taken_out = TakenOut(found.record)
+        self.sidelobes = SidelobeBound()
+        self.queue: list[tuple[float, int, _Lead]] = []
+        self.order = count()  # keeps leads of equal power in the order in which they came
+        self.seen: set[tuple[bool, int, int]] = set()
+        self.harmonics_shown: list[PhaseModel] = []
+        self.harmonics_judged: set[float] = set()
 
-    def whiten(self) -> None:
+    def hunt(self, method: str) -> Detections:
+        """Go through the harmonics, the bumps and the rounds of the search."""
+        reference, rest = self.found.reference, self.found.rest
+        if reference:
+            self.start_with_harmonics(reference)
+        for lead in _template_leads(self.found):
+            self.push(lead)
+        # The widest sweeps go first, or their ends, which stick out of the floor, would be listed.
+        self.take_out_sweeping_lines(SPAN_HZ / 2)
+        peaks = {}
+        for round_number in range(ROUNDS):
+            lines_before = len(self.lines)
+            if round_number < FLOOR_ROUNDS and self.lines:
+                self.whiten_again()
+            peaks["clock"] = self.search(steady_powers(rest, self.span), None)
+            if reference and round_number == 0:
+                powers = locked_powers(rest, self.span, reference, method)
+                peaks["supply"] = self.search(powers, reference)
+            if len(self.lines) == lines_before:
+                break
+        if self.take_out_sweeping_lines(0):
+            self.whiten_again()
+            peaks["clock"] = self.search(steady_powers(rest, self.span), None)
+        lines, rejected = tuple(self.lines), tuple(self.rejected)
+        return replace(self.found, lines=lines, peaks=peaks, rejected=rejected)
+
+    def whiten_again(self) -> None:
         """Measure the floor again, now that the loudest lines are out of it."""
         rest, before = self.found.rest, self.found.floor
         floor = remeasure_floor(before, rest, self.span)
-        replace(floor, level=floor.level / before.level).whiten(rest, self.span, rest)
+        correction = replace(floor, level=floor.level / before.level)
+        correction.whiten(rest, self.span, rest)
         self.found = replace(self.found, floor=floor)
         hz = np.array([line.frequency for line in self.lines])
-        self.lines = list(map(rescaled, self.lines, np.sqrt(before(hz) / floor(hz)).tolist()))
+        gains = np.sqrt(before(hz) / floor(hz)).tolist()
+        self.lines = [rescaled(line, gain) for line, gain in zip(self.lines, gains, strict=True)]
 
-    def sweeping(self, least_hz: float) -> bool:
+    def take_out_sweeping_lines(self, least_hz: float) -> bool:
         """Take out the lines that make bumps at least so wide. Were there any?"""
-        known = len(self.lines)
-        for cells, base in bumps(self.found.floor, least_hz):
-            if line := line_in(self.found, cells, base):
-                floor, phase_model, verdict = line
+        lines_before = len(self.lines)
+        for bump in find_bumps(self.found.floor, least_hz):
+            if swept := line_in_bump(self.found.whitened, bump, self.found.threshold.odds):
+                floor, verdict = swept
                 self.found = replace(self.found, floor=floor)
-                self.settle(phase_model, verdict)
-        return len(self.lines) > known
+                self.settle(verdict)
+        return len(self.lines) > lines_before
 
-    def harmonics(self, sure: set[int]) -> None:
-        """Take out the `sure` harmonics, and queue the others that show."""
-        reference, threshold = self.found.reference, self.found.threshold
-        assert reference
-        ks = harmonic_numbers(self.span, reference.mains).tolist()
-        present = np.sqrt(PRESENT**2 + 2 * np.log(max(len(ks) / USUAL_HARMONICS, 1)))
-        snr = {
-            h.k: h.snr * len(self.found.record.stretches) ** 0.5 for h in reference.all_harmonics
-        }
-        shown: list[tuple[float, PhaseModel, Threshold | None]] = []
-        unbroken = self.span.duration / (len(self.found.record.breaks) + 1)
-        for k in range(1, ks[-1] + FOLDED + 1):
-            phase_model = PhaseModel.locked(k, reference, self.span.rate)
-            needed = replace(threshold, snr=present if k in ks else threshold.snr)
-            # A folded harmonic may keep so close to a plain one that no spell tells them apart.
-            apart = abs(remainder(phase_model.centre, reference.mains)) + phase_model.sweep / 4
-            if k in sure:
-                shown.append((snr[k] ** 2 / 2, phase_model, None))
-            elif phase_model.centre > LOWEST_HZ and (k in ks or apart * unbroken > 1):
-                height = float(
-                    power(self.found.demodulate(self.found.rest, phase_model, 0, 0).series.mean())
-                )
-                shown += [(height, phase_model, needed)] * int(height > needed.odds)
-        self.expected = [phase_model for _, phase_model, _ in shown]
-        for height, phase_model, must in sorted(shown, key=lambda each: -each[0]):
-            if must:
-                self.push(phase_model, Candidate(2 * height, phase_model.q, -1), must)
+    def start_with_harmonics(self, reference: Reference) -> None:
+        """Take out the harmonics that built the reference, and queue the others that show."""
+        leads = _harmonic_leads(self.found, reference)
+        self.harmonics_shown = [lead.phase_model for lead in leads]
+        for lead in sorted(leads, key=lambda each: -each.power):
+            if lead.threshold:
+                # It goes before a candidate of like power, which may be the same line.
+                self.push(replace(lead, power=2 * lead.power))
             else:
-                self.explain(phase_model, Candidate(height, phase_model.q, -1), None)
+                self.follow(lead)
 
-    def search(self, bands: Iterable[FilterOutput], frame: Reference | None) -> Peaks:
-        """Explain the sightings in one frame, and return all the summits."""
-        peaks, lowest = [], min(LOWEST_BINS * self.span.bin_hz, LOWEST_HZ)
+    def search(self, bands: Iterable[FilterOutput], supply: Reference | None) -> Peaks:
+        """Judge the candidates in the clock's frame or a supply's, and return all the summits."""
+        all_places, all_snr = [], []
         for powers in bands:
-            places, heights = find_peaks(powers.values, FAINTEST**2 / 2)
-            places = powers.first + places * powers.step
-            own = heights > self.splash.most(self.found, places * (frame.mains if frame else 1))
-            peaks.append((places[own], np.sqrt(2 * heights[own])))
-            for each in find_candidates(powers, self.found.threshold):
-                phase_model = PhaseModel(0, each.place, frame) if frame else PhaseModel(each.place)
-                key = (bool(frame), round(each.place / powers.step), round(np.log(each.power)))
-                if lowest < phase_model.centre < self.span.rate / 2 and key not in self.tried:
-                    self.tried.add(key)
-                    self.push(phase_model, each, self.found.threshold)
-            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
+            points, heights = find_peaks(powers.values, FAINTEST**2 / 2)
+            places = powers.first + points * powers.step
+            hz = places * supply.mains if supply else places
+            own = heights > self.sidelobes.most(self.found.record, self.found.floor, hz)
+            all_places.append(places[own])
+            all_snr.append(np.sqrt(2 * heights[own]))
+            self.queue_candidates(powers, supply)
+            self.show_progress()
         while self.queue:
-            self.explain(*heapq.heappop(self.queue)[2:])
-            self.report(len(self.lines) / (len(self.lines) + len(self.queue) + 50))
-        places, snr = map(np.concatenate, zip(*peaks, strict=True))
-        places, once = np.unique(places, return_index=True)
-        return Peaks(places, snr[once])
+            _, _, lead = heapq.heappop(self.queue)
+            self.follow(lead)
+            self.show_progress()
+        places, once = np.unique(np.concatenate(all_places), return_index=True)  # bands overlap
+        return Peaks(places, np.concatenate(all_snr)[once])
 
-    def push(
-        self, phase_model: PhaseModel, candidate: Candidate, threshold: Threshold | None
-    ) -> None:
-        heapq.heappush(
-            self.queue, (-candidate.power, next(self.order), phase_model, candidate, threshold)
-        )
+    def queue_candidates(self, powers: FilterOutput, supply: Reference | None) -> None:
+        """Queue the candidates of one band, unless an earlier round saw them as they are now."""
+        threshold = self.found.threshold
+        for candidate in find_candidates(powers, threshold):
+            place = candidate.place
+            start = PhaseModel(0, place, supply) if supply else PhaseModel(place)
+            key = (bool(supply), round(place / powers.step), round(math.log(candidate.power)))
+            if self.found.lowest_hz < start.centre < self.span.rate / 2 and key not in self.seen:
+                self.seen.add(key)
+                self.push(_Lead(start, candidate.power, threshold, candidate.half))
 
-    def whole(self, verdict: Verdict) -> int:
-        """The harmonic that a line turns out to be, if a louder neighbour hid it at first."""
-        phase_model, shape = verdict.account.phase_model, verdict.account.shape
-        k = round(phase_model.q)
-        if verdict.kind != "locked" or not phase_model.reference or (k,) in self.tried:
-            return 0
-        return k * (abs(phase_model.q - k) * phase_model.reference.mains < shape.width / 2)
+    def push(self, lead: _Lead) -> None:
+        heapq.heappush(self.queue, (-lead.power, next(self.order), lead))
 
-    def explain(
-        self, phase_model: PhaseModel, candidate: Candidate, threshold: Threshold | None
-    ) -> None:
-        """Judge a sighting, if it still passes the `bar`, and take the line out.
+    def show_progress(self) -> None:
+        done = len(self.lines) / (len(self.lines) + len(self.queue) + UNSEEN)
+        self.progress = max(self.progress, done)
+        self.report(LINES_SHARE * self.progress)
 
-        A `half` of −1 marks a harmonic, whose course is not searched for.
-        """
-        found, half, harmonic = self.found, max(candidate.half, 0), candidate.half < 0
-        width, snr = half * self.span.bin_hz, np.sqrt(2 * candidate.power)
-        if (
-            threshold and not phase_model.reference
-        ):  # most sightings have gone with a louder line by now
-            at = round(phase_model.hz / self.span.bin_hz)
-            if power(found.rest[max(at - half // 2 - 1, 0) : at + half // 2 + 2]).sum() < 6:
-                return
-        cut = found.demodulate(found.rest, phase_model, width, snr)
-        if threshold and not _stands(cut, threshold, half, 0 if harmonic else 2):
-            # What fails as a narrow line may be the top of a broader one, which it had hidden.
-            half, reach = max(2 * half, 4), max(width, 2 * self.span.bin_hz)
-            near = cut.band.periodogram(cut.series)[np.abs(cut.band.offsets) <= reach]
-            if (
-                not harmonic
-                and half in threshold.halves()
-                and near.mean() > threshold.needs(half, 1e9)
-            ):
-                self.push(phase_model, candidate._replace(half=half), threshold)
+    def follow(self, lead: _Lead) -> None:
+        """Judge a lead if it still passes its threshold, and take the line out."""
+        trial = self.trial_of(lead)
+        if trial is None:
             return
-        reach, odds = 0 if harmonic else width + self.span.bin_hz, found.threshold.odds
-        known, sighted = (
-            found.beside(phase_model, self.expected if harmonic else ()),
-            phase_model.centre,
-        )
-        verdict = classify(cut, phase_model, reach, odds, known, sure=not threshold)
-        for _ in range(0 if harmonic else WIDENINGS):  # a broad line is sighted by a speckle
-            shape, middle = verdict.account.shape, verdict.account.phase_model.fixed()
-            if not shape.diffuse:
-                break
-            width = shape.middle()[1]
-            snr = np.sqrt(2 * shape.excess.sum() * width / self.span.bin_hz)
-            if (
-                cut := found.demodulate(found.rest, middle, width, snr)
-            ).band.size <= shape.band.size:
-                break
-            phase_model, verdict = middle, classify(cut, middle, width, odds, known)
-        phase_model, verdict = in_pieces(found, verdict, known) or (phase_model, verdict)
-        if verdict.kind != "harmonic":
-            phase_model, verdict = followed(found, phase_model, verdict, snr, known) or (
-                phase_model,
-                verdict,
-            )
-        if not harmonic:
-            phase_model, verdict = among_tones(found, verdict, sighted) or (phase_model, verdict)
+        verdict = hold_contest(trial)
+        is_the_harmonic = lead.harmonic and verdict.fit.phase_model is lead.phase_model
         if verdict.kind == "harmonic":
-            self.tried.add((phase_model.q,))
-        elif (verdict := reject_sidelobes(verdict, self.staying, odds)).kind != "locked":
-            account = verdict.account
-            self.staying.append(
-                (account.phase_model, account.shape.rings.edges, account.shape.levels)
-            )
-        if harmonic and verdict.account.phase_model is phase_model and verdict.kind == "locked":
-            reason = "a harmonic beyond Nyquist, folded back by the sampling"
-            verdict = replace(verdict, kind="harmonic", reason=reason)
-        if found.reference and not harmonic and (k := self.whole(verdict)):
-            phase_model = PhaseModel.locked(k, found.reference, self.span.rate)
-            self.tried.add((k,))
-            self.explain(phase_model, candidate._replace(half=-1), replace(found.threshold, snr=1))
+            self.harmonics_judged.add(lead.phase_model.q)
+        elif verdict.kind == "locked" and is_the_harmonic:
+            verdict = replace(verdict, kind="harmonic", reason=Reason(reasons.FOLDED))
+        elif harmonic := self.harmonic_that_was_hidden(verdict, lead):
+            self.follow(harmonic)
             return
-        self.settle(phase_model, verdict)
-        if harmonic and verdict.account.phase_model is not phase_model and verdict.lines_under:
-            self.push(phase_model, candidate._replace(power=candidate.power / 2), threshold)
+        self.settle(verdict)
+
+        if lead.harmonic and not is_the_harmonic and verdict.lines_under:
+            self.push(replace(lead, power=lead.power / 2))  # the harmonic may be among them
         for other in verdict.lines_under:
             if 0 < other.centre < self.span.rate / 2:
-                self.push(other, Candidate(candidate.power / 4, 0, 0), found.threshold)
+                self.push(_Lead(other, lead.power / 4, self.found.threshold))
 
-    def settle(self, phase_model: PhaseModel, verdict: Verdict) -> None:
-        """List a line that was cut along a course, if it is a new one, and take it out."""
-        found, line = self.found, measure_line(verdict, self.found.floor)
-        spread = 2 * line.width + line.phase_model.sweep
-        if verdict.kind == "harmonic" or not (
-            listed(line, verdict.account.shape, self.lines, found.record)
-            or remnant(verdict, phase_model, found.floor, found.threshold.odds)
-            or line.total_snr**2 / 2 < self.splash.most(found, line.frequency, spread)
-        ):
+    def trial_of(self, lead: _Lead) -> Trial | None:
+        """The question for the models; None if louder lines have taken the lead with them."""
+        found, start, bin_hz = self.found, lead.phase_model, self.span.bin_hz
+        if lead.template:
+            return _trial_of_template(found, lead.template)
+        if not start.reference and self.has_gone(lead):
+            return None
+        width = lead.half * bin_hz
+        data = found.whitened.demodulate(start, width, math.sqrt(2 * lead.power))
+        if lead.harmonic:
+            if lead.threshold and not passes(data, lead.threshold, half=0, reach=0):
+                return None
+            known = found.beside(start, self.harmonics_shown)
+            sure = lead.threshold is None
+            odds = found.threshold.odds
+            return Trial(found.whitened, data, data, start, 0.0, odds, known, both_frames=not sure)
+        if not passes(data, found.threshold, lead.half, reach=2):
+            self.queue_as_broader(lead, data)
+            return None
+        known = found.beside(start)
+        return Trial(found.whitened, data, data, start, width + bin_hz, found.threshold.odds, known)
+
+    def has_gone(self, lead: _Lead) -> bool:
+        """A quick look at a tone's bins, since most candidates are the sidelobes of louder ones."""
+        at, reach = round(lead.phase_model.hz / self.span.bin_hz), lead.half // 2 + 1
+        return bool(power(self.found.rest[max(at - reach, 0) : at + reach + 1]).sum() < GONE)
+
+    def queue_as_broader(self, lead: _Lead, data: Demodulated) -> None:
+        """What fails as a narrow line may be the top of a broader one, which it had hidden."""
+        threshold, half = self.found.threshold, max(2 * lead.half, 4)
+        near = np.abs(data.band.offsets) <= half / 2 * self.span.bin_hz
+        mean = data.band.periodogram(data.series)[near].mean()
+        if half in threshold.halves() and mean > threshold.needs(half, 1e9):
+            self.push(replace(lead, half=half))
+
+    def harmonic_that_was_hidden(self, verdict: Verdict, lead: _Lead) -> _Lead | None:
+        """The harmonic that a locked line turns out to be, if a louder line hid it at first."""
+        if verdict.kind != "locked" or lead.harmonic:
+            return None
+        fit, reference = verdict.fit, self.found.reference
+        q = fit.phase_model.q
+        assert reference
+        k = round(q)
+        if k == 0 or k in self.harmonics_judged:
+            return None
+        if abs(q - k) * reference.mains >= fit.profile.width / 2:
+            return None
+        self.harmonics_judged.add(k)
+        harmonic = PhaseModel.locked(k, reference, self.span.rate)
+        already_seen = replace(self.found.threshold, snr=1)
+        return _Lead(harmonic, lead.power, already_seen, harmonic=True)
+
+    def settle(self, verdict: Verdict) -> None:
+        """List a line if it is a new one, and take it out in any case."""
+        floor = self.found.floor
+        line = measure_line(verdict, floor)
+        if line.kind == "locked" and (louder := self.skirts_that_mimic(line, verdict.fit)):
+            reason = Reason(reasons.IN_SKIRTS, {"hz": louder.frequency})
+            line = replace(line, kind="unsure", reason=str(reason))
+        listed = self.is_new(line, verdict.fit)
+        if listed:
             self.lines.append(line)
-            self.splash.add(found, line, verdict)
-        take_out(found.rest, phase_model, verdict, found.floor)
+            self.sidelobes.add(line, verdict.fit, floor)
+        else:
+            self.rejected.append((line.band[0] - line.width, line.band[1] + line.width))
+        self.taken_out.add(line, verdict.fit, listed)
+        take_out(self.found.rest, verdict, floor)
+
+    def skirts_that_mimic(self, line: Line, fit: ModelFit) -> Line | None:
+        """A louder line whose skirts may be all that makes this one seem locked.
+
+        Scaling those skirts down spares whatever was fitted under them, which then looks perfect.
+        So the line must win again in the data as they came.
+        """
+        louder = self.taken_out.skirts_under(line)
+        if not louder:
+            return None
+        found, start = self.found, fit.phase_model.fixed()
+        whitened = found.as_it_came(line.frequency)
+        data = whitened.on_band(fit.data.band, start)
+        neighbours = [entry.line.phase_model for entry in self.taken_out.near(line) if entry.listed]
+        known = found.beside(start, neighbours)
+        trial = Trial(whitened, data, data, start, self.span.bin_hz, found.threshold.odds, known)
+        again = hold_contest(trial)
+        same = abs(again.fit.phase_model.centre - start.centre) < line.width
+        if again.kind == "locked" and same and again.fit.profile.coherent:
+            return None
+        return louder[0]
+
+    def is_new(self, line: Line, fit: ModelFit) -> bool:
+        """Whether a fit is a line in its own right: no trace of another, nor mere noise."""
+        found = self.found
+        if line.template:
+            return True
+        if line.kind == "harmonic":
+            if _made_by_its_own_reference(fit, found):
+                return False
+        elif self.is_a_trace(line, fit):
+            return False
+        hidden_noise = self.taken_out.broad_lines_level(line)
+        if is_plainly_a_line(fit, hidden_noise):
+            return True
+        if hidden_noise > RAISED:
+            return stands_out(fit, found.as_it_came(line.frequency), flat=True)
+        return stands_out(fit, found.whitened)
+
+    def is_a_trace(self, line: Line, fit: ModelFit) -> bool:
+        """Whether the lines that have been taken out account for this one."""
+        found, spread = self.found, 2 * line.width + line.phase_model.sweep
+        sidelobes = self.sidelobes.most(found.record, found.floor, line.frequency, spread)
+        return bool(
+            self.taken_out.holds(line, fit.profile)
+            or is_remnant(fit, found.floor, found.threshold.odds)
+            or fit.profile.total < sidelobes
+        )
 
 
-def _stands(cut: Demodulated, threshold: Threshold, half: int, reach: int) -> bool:
-    (values, top), size = summit(cut, reach), cut.band.size
-    return threshold.standing(values[size // 4 : -size // 4], size - size // 4, half, top) > 1
+def _made_by_its_own_reference(fit: ModelFit, found: Detections) -> bool:
+    """Whether a harmonic is no more than noise, gathered by a reference that was fitted to it.
+
+    Following the phase of noise makes a carrier of most of the band that is followed.
+    """
+    reference, profile = fit.phase_model.reference, fit.profile
+    assert reference
+    if not found.own or reference.weights.get(fit.phase_model.q, 0) < 0.5 or fit.jumps:
+        return False
+    ring = min(profile.rings.edges.searchsorted(NOISE_HZ), len(profile.levels) - 1)
+    noise = float(profile.levels[ring])
+    gathered = 2 * reference.cutoff * found.record.span.duration  # bins
+    return noise > RAISED and profile.peak < noise * 2 * (gathered + found.threshold.odds)
+
+
+def _template_leads(found: Detections) -> list[_Lead]:
+    """The user's waveforms that are lines, and that show."""
+    leads = []
+    for name in found.record.templates:
+        if trial := _trial_of_template(found, name):
+            # Like a harmonic, it goes before a candidate of like power.
+            height = 2 * fit_template(trial.data, name).profile.peak
+            leads.append(_Lead(trial.start, height, found.threshold, template=name))
+    return leads
+
+
+def _trial_of_template(found: Detections, name: str) -> Trial | None:
+    """The question whether a waveform explains its band; None if it does not show there."""
+    track = found.record.templates[name].phase_model
+    if track is None or track.centre <= found.lowest_hz:
+        return None
+    start, reach = PhaseModel(track.centre), track.sweep / 2 + found.record.span.bin_hz
+    data = found.whitened.demodulate(start, width=reach, snr=LOUD)
+    odds, known = found.threshold.odds, found.beside(track)
+    trial = Trial(found.whitened, data, data, start, reach, odds, known, template=name)
+    # Like a harmonic, it is one template among few.
+    profile = fit_template(open_trial(trial).data, name).profile
+    return trial if profile.peak > PRESENT**2 / 2 * profile.nearby else None
+
+
+def _harmonic_leads(found: Detections, reference: Reference) -> list[_Lead]:
+    """The harmonics that built the reference, and the others that show, folded ones included."""
+    record, span = found.record, found.record.span
+    below_nyquist = harmonic_numbers(span, reference.mains).tolist()
+    # A harmonic is one template among few, and so needs less SNR than a line that is searched for.
+    more_templates = max(len(below_nyquist) / USUAL_HARMONICS, 1)
+    lenient = replace(found.threshold, snr=math.sqrt(PRESENT**2 + 2 * math.log(more_templates)))
+    sure = {each.k: each.snr for each in reference.all_harmonics if each.used and found.own}
+    unbroken_seconds = span.duration / (len(record.breaks) + 1)
+
+    leads = []
+    for k in range(1, below_nyquist[-1] + FOLDED + 1):
+        harmonic = PhaseModel.locked(k, reference, span.rate)
+        if k in sure:
+            whole_power = len(record.stretches) * sure[k] ** 2 / 2
+            leads.append(_Lead(harmonic, whole_power, None, harmonic=True))
+            continue
+        if harmonic.centre <= LOWEST_HZ:
+            continue
+        threshold = lenient
+        if k not in below_nyquist:
+            threshold = found.threshold
+            # A folded harmonic may keep so close to a plain one that no segment tells them apart.
+            apart = abs(math.remainder(harmonic.centre, reference.mains)) + harmonic.sweep / 4
+            if apart * unbroken_seconds <= 1:
+                continue
+        height = float(power(found.whitened.demodulate(harmonic).series.mean()))
+        if height > threshold.odds:
+            leads.append(_Lead(harmonic, height, threshold, harmonic=True))
+    return leads

@@ -1,139 +1,234 @@
-"""Taking a line out of the whitened spectrum, and knowing what it leaves there for no new line."""
+"""Taking a line out of the whitened spectrum, and knowing what it leaves there for no new line.
 
-from collections.abc import Iterable
+No model is exact, so a loud line leaves traces, which the search finds again. Before the hunter
+lists a line, it asks here whether the lines so far account for it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ..core.baseband import power
 from ..core.floor import Floor
-from ..core.phase import PhaseModel
 from ..core.record import Record
 from ..core.spectrum import Spectrum
 from .candidates import CONTRAST
-from .detections import Detections
 from .line import Line
 from .models.profile import LineProfile
+from .models.trial import ModelFit
 from .models.verdict import Verdict
 
 RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, for them to be two
 BROAD = 8.0  # times that: a line so wide has a width of its own
 ALIKE = 0.25  # of a line's width, under which another stands out on it
 TOGETHER = 0.4  # of a line's power, that lies on another; chance gives a quarter at most
+RAISED = 2.0  # times their surroundings: skirts so high have been scaled down
+LEEWAY = 0.8  # of the threshold, since a model's power is not quite the search's
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
+FADING = 0.9  # of the full noise, below which a moment lies in a taper
 SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
 PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
 SWERVE_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
-MISTIMED = 1 / 8  # of a cut's band: the same for a jump that was taken out at the nearest point
+MISTIMED = 1 / 8  # of a line's band: the same for a jump that was taken out at the nearest point
 
 
-def listed(line: Line, shape: LineProfile, lines: Iterable[Line], record: Record) -> bool:
-    """Whether a line of this shape is more of one of `lines`: too near it to be told apart."""
-    (low, high), band, own = line.phase_model.band, shape.band, _extent(line)
-    near = RESOLVED * (len(record.joins) + 1) / record.span.duration
-    for other in lines:
-        a, b = other.phase_model.band
-        if abs(a - low) < near and abs(b - high) < near:
-            return True
-        # Two broad lines merge within their widths, but a far narrower one stands out.
-        if (extent := min(own, _extent(other))) < BROAD * near:
-            continue
-        width, reach = max(line.width, other.width), (line.width + _extent(other)) / 2
-        if extent > ALIKE * width and a - reach < high and low < b + reach:
-            # What a course missed of a swerve shows just when that course comes nearest.
-            apart = np.abs(
-                line.phase_model.frequency(band.times) - other.phase_model.frequency(band.times)
-            )
-            together = apart < max(width, np.quantile(apart, 0.25))
-            together &= np.searchsorted(np.ravel(other.on), band.times, "right") % 2 == 1
-            if np.average(together, weights=power(shape.surplus()) + 1e-30) > TOGETHER:
-                return True
-    return False
+class Skirts(NamedTuple):
+    """The levels of a line's profile, and the outer edges of their rings in hertz."""
+
+    edges: np.ndarray
+    levels: np.ndarray
+    noisy: bool  # they are as random as noise, and not the lobes of a tone or of its jumps
+
+
+class Entry(NamedTuple):
+    """A line that was taken out, with its skirts. It may not have been `listed`."""
+
+    line: Line
+    skirts: Skirts
+    listed: bool
+
+
+class TakenOut:
+    """The lines that have been taken out, filed by frequency to find neighbours quickly."""
+
+    def __init__(self, record: Record) -> None:
+        self._resolution = RESOLVED * (len(record.joins) + 1) / record.span.duration
+        self._by_hertz: defaultdict[int, list[Entry]] = defaultdict(list)
+
+    def add(self, line: Line, fit: ModelFit, listed: bool) -> None:
+        """File a line under each whole hertz that it or its skirts reach."""
+        profile = fit.profile
+        noisy = not (profile.coherent or fit.jumps)
+        skirts = Skirts(profile.rings.edges, profile.levels, noisy)
+        reach = max(_extent(line), self._resolution)
+        if profile.varies:
+            reach = max(reach, skirts.edges[-2])
+        low, high = line.phase_model.band
+        entry = Entry(line, skirts, listed)
+        for hertz in range(math.floor(low - reach), math.floor(high + reach) + 1):
+            self._by_hertz[hertz].append(entry)
+
+    def near(self, line: Line) -> Iterator[Entry]:
+        """The entries that may reach a line, each once."""
+        low, high = line.phase_model.band
+        seen = set()
+        for hertz in range(math.floor(low - line.width), math.floor(high + line.width) + 1):
+            for entry in self._by_hertz.get(hertz, ()):
+                if entry.line not in seen:
+                    seen.add(entry.line)
+                    yield entry
+
+    def holds(self, line: Line, profile: LineProfile) -> bool:
+        """Whether a line is more of one that is listed: too near it to be told apart."""
+        return any(
+            entry.listed and _same_line(line, profile, entry.line, self._resolution)
+            for entry in self.near(line)
+        )
+
+    def broad_lines_level(self, line: Line) -> float:
+        """By how much broad lines were scaled down where this one lies. They were its noise."""
+        levels = [_level_of_skirts(each, line) for each in self.near(line) if each.skirts.noisy]
+        return max(levels, default=1.0)
+
+    def skirts_under(self, line: Line) -> list[Line]:
+        """The lines that stay whose skirts were scaled down where this one lies, loudest first."""
+        return [
+            entry.line
+            for entry in self.near(line)
+            if entry.line.kind in ("steady", "unsure") and _level_of_skirts(entry, line) > RAISED
+        ]
+
+
+def _level_of_skirts(entry: Entry, line: Line) -> float:
+    """The mean level of an entry's skirts across another line's band, over their surroundings."""
+    edges, levels, _ = entry.skirts
+    other = entry.line.phase_model
+    apart = np.abs(np.linspace(*line.phase_model.band, 33) - other.centre) - other.sweep / 2
+    rings = edges[1:-1].searchsorted(apart) + 1
+    return float(levels[rings].mean() / levels[-2])
+
+
+def _same_line(line: Line, profile: LineProfile, other: Line, resolution: float) -> bool:
+    low, high = line.phase_model.band
+    other_low, other_high = other.phase_model.band
+    if abs(other_low - low) < resolution and abs(other_high - high) < resolution:
+        return True
+    # Two broad lines merge within their widths, but a far narrower one stands out.
+    extent, width = min(_extent(line), _extent(other)), max(line.width, other.width)
+    if extent < BROAD * resolution or extent <= ALIKE * width:
+        return False
+    reach = (line.width + _extent(other)) / 2
+    if high <= other_low - reach or low >= other_high + reach:
+        return False
+    # What a path missed of a swerve shows just when that path comes nearest.
+    times = profile.band.times
+    apart = np.abs(line.phase_model.frequency(times) - other.phase_model.frequency(times))
+    other_is_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
+    together = other_is_on & (apart < max(width, np.quantile(apart, 0.25)))
+    return bool(np.average(together, weights=power(profile.surplus()) + 1e-30) > TOGETHER)
 
 
 def _extent(line: Line) -> float:
     """The hertz that a line covers, with its own wander."""
-    return line.width + line.phase_model.sweep * (len(line.phase_model.times) > 2)
+    if len(line.phase_model.times) > 2:
+        return line.width + line.phase_model.sweep
+    return line.width
 
 
-def remnant(verdict: Verdict, phase_model: PhaseModel, floor: Floor, odds: float) -> bool:
-    """Whether this is a mere swell of the floor, or what a louder line left of its skirts.
-
-    It was cut along `course`, from a spectrum whitened by `floor`, and a line needs these `odds`.
-    """
-    cut, shape, needed = verdict.cut, verdict.account.shape, 0.8 * odds
+def is_remnant(fit: ModelFit, floor: Floor, line_odds: float) -> bool:
+    """Whether a fit is of a mere swell of the floor, or of a louder line's skirts."""
+    profile, data, band = fit.profile, fit.data, fit.data.band
+    duration, needed = band.span.duration, LEEWAY * line_odds
+    if fit.phase_model.centre < profile.width:
+        return True  # the skirts of an offset, or a slow drift
     # In many pieces, any tone is as broad as a piece is short.
-    joins, seconds = len(cut.record.joins), cut.band.span.duration
-    if verdict.account.phase_model.centre < shape.width:  # the skirts of an offset, or a slow drift
+    joins = len(data.record.joins)
+    if profile.excess[0] > max(needed * (joins + 1), profile.total / 2):
+        return False  # a sharp peak
+    if profile.total < needed:
         return True
-    if shape.excess[0] > max(needed * (joins + 1), shape.excess.sum() / 2):
-        return False
     # A band that was widened and widened may hold no more than a swell, which no search would pass.
-    swell = shape.excess.sum() < CONTRAST / 2 * shape.width**2 * seconds
-    if swell and not len(verdict.account.phase_model.times):
+    if not fit.knots and profile.total < CONTRAST / 2 * profile.width**2 * duration:
         return True
-    # Where a louder line is faded in and out, it splashes far beyond its band.
-    fading = cut.band.noise < 0.9
-    own, usual = (
-        x[fading].sum() / (x.sum() + 1e-30) for x in (power(shape.surplus()), cut.band.noise)
-    )
-    if own > SPLASH + 2 * usual:
+    if _lies_in_the_tapers(profile):
         return True
-    whole = (
-        cut.band.demodulate(cut.record.spectrum, phase_model.centre, cut.phase)
-        * verdict.account.turn
-    )
-    near = np.abs(cut.band.offsets) <= max(shape.width, joins / seconds)
-    before, now = (cut.band.periodogram(series)[near].sum() for series in (whole, shape.series))
-    return shape.excess.sum() < needed or now < OWN * before / floor(phase_model.centre)
+
+    at_first = band.demodulate(data.record.spectrum, data.frame.centre, data.phase) * fit.turn
+    near = np.abs(band.offsets) <= max(profile.width, joins / duration)
+    power_at_first = band.periodogram(at_first)[near].sum() / floor(data.frame.centre)
+    return bool(band.periodogram(profile.series)[near].sum() < OWN * power_at_first)
+
+
+def _lies_in_the_tapers(profile: LineProfile) -> bool:
+    """Where a louder line is faded in and out, it splashes far beyond its band."""
+    noise, powers = profile.band.noise, power(profile.surplus())
+    fading = noise < FADING
+    share = powers[fading].sum() / (powers.sum() + 1e-30)
+    usual_share = noise[fading].sum() / (noise.sum() + 1e-30)
+    return bool(share > SPLASH + 2 * usual_share)
+
+
+class _Jumps(NamedTuple):
+    line: Line
+    sizes: np.ndarray  # in the record's unit
+    flat_hz: float  # within which the skirts rise no further
 
 
 class SidelobeBound:
     """Skirts that fall as 1/Δν. Those of jumps have ripples and teeth, and a resonance's peaks."""
 
     def __init__(self) -> None:
-        self._lines: list[tuple[Line, np.ndarray, float]] = []
-        self._resonances: list[tuple[Line, float]] = []
+        self._jumping: list[_Jumps] = []
+        self._resonances = np.empty((0, 3))  # the frequency, the width and the tails of each
 
-    def add(self, found: Detections, line: Line, verdict: Verdict) -> None:
+    def add(self, line: Line, fit: ModelFit, floor: Floor) -> None:
         """Note a line's skirts, if it has such. A harmonic has the supply's jumps."""
-        reference = found.reference
-        if verdict.jumps:
-            sizes = np.array([*verdict.jumps.values()]) * found.floor(line.frequency) ** 0.5
-            self._lines.append((line, sizes, MISTIMED / verdict.cut.band.step))
-        elif line.kind == "harmonic" and line.varies and (jumps := reference and reference.jumps):
-            size = 2**0.5 * line.amplitude / found.record.quality.unit  # a turn by any angle
-            self._lines.append((line, np.full(len(jumps), size), SWERVE_HZ))
-        elif not (shape := verdict.account.shape).coherent and len(line.phase_model.times) <= 2:
-            self._resonances.append((line, shape.tails() * found.floor(line.frequency)))
+        reference, level = fit.data.reference, float(floor(line.frequency))
+        if fit.jumps:
+            sizes = np.array(list(fit.jumps.values())) * level**0.5
+            self._jumping.append(_Jumps(line, sizes, MISTIMED / fit.data.band.step))
+        elif line.kind == "harmonic" and line.varies and reference and reference.jumps:
+            size = 2**0.5 * line.amplitude / fit.data.record.quality.unit  # a turn by any angle
+            self._jumping.append(_Jumps(line, np.full(len(reference.jumps), size), SWERVE_HZ))
+        elif not fit.profile.coherent and fit.knots <= 2:
+            row = [line.frequency, line.width, fit.profile.tails() * level]
+            self._resonances = np.vstack([self._resonances, row])
 
     def most(
-        self, found: Detections, hz: np.ndarray | float, width: float = 0.0
-    ) -> np.ndarray | float:
-        """The most power within `width` about `hz`: all in step, and taken out amiss."""
-        span, most = found.record.span, 0.0
-        for line, sizes, flat in self._lines:
-            apart = np.maximum(
-                np.abs(hz - line.frequency) - (width + line.phase_model.sweep) / 2, flat
-            )
+        self, record: Record, floor: Floor, hz: np.ndarray | float, width: float = 0.0
+    ) -> np.ndarray:
+        """The most power that all those skirts could put within `width` hertz about `hz`."""
+        centres, widths, tails = self._resonances.T
+        most = (PEAK / (np.subtract.outer(hz, centres) ** 2 + widths**2)) @ tails
+        span = record.span
+        for line, sizes, flat_hz in self._jumping:
+            apart = np.abs(hz - line.frequency) - (width + line.phase_model.sweep) / 2
+            # At worst all the jumps are in step, and each was taken out amiss.
             summed = 4 * sizes.sum() ** 2 + 2 * width * span.duration * sizes @ sizes
-            most += summed * (span.bin_hz / (2 * np.pi * apart)) ** 2
-        for line, tails in self._resonances:
-            most += PEAK * tails / ((hz - line.frequency) ** 2 + line.width**2)
-        return most / found.floor(hz)
+            most += summed * (span.bin_hz / (2 * np.pi * np.maximum(apart, flat_hz))) ** 2
+        return most / floor(hz)
 
 
-def take_out(rest: Spectrum, phase_model: PhaseModel, verdict: Verdict, floor: Floor) -> None:
+def take_out(rest: Spectrum, verdict: Verdict, floor: Floor) -> None:
     """Scale a line down to its surroundings, so that neither it nor its skirts show again."""
-    cut, taken = verdict.cut, verdict.taken
-    if cut.record.joins and verdict.account.shape.coherent and not verdict.jumps:
+    fit, series = verdict.fit, verdict.series_to_take_out()
+    data, band, centre = fit.data, fit.data.band, fit.data.frame.centre
+    if data.record.joins and fit.profile.coherent and not fit.jumps:
         # Its skirts lifted the floor, and so were whitened less than its middle.
-        gains = floor.gains(phase_model.centre + cut.band.offsets)
-        taken = fft.ifft(fft.fft(taken) * gains / gains[0])
-    at, reach = round(phase_model.centre / cut.band.span.bin_hz), cut.band.size // 2
-    folded = slice(0, reach - at) if at < reach else slice(max(2 * len(rest) - at - reach, 0), None)
+        gains = floor.gains(centre + band.offsets)
+        series = fft.ifft(fft.fft(series) * gains / gains[0])
+
+    # A band across 0 Hz or Nyquist holds some bins twice, and may take the line from them twice.
+    at, reach = round(centre / band.span.bin_hz), band.size // 2
+    above_nyquist = slice(max(2 * len(rest) - at - reach, 0), None)
+    folded = slice(0, reach - at) if at < reach else above_nyquist
     before = np.array(rest[folded])
-    cut.band.add_to(rest, phase_model.centre, cut.phase, -taken)
-    if len(before):  # a band across 0 Hz or Nyquist holds these bins twice, and may take them twice
-        twice, once = rest[folded], (before + rest[folded]) / 2
+    band.add_to(rest, centre, data.phase, -series)
+    if len(before):
+        twice = rest[folded]
+        once = (before + twice) / 2
         rest[folded] = np.where(power(once) < power(twice), once, twice)

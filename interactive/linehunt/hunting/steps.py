@@ -1,4 +1,7 @@
-"""The moments at which a line's amplitude α(t) steps, in size or in phase."""
+"""The moments at which a line's amplitude α(t) steps, in size or in phase.
+
+The piecewise model and the supply's jumps start from these, and a removal's window ends at them.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +12,10 @@ from scipy import ndimage
 from ..core.baseband import Baseband, phasor, power
 
 SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
+SIDES_IN_A_RECORD = 24  # at least, so that a short record's usual change shows between its steps
 ABOUT = 5  # sides either way, in which a series shows how much it usually changes
+HEARD = 0.25  # of the full noise; a loud line's step may have been weighed down as a glitch
+LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
 
 
 class Steps(NamedTuple):
@@ -26,6 +32,11 @@ class Steps(NamedTuple):
     rare: np.ndarray
 
 
+def side_for(duration: float) -> float:
+    """The seconds to compare on each side of a moment, in a record of so many seconds."""
+    return min(SIDE, duration / SIDES_IN_A_RECORD)
+
+
 def find_steps(
     band: Baseband, series: np.ndarray, breaks: Sequence[float], side: float, calm: float = 0.25
 ) -> Steps:
@@ -33,40 +44,65 @@ def find_steps(
 
     At least the share `calm` of all moments must lie beside no step.
     """
-    heard = band.noise > 0.25  # a loud line's step may have been gated as a glitch
-    series, times = series[heard].astype(complex) / band.weight[heard], band.times[heard]
-    long, short = (round(seconds / band.step) | 1 for seconds in (side, side / 3))
-    if (size := len(series) - 2 * long) < 1:
+    heard = band.noise > HEARD
+    series = series[heard].astype(complex) / band.weight[heard]
+    times = band.times[heard]
+    # A step shows between long sides, and is sudden if it shows between short ones too.
+    long, short = _odd(side / band.step), _odd(side / 3 / band.step)
+    moments = len(series) - 2 * long  # those that have whole sides
+    if moments < 1:
         return Steps(*np.empty((5, 0)))
 
-    def sides(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-        """The means of n points before and after each point that has whole sides."""
-        means = ndimage.uniform_filter1d(values, n)
-        return means[long - n // 2 - 1 :][:size], means[long + n // 2 + 1 :][:size]
-
-    def about(values: np.ndarray, at: np.ndarray, reach: int) -> np.ndarray:
-        return values.take(at + np.arange(-reach, reach + 1)[:, None], mode="clip")
+    def sides(values: np.ndarray, points: int) -> tuple[np.ndarray, np.ndarray]:
+        """The means of so many points before and after each moment."""
+        means = ndimage.uniform_filter1d(values, points)
+        away = points // 2 + 1
+        return means[long - away :][:moments], means[long + away :][:moments]
 
     # A frame that is a little off turns the series steadily, which would mimic steps and hide some.
-    series *= phasor(np.angle(np.vdot(*sides(series, long))) / -(long + 1) * np.arange(len(series)))
-    (before, after), (first, last) = sides(series, long), sides(times, short)
+    turn_per_point = np.angle(np.vdot(*sides(series, long))) / (long + 1)
+    series *= phasor(-turn_per_point * np.arange(len(series)))
+
+    before, after = sides(series, long)
+    just_before, just_after = sides(series, short)
     change = power(after - before)
-    step = np.minimum(power(np.subtract(*sides(series, short))), change)
-    scatter = np.add(*sides(power(series), long)) - power(before) - power(after)
-    scatter = scatter.clip(max(np.sort(scatter)[int(calm * size)], 1e-30))
-    scatter *= ((last - first) / (last - first).min()) ** 2  # a line turns on through a gap
-    shows = (step > scatter) & (step == ndimage.maximum_filter1d(step, 2 * long + 1))
-    if not len(at := np.flatnonzero(shows & np.equal(*np.searchsorted(breaks, [first, last])))):
+    step = np.minimum(power(just_after - just_before), change)
+
+    power_before, power_after = sides(power(series), long)
+    scatter = power_before - power(before) + power_after - power(after)
+    least_scatter = np.sort(scatter)[int(calm * moments)]
+    scatter = np.maximum(scatter, max(least_scatter, 1e-30))
+    earlier, later = sides(times, short)
+    scatter *= ((later - earlier) / (later - earlier).min()) ** 2  # a line turns on through a gap
+
+    highest = step == ndimage.maximum_filter1d(step, 2 * long + 1)
+    unbroken = np.searchsorted(breaks, earlier) == np.searchsorted(breaks, later)
+    at = np.flatnonzero((step > scatter) & highest & unbroken)
+    if len(at) == 0:
         return Steps(*np.empty((5, 0)))
+
     # How far the nearest points have gone from one level to the other says when it was.
-    gone = ((about(series, at + long, 1) - before[at]) / (after - before)[at]).real.clip(0, 1)
-    times = np.interp(at + long + (0.5 - gone).sum(axis=0), np.arange(len(times)), times)
-    usual = np.median(about(change, at, ABOUT * long), axis=0) + 1e-30
-    return Steps(times, before[at], after[at], step[at] / scatter[at], change[at] / usual)
-
-
-LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
+    gone = ((_about(series, at + long, 1) - before[at]) / (after - before)[at]).real.clip(0, 1)
+    points = at + long + (0.5 - gone).sum(axis=0)
+    usual = np.median(_about(change, at, ABOUT * long), axis=0) + 1e-30
+    return Steps(
+        times=np.interp(points, np.arange(len(times)), times),
+        before=before[at],
+        after=after[at],
+        sudden=step[at] / scatter[at],
+        rare=change[at] / usual,
+    )
 
 
 def is_large(changes: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """Whether each of some changes is large enough, beside the line itself, to be a jump."""
     return power(changes) > LEAST**2 * power(series).mean()
+
+
+def _odd(number: float) -> int:
+    return round(number) // 2 * 2 + 1
+
+
+def _about(values: np.ndarray, at: np.ndarray, reach: int) -> np.ndarray:
+    """The values within `reach` points of each place, a column for each."""
+    return values.take(at + np.arange(-reach, reach + 1)[:, np.newaxis], mode="clip")

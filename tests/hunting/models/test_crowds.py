@@ -29,20 +29,19 @@ def test_a_forest_does_not_hide_its_faint_tones_nor_lift_the_floor(scene, seed):
     lines = crowd(s, hz, snr)
     assert [line.frequency for line in lines] == approx(hz, abs=0.3 / s.seconds)
     assert np.median([line.total_snr for line in lines] / snr) == approx(1, abs=0.2)
-    loudest = max(lines, key=lambda line: line.total_snr)
-    assert float(loudest.reason.split("SNR ")[1].split()[0]) == approx(loudest.total_snr, rel=0.01)
 
 
 def test_tones_that_together_mimic_the_wander_of_the_supply_are_not_removed(data_dir):
     found = lh.hunt(lh.read(data_dir / "H-H1_LOSC_4_V2-1126259446-32.hdf5"))
     near = [line for line in found.lines if 1484.3 < line.frequency < 1485]
     assert {line.kind for line in near} == {"steady"}
-    assert {1484.52, 1484.67} <= {round(line.frequency, 2) for line in near}
+    loud = [line.frequency for line in near if line.total_snr > 100]
+    assert loud == approx([1484.525, 1484.669], abs=0.005)
 
 
 def test_virgos_violin_modes_are_told_apart_and_from_the_harmonic_among_them(data_dir):
     found = lh.hunt(lh.read(data_dir / "GW190521_V1_data_32s.hdf5"))
     near = [line for line in found.lines if 449 < line.frequency < 450.3]
-    peaks = [449.16, 449.23, 449.33, 449.56, 449.61, 449.72, 450.04, 450.18]
+    peaks = [449.16, 449.23, 449.31, 449.35, 449.56, 449.61, 449.72, 450.04, 450.18]
     assert [line.frequency for line in near] == approx(peaks, abs=0.02)
     assert [line.kind == "harmonic" for line in near] == [hz == 450.04 for hz in peaks]

@@ -96,9 +96,9 @@ def test_a_resonance_does_not_jump(s, width):
 
 def test_a_resonance_has_the_tails_of_a_lorentzian_and_a_cluster_of_tones_has_none(s):
     def tails(signals):
-        record = s.hunt(signals).record
+        record = s.hunt(signals)._record
         band = record.span.band(1024)
-        series = band.cut(record.spectrum, 83.3, band.tone(83.3))
+        series = band.demodulate(record.spectrum, 83.3, band.tone(83.3))
         return LineProfile(band, series / record.floor(40) ** 0.5).tails()
 
     lorentzian = 10**4.5 * (0.04 / 2) ** 2

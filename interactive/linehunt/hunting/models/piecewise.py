@@ -1,101 +1,149 @@
-"""A line jumps where it is switched, where epochs were joined, and where samples were lost."""
+"""The model of a line that holds still between jumps in its size or its phase.
 
+A line jumps where it is switched, where epochs were joined, and where samples were lost. Its skirts
+are then its own, however much they look like neighbours or twins.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.baseband import power
 from ...core.phase import PhaseModel
 from ...core.record import Record
 from ...core.window import piecewise_mean
-from ..detections import Detections
-from ..measure import CELL_POWER
-from ..steps import LEAST, SIDE, find_steps, is_large
-from .fitting import Demodulated, ModelFit
+from ..steps import LEAST, find_steps, is_large, side_for
+from . import cluster, drifting, locked, tone
+from .cluster.model import with_hidden_members
+from .demodulated import Demodulated
+from .fitting import fit_phase, in_other_frame, price_of_pieces
 from .profile import COHERENT, LineProfile
-from .verdict import Verdict, classify
+from .trial import ModelFit, Trial, cheapest, comparable
+
+SIDE_POWER = 20.0  # SNR²/2 that a line must have on each side of a step, for the step to show
+FEWEST_SIDES = 8  # in the record, or there is no telling a step from a slow change
 
 
-def in_pieces(
-    found: Detections, verdict: Verdict, known: Sequence[PhaseModel]
-) -> tuple[PhaseModel, Verdict] | None:
-    """A line cut and judged anew, if it is likelier as a tone that holds still between jumps.
+class _Pieces(NamedTuple):
+    """A line as a constant amplitude in each piece."""
 
-    Its skirts are then its own, however much they look like neighbours or twins.
-    """
-    span, best, odds = found.record.span, verdict.account, found.threshold.odds
-    excess, middle = best.shape.excess.sum(), best.phase_model.fixed()
-    side = max(SIDE, 4 * CELL_POWER * span.duration / excess)
-    skirts = best.shape.skirted or not best.shape.coherent or verdict.under
-    if not skirts or side > span.duration / 8:
-        return None
-    if side * middle.centre < 1:  # too slow to have a phase within a side
-        return None
-    reach = best.phase_model.sweep / 2 + best.shape.width
-    cut = found.demodulate(found.rest, middle, reach + 1 / side, np.sqrt(2 * excess))
-    band, smooth = cut.band, cut.account(best.phase_model, 0, price=best.price)
-    harmonic = verdict.kind == "harmonic"
-    if harmonic:  # its course is not searched for
+    times: tuple[float, ...]  # of the steps
+    fit: ModelFit  # whose record has those times as joins
+    level: np.ndarray  # the constant of each point's piece, in the fit's frame
+    rest: LineProfile  # what those leave
+
+    @property
+    def cost(self) -> float:
+        return self.rest.cost + 2 * self.fit.price  # a piece has a size as well as a phase
+
+
+def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
+    """The line in pieces, in each frame, if it has steps and holds still between them."""
+    # The lobes of a switched line look like a cluster, so it starts from the line as a whole.
+    leader = cheapest(rival for rival in rivals if rival.data is trial.data)
+    profile, span = leader.profile, trial.data.band.span
+    if profile.coherent and not profile.skirted:
+        return []
+    middle = leader.phase_model.fixed()
+    side = max(side_for(span.duration), SIDE_POWER * span.duration / profile.total)
+    too_slow = side * middle.centre < 1  # to have a phase within a side
+    if side > span.duration / FEWEST_SIDES or too_slow:
+        return []
+
+    reach = leader.phase_model.sweep / 2 + profile.width
+    raw = trial.whitened.demodulate(middle, reach + 1 / side, math.sqrt(2 * profile.total))
+    if trial.foretold and middle is trial.start:
         reach = 0.0
-    if not (parted := _parted(cut, smooth, side, reach)):
-        return None
-    if cut.reference and not harmonic:  # until its jumps are known, either frame may seem its own
-        other = _parted(cut, cut.account(cut.rival(middle), 0), side, reach)
-        parted = other if other and other.cost < parted.cost else parted
-    times, joined, tone, level, rest, cost = parted
-    if smooth.cost - cost < odds or rest.excess.sum() > (1 - COHERENT) * tone.shape.excess.sum():
-        return None
-    back = tone.turn.conj()
-    changes = np.diff(level * back * cut.turn(tone.phase_model))
-    sizes = np.abs(changes[band.times.searchsorted(times) - 1]).tolist()
-    least = LEAST * np.abs(level).mean()  # whole pieces show which of the times were noise
-    jumps = {time: size for time, size in zip(times, sizes, strict=True) if size > least}
+    pieces = _best_pieces(trial, raw, leader.phase_model, side, reach)
+    if pieces is None or pieces.rest.total > (1 - COHERENT) * pieces.fit.profile.total:
+        return []
+    jumps = _jumps(raw, pieces)
     if not jumps:
+        return []
+
+    data = _with_others_aside(trial, raw, pieces)
+    data = comparable(data, leader, fit_phase(leader.model, data, leader.phase_model).misfit)
+    start = pieces.fit.phase_model
+    trial = replace(trial, raw=raw, start=start, reach=min(reach, span.bin_hz))
+    fits = []
+    for record in (raw.record, pieces.fit.data.record):  # it keeps its phase, or that jumps too
+        trial = replace(trial, data=replace(data, record=record))
+        simple: list[ModelFit] = []
+        for model in (tone, locked, drifting):
+            simple += model.fit(trial, simple)
+        fits += [_with_free_sizes(each, pieces.times, jumps) for each in simple]
+    return fits
+
+
+def _best_pieces(
+    trial: Trial, raw: Demodulated, phase_model: PhaseModel, side: float, reach: float
+) -> _Pieces | None:
+    """The pieces in the leader's frame or the other. Until they are known, either may seem best."""
+    pieces = _pieces_in(raw, phase_model, side, reach)
+    if pieces and raw.reference and reach and trial.both_frames:
+        other = _pieces_in(raw, in_other_frame(raw.frame, raw.reference), side, reach)
+        if other and other.cost < pieces.cost:
+            return other
+    return pieces
+
+
+def _pieces_in(
+    raw: Demodulated, phase_model: PhaseModel, side: float, reach: float
+) -> _Pieces | None:
+    """A line as constants between the steps that it has in one frame."""
+    band = raw.band
+    smooth = fit_phase("tone", raw, phase_model)
+    steps = find_steps(band, smooth.profile.series, phase_model.breaks(raw.record), side)
+    times = tuple(steps.times[is_large(steps.after - steps.before, raw.series)].tolist())
+    if not times:
         return None
-
-    # Neighbours, and tones under the line, show in what the pieces leave.
-    left = classify(replace(cut, series=rest.series * back), middle, 0, odds, known, sure=True)
-    own = band.weight * level * back
-    cut = replace(cut, series=own + left.cut.series)
-    if (whole := cut.account(tone.phase_model, reach)).cost < tone.cost:  # it keeps its phase
-        tone = whole
-    else:
-        cut = replace(cut, record=joined)
-    stepped = replace(cut, steps=times)
-    anew = classify(stepped, tone.phase_model, min(reach, span.bin_hz), odds, sure=harmonic)
-    return middle, replace(
-        anew,
-        account=cut.account(anew.account.phase_model, 0, price=anew.account.price),
-        reason=f"{anew.reason}; its size or phase jumps",
-        jumps=jumps,
-        under=left.under,
-        lines_under=left.lines_under,
-        taken=band.downsample(own + left.taken, band),  # faded, as a cut is
-    )
+    record = _joined_at(raw.record, times)
+    joined = fit_phase("piecewise", replace(raw, record=record), phase_model.fixed(), reach)
+    level = piecewise_mean(band, joined.profile.series, record.joins)
+    rest = LineProfile(band, joined.profile.series - band.weight * level)
+    return _Pieces(times, joined, level, rest)
 
 
-class _Parted(NamedTuple):
-    times: tuple[float, ...]
-    record: Record  # with those times as joins
-    tone: ModelFit
-    level: np.ndarray  # of the tone's piece, at each point
-    rest: LineProfile
-    cost: float
+def _joined_at(record: Record, times: tuple[float, ...]) -> Record:
+    """A record in which every line's phase may also jump at these times."""
+    joins = tuple(sorted(record.joins + times))
+    return replace(record, joins=joins, breaks=tuple(sorted(record.breaks + times)))
 
 
-def _parted(cut: Demodulated, smooth: ModelFit, side: float, reach: float) -> _Parted | None:
-    """A line as a tone in the frame of a `smooth` account, between the steps that it has there."""
-    band, record = cut.band, cut.record
-    at, before, after, *_ = find_steps(
-        band, smooth.shape.series, smooth.phase_model.breaks(record), side
-    )
-    if not (times := tuple(at[is_large(after - before, cut.series)].tolist())):
-        return None
-    joins, breaks = (tuple(sorted(each + times)) for each in (record.joins, record.breaks))
-    record = replace(record, joins=joins, breaks=breaks)
-    tone = replace(cut, record=record).account(smooth.phase_model.fixed(), reach)
-    level = piecewise_mean(band, tone.shape.series, joins)
-    rest = LineProfile(band, tone.shape.series - band.weight * level)
-    # A piece has a size as well as a phase.
-    return _Parted(times, record, tone, level, rest, rest.cost + 2 * tone.price)
+def _jumps(raw: Demodulated, pieces: _Pieces) -> dict[float, float]:
+    """The size of the jump at each time. Whole pieces show which of the times were noise."""
+    with_their_phases = pieces.level * pieces.fit.turn.conj() * raw.turn(pieces.fit.phase_model)
+    changes = np.abs(np.diff(with_their_phases))
+    sizes = changes[raw.band.times.searchsorted(pieces.times) - 1].tolist()
+    least = LEAST * np.abs(pieces.level).mean()
+    return {time: size for time, size in zip(pieces.times, sizes, strict=True) if size > least}
+
+
+def _with_others_aside(trial: Trial, raw: Demodulated, pieces: _Pieces) -> Demodulated:
+    """The series without the line's cluster, which shows in what the pieces leave."""
+    back = pieces.fit.turn.conj()
+    rest = replace(raw, series=pieces.rest.series * back)
+    left = cluster.open_trial(replace(trial, raw=rest, start=raw.frame, reach=0.0))
+
+    def in_place(each: Trial) -> list[ModelFit]:
+        return [fit_phase("tone", each.data, raw.frame)]
+
+    fits = in_place(left)
+    fits += with_hidden_members(left, fits[0], in_place)
+    data = fits[-1].data
+    return replace(data, series=data.series + raw.band.weight * pieces.level * back)
+
+
+def _with_free_sizes(
+    simple: ModelFit, times: tuple[float, ...], jumps: dict[float, float]
+) -> ModelFit:
+    """A fit in which the line has a size of its own between some times."""
+    band, series = simple.data.band, simple.profile.series
+    level, mean = piecewise_mean(band, series, times), band.mean(series)
+    size = (level * mean.conj()).real / (power(mean) + 1e-30)
+    evened = LineProfile(band, series - band.weight * (size - 1) * mean)
+    price = simple.price + price_of_pieces(evened, len(times))
+    return replace(simple, model="piecewise", misfit=evened.cost, price=price, jumps=jumps)

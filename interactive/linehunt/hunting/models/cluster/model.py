@@ -1,0 +1,163 @@
+"""The cluster as a model: members join while they pay, and the line is fitted again each time."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from ....core.baseband import power
+from ....core.phase import PhaseModel
+from ..demodulated import Demodulated, Member
+from ..fitting import fit_phase
+from ..profile import LineProfile
+from ..simple import fit_simple_models
+from ..trial import ModelFit, Trial, cheapest, comparable
+from .hidden import find_hidden
+from .joint import fit_jointly, open_trial, with_members
+from .resolved import resolve_tones, tone_shapes
+
+MOST_HIDDEN = 4  # signals sought under one line
+SLOW = 5.0  # turns in the record, up to which a line's changes are its own
+UNEVEN = 4.0  # times the other's power, that one of two sidebands may have
+PLACE = 5.5  # log odds: one of some 250 bins
+BENEFIT = 0.5  # log odds that members earn at least, so that a faint one is kept and spared
+
+
+def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
+    """The simple models again, with the members of the line's cluster set aside."""
+    leader = cheapest(rivals)
+    fits: list[ModelFit] = []
+    if crowded := _among_resolved_tones(trial, leader):
+        again = fit_simple_models(crowded)
+        best = cheapest(again)
+        if not best.profile.diffuse:  # a bump that is still there had only speckles
+            fits += again
+            if best.cost < leader.cost:
+                trial, leader = crowded, best
+    return fits + with_hidden_members(trial, leader, fit_simple_models)
+
+
+def with_hidden_members(
+    trial: Trial, leader: ModelFit, refit: Callable[[Trial], list[ModelFit]]
+) -> list[ModelFit]:
+    """The fits that `refit` makes, as each signal under the `leader` joins its cluster."""
+    fits = []
+    for _ in range(MOST_HIDDEN):
+        member = find_hidden(trial, leader)
+        if member is None:
+            break
+        data = with_members(leader.data, [member])
+        if len(data.members) > 1:
+            data = fit_jointly(data, leader.turn)
+        gain = leader.profile.cost - LineProfile(data.band, data.series * leader.turn).cost
+        price = min(max(_price(member), trial.line_odds), gain - BENEFIT)
+        trial = replace(trial, data=replace(data, surcharge=data.surcharge + price))
+        again = refit(trial)
+        leader = cheapest(again)
+        fits += again
+    return fits
+
+
+def _price(member: Member) -> float:
+    """What it costs to name a member's place in the band, and each term of its amplitude."""
+    shapes = member.shapes
+    powers = power(shapes.conj() @ member.series) / power(shapes).sum(axis=1) / shapes.shape[1]
+    return PLACE + float(np.log1p(powers).sum())
+
+
+def _among_resolved_tones(trial: Trial, leader: ModelFit) -> Trial | None:
+    """The trial of a tone, with the tones beside it set aside; None if there are none."""
+    profile = leader.profile
+    unexplained = (profile.levels[1:] - 1) @ profile.rings.numbers[1:]
+    if trial.foretold or trial.data.record.joins or unexplained < trial.line_odds:
+        return None
+    if leader.follows_supply and profile.coherent:
+        return None
+    raw = trial.raw
+    if raw.frame.reference or len(raw.frame.times):
+        raw = trial.whitened.on_band(raw.band, PhaseModel(trial.start.centre))
+    tones = _resolved_members(trial, raw)
+    own = _own_tone(tones, trial, leader)
+    if own is None:
+        return None
+    turn = raw.turn(own.phase_model)
+    # The leader's data had lost the distant tones already, if less well. Only the rest must pay.
+    leaders_series = leader.data.series * leader.data.turn(raw.frame)
+    near, distant = [], []
+    for member in _not_its_own_swell(tones, own, raw.band.span.duration):
+        if np.vdot(member.series, leaders_series).real > power(member.series).sum() / 2:
+            near.append(member)
+        else:
+            distant.append(member)
+    raw = with_members(raw, distant)
+    near = _those_that_pay(raw, turn, near)
+    if not near and not distant:
+        return None
+    if near:
+        trial = replace(trial, start=own.phase_model, reach=raw.band.span.bin_hz)
+    trial = open_trial(replace(trial, raw=with_members(raw, near)))
+    data = fit_jointly(trial.data, turn)
+
+    with_near = replace(data, series=data.series + sum(member.series for member in near))
+    data = comparable(data, leader, fit_phase(leader.model, with_near, leader.phase_model).misfit)
+    price = sum(_price(member) for member in near) - BENEFIT
+    return replace(trial, data=replace(data, surcharge=data.surcharge + price))
+
+
+def _own_tone(tones: list[Member], trial: Trial, leader: ModelFit) -> Member | None:
+    """The tone that is the line itself: where it was seen, or else where the leader puts it."""
+    for hz in (trial.start.centre, leader.phase_model.centre):
+        nearest = min(tones, key=lambda tone: abs(tone.phase_model.hz - hz), default=None)
+        if nearest and abs(nearest.phase_model.hz - hz) <= 2 * trial.raw.band.span.bin_hz:
+            return nearest
+    return None
+
+
+def _resolved_members(trial: Trial, raw: Demodulated) -> list[Member]:
+    """Every tone that shows in a series in the clock's frame, the line's own included."""
+    band, centre = raw.band, raw.frame.centre
+    # Whitening has bent the tones' skirts, so it is undone while they are fitted.
+    gains = trial.whitened.floor.gains(centre + band.offsets)
+    gains /= gains[0]
+    tones = resolve_tones(band, fft.ifft(fft.fft(raw.series) / gains), trial.line_odds)
+    shapes = fft.ifft(fft.fft(tone_shapes(band, tones.hz)) * gains)
+    members = []
+    for hz, own_shapes, sizes in zip(tones.hz, shapes, tones.amplitudes, strict=True):
+        series = sizes.astype(np.complex64) @ own_shapes
+        members.append(Member(PhaseModel(centre + float(hz)), own_shapes, series))
+    return members
+
+
+def _not_its_own_swell(tones: list[Member], own: Member, duration: float) -> list[Member]:
+    """The tones other than a line's `own` and its close pairs of sidebands, farthest first."""
+    turns = np.array([tone.phase_model.hz - own.phase_model.hz for tone in tones]) * duration
+    sizes = np.array([power(tone.series).mean() for tone in tones])
+    # The line itself is its own mirror image.
+    mirrored = np.abs(turns[:, np.newaxis] + turns) < 0.5
+    alike = np.abs(np.log(sizes[:, np.newaxis] / sizes)) < math.log(UNEVEN)
+    paired = (mirrored & alike).any(axis=1)
+    others = (np.abs(turns) > SLOW) | ~paired
+    return [tones[i] for i in np.argsort(-np.abs(turns)) if others[i]]
+
+
+def _those_that_pay(raw: Demodulated, turn: np.ndarray, tones: list[Member]) -> list[Member]:
+    """The tones that are worth their price. `turn` takes the series into the line's frame.
+
+    They are set aside farthest first, since the nearest may be the line's own skirts. And loudest
+    first, since a loud one hides what is gained on the others.
+    """
+    if not tones:
+        return []
+    loudest_first = sorted(tones, key=lambda member: -power(member.series).sum())
+    best, least_cost = [], LineProfile(raw.band, raw.series * turn).cost
+    for order in (tones, loudest_first):
+        series, paid = raw.series, 0.0
+        for count, member in enumerate(order, 1):
+            series = series - member.series
+            paid += _price(member)
+            cost = LineProfile(raw.band, series * turn).cost + paid
+            if cost < least_cost:
+                best, least_cost = order[:count], cost
+    return best

@@ -1,0 +1,109 @@
+"""The check that a line is narrow against the noise of its own time and place.
+
+The search knows the noise only from the floor, which is smooth in frequency and constant in time.
+A filter's edge is steeper than that, and a burst is briefer, so both leave peaks that are no lines.
+Here the noise is measured again from the data beside the line, which no model was fitted to.
+"""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage, special
+
+from ..core.baseband import Baseband, phasor, power
+from ..core.floor import noise_level
+from ..core.window import piecewise_mean
+from .models.demodulated import Whitened, band_of
+from .models.trial import ModelFit
+
+PLAIN = 100.0  # times the level within a few bins: so sharp a peak needs no second look
+CHANCE = 1e-5  # that noise of the measured level passes at one place
+RAISED = 2.0  # times the floor: noise that is lower is the floor's own, and the search has judged
+FLANK_BINS = 32  # at least, on each side of a line
+FRAME_SECONDS = (1.0, 4.0)  # the least and the most in which the noise of a moment is measured
+FRAME_BINS = 24  # in the band of such a frame
+SPLASH = 0.01  # of a line's power in a frame, which its own changes may spread over the band
+EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
+
+
+def is_plainly_a_line(fit: ModelFit, hidden_noise: float = 1.0) -> bool:
+    """Whether a fit's own profile already shows a peak far above all that lies near it.
+
+    `hidden_noise` is the level of any broad line that was scaled down there before.
+    """
+    nearby = 1.0 if fit.jumps else fit.profile.nearby  # the skirts of jumps are the line's own
+    return fit.profile.peak > PLAIN * hidden_noise * nearby
+
+
+def stands_out(fit: ModelFit, whitened: Whitened, flat: bool = False) -> bool:
+    """Whether a line rises above the noise on both its sides, once loud moments are evened out.
+
+    A spectrum that is `flat` has been scaled as a whole, and not whitened bin by bin.
+    """
+    span, width = whitened.record.span, fit.profile.width
+    seconds = float(np.clip(span.duration / 16, *FRAME_SECONDS))
+    band = band_of(span, FRAME_BINS / seconds + 16 * width + 2 * fit.phase_model.sweep)
+    series = _series_as_it_came(fit, whitened, band, flat)
+
+    loudness = _loudness(band, series, seconds, width)
+    powers = band.periodogram(series / np.sqrt(loudness), 2)
+    offsets = fft.fftfreq(len(powers), band.step)
+    inner = 2 * width + 2 * span.bin_hz
+    flank = max(FLANK_BINS * span.bin_hz, 3 * width)
+    below = powers[(offsets < -inner) & (offsets > -inner - flank)]
+    above = powers[(offsets > inner) & (offsets < inner + flank)]
+    noise = float(max(noise_level(below), noise_level(above)))
+
+    core = np.abs(offsets) <= max(width / 2, span.bin_hz / 2)
+    before = band.periodogram(series, 2)[core].sum()
+    if noise < RAISED and powers[core].sum() > before / RAISED:
+        return True  # the noise is as the search took it to be
+    measured = EFFICIENCY * span.duty * flank / span.bin_hz
+    if powers[0] > noise * _needed(1, measured):
+        return True
+    bins = max(core.sum() / 2 * span.duty, 1)
+    return bool(powers[core].mean() > noise * _needed(bins, measured))
+
+
+def _series_as_it_came(fit: ModelFit, whitened: Whitened, band: Baseband, flat: bool) -> np.ndarray:
+    """The series in the line's frame with the whitening undone, in units of the floor there."""
+    centre = fit.phase_model.centre
+    clock = band.tone(centre)
+    series = band.demodulate(whitened.spectrum, centre, clock) * np.float32(whitened.scale)
+    if not flat:
+        gains = whitened.floor.gains(centre + band.offsets)
+        series = fft.ifft(fft.fft(series) * (gains[0] / gains))
+    series *= phasor(clock - fit.phase_model.phase(band))
+    if breaks := fit.phase_model.breaks(fit.data.record):
+        series *= phasor(-np.angle(piecewise_mean(band, series, breaks)))
+    return series
+
+
+def _loudness(band: Baseband, series: np.ndarray, seconds: float, width: float) -> np.ndarray:
+    """At each point, the noise beside a line over its usual level; never less than 1."""
+    hop = max(round(seconds / band.step / 2), 4)
+    taper = np.hanning(2 * hop + 2)[1:-1].astype(np.float32)
+    powers = power(fft.fft(sliding_window_view(series, 2 * hop)[::hop] * taper))
+    heard = sliding_window_view(band.noise, 2 * hop)[::hop].mean(axis=1) > 0.5
+    if not heard.any():
+        return np.ones(band.size, np.float32)
+    hz = np.abs(fft.fftfreq(2 * hop, band.step))
+    own = hz <= width + 1.5 / seconds
+    beside = ~own & (hz <= width + FRAME_BINS / 3 / seconds)
+
+    # A steady neighbour is loud at all times, so each frequency is held to its own usual level.
+    usual = np.median(powers[heard][:, beside], axis=0) / math.log(2) + 1e-30
+    splash = SPLASH * powers[:, own].max(axis=1) / np.median(usual)
+    levels = noise_level(powers[:, beside] / usual) - splash
+    # A few bins measure a level poorly, so only one that is clearly high counts.
+    smooth = ndimage.uniform_filter1d(levels, 3, mode="nearest")
+    levels = np.where(smooth > RAISED, np.maximum(levels, smooth), 1)
+    middles = (np.arange(len(levels)) + 1) * hop
+    return np.interp(np.arange(band.size), middles, levels).astype(np.float32)
+
+
+def _needed(bins: float, measured: float) -> float:
+    """The mean of so many bins that noise seldom reaches, if `measured` bins gave its level."""
+    share = special.betaincinv(measured, bins, CHANCE)
+    return float((1 / share - 1) * measured / bins)
