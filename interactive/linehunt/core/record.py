@@ -213,7 +213,8 @@ def spectrum_of(
 
     spectrum = transform(read, span.length)
     # What is left of the offset has the shape of the weight, and would leak into the low bins.
-    weight = fft.rfft(span.band(span.cells * round(TAPER / span.ramp)).weight)
+    # On a grid coarser than this, the weight's aliases would leave a ripple there.
+    weight = fft.rfft(span.band(4 * span.cells * round(TAPER / span.ramp)).weight)
     low_bins = slice(0, min(len(weight), len(spectrum)))
     spectrum[low_bins] -= weight[low_bins] * (spectrum[:1] / (weight[0] + 1e-30))
     return spectrum

@@ -1,4 +1,4 @@
-"""The stages of a hunt, in order: usable data, the supply, and then the lines."""
+"""The stages of a hunt, in order: usable data, the supply, the lines, and their tracks."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from .aids.given import Aids
 from .aids.hunting import detect_with_aids, refine_with_aids, with_aids
 from .detections import Detections
 from .supply.finding import complete_reference, find_supply, reference_from_witness
+from .tracking import track_lines
 from .usable.preparing import prepare_record
 
 # The settings that a search depends on. A change of any other needs no new search.
@@ -38,7 +39,8 @@ def search_recording(
     def report_lines(share: float) -> None:
         report(SUPPLY_FOUND + (1 - SUPPLY_FOUND) * share)
 
-    return detect_with_aids(record, reference, settings, not aids.witness, report_lines)
+    found = detect_with_aids(record, reference, settings, not aids.witness, report_lines)
+    return track_lines(found)
 
 
 def resolve_settings(settings: Settings | None, choices: dict[str, Any]) -> Settings:
