@@ -14,11 +14,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from ..core.baseband import Span
 from ..core.filtering import FilterOutput
-from ..core.floor import SPAN_HZ
+from ..core.floor import SPAN_HZ, noise_level
 from .chance import false_peaks, peak_threshold
 from .peaks import find_peaks
 
@@ -172,7 +173,8 @@ def find_candidates(powers: FilterOutput, threshold: Threshold) -> Iterator[Cand
     found: list[int] = []  # the points at which there are candidates
 
     places, heights = find_peaks(values, BETWEEN_POINTS * threshold.odds)
-    for place, height in zip(places.tolist(), heights.tolist(), strict=True):
+    hopeful = ~_lost_in_flanks(values, places, ALLOWANCE * heights, threshold)
+    for place, height in zip(places[hopeful].tolist(), heights[hopeful].tolist(), strict=True):
         if threshold.standing(values, round(place), 0, ALLOWANCE * height) > 1:
             found.append(round(place))
             yield Candidate(height, powers.first + place * powers.step, 0)
@@ -190,6 +192,27 @@ def find_candidates(powers: FilterOutput, threshold: Threshold) -> Iterator[Cand
             if threshold.standing(values, place, half) > 1:
                 found.append(place)
                 yield Candidate(height, powers.first + place * powers.step, half)
+
+
+def _lost_in_flanks(
+    values: np.ndarray, places: np.ndarray, heights: np.ndarray, threshold: Threshold
+) -> np.ndarray:
+    """Which peaks are sure to fail `Threshold.standing`, by their nearest flanks alone.
+
+    The skirts of loud lines have thousands of random peaks. This rules them out all at once.
+    """
+    lost = np.zeros(len(places), bool)
+    bins = EFFICIENCY * threshold.span.duty * FLANK / 2
+    if bins <= FEWEST_BINS or len(values) < FLANK:
+        return lost
+    flanks = sliding_window_view(values, FLANK)
+    points = np.rint(places).astype(int)
+    for starts in (points - MAIN_LOBE - FLANK, points + MAIN_LOBE):
+        whole = np.flatnonzero((starts >= 0) & (starts < len(flanks)))
+        level = noise_level(flanks[starts[whole]])
+        is_raised = level > math.exp(CLEARLY / math.sqrt(bins))
+        lost[whole] |= is_raised & (heights[whole] < level * threshold.odds)
+    return lost
 
 
 def _wide_peaks(sums: np.ndarray, half: int, least_mean: float) -> tuple[np.ndarray, np.ndarray]:

@@ -116,9 +116,10 @@ def _sum_at_multiples(hz: np.ndarray, values: np.ndarray, mains: float) -> float
     """The sum of the highest of the `values` about each low multiple of `mains`."""
     ks = np.arange(1, SEED_HARMONICS + 1)
     reach = ks * CELL_HZ + hz[1] - hz[0]
-    firsts, lasts = np.searchsorted(hz, [ks * mains - reach, ks * mains + reach]).tolist()
-    bands = (values[first:last] for first, last in zip(firsts, lasts, strict=True))
-    return float(sum(band.max(initial=0) for band in bands))
+    bands = np.searchsorted(hz, np.transpose([ks * mains - reach, ks * mains + reach]))
+    edges = bands[bands[:, 0] < len(hz)].clip(max=len(hz) - 1).ravel()
+    # From one edge to the next lies a band, and then the space between it and the next band.
+    return float(np.maximum.reduceat(values, edges)[::2].sum())
 
 
 def _aliased_seeds(record: Record, lines: LoudLines, nominal: float) -> list[tuple[float, Seed]]:
