@@ -1,60 +1,119 @@
-"""Plots against frequency: spectra before and after (the paper's figures 2 to 4), retention."""
+"""Plots against frequency: spectra before and after (the paper's figures 2 to 4), and retention.
+
+`transforms` computes the spectra. The `draw_` functions take them ready-made, for the panels.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..cleaning.result import Result
+from ..errors import number
+from ..hunting.catalogue import Catalogue
 from ..hunting.line import Line
-from ..tuning.models import Comparison, compare_models
+from ..threads import one_thread
+from ..tuning.arguments import checked_result
+from ..tuning.beat import Comparison, compare_models
+from ..tuning.injection import InjectedSignal
+from ..tuning.signals import tone
 from . import style
 from .style import Range
-from .transforms import Spectra, both_spectra
+from .transforms import METHODS, Spectra, both_spectra, spectrum
 
+SHOWS = ("both", "before", "after")
 BELOW_FLOOR = 12.0  # in amplitude; crops a periodogram's chance nulls; a hole takes the axis lower
 DEEPEST = 1e3  # below the floor; a constant amplitude can empty one bin altogether
 RATIO_BINS = 5  # a periodogram's bins scatter too much for their ratio to be read one by one
-RETENTION_POINTS = 600  # across a view; each line in it gets a few dozen of its own as well
+FLOOR_POINTS = 400  # across a view
+RETENTION_POINTS = 600  # across a view
+DIP_POINTS = 48  # more for each line, since an even grid would step over its dip
+DIP_HZ = 0.1  # beyond a line's band, within which the bottom of its dip lies
+TONE_MARGIN = 0.2  # hertz of view on either side of an injected tone
+
+
+class _Curve(NamedTuple):
+    """A one-sided PSD, and how it is drawn."""
+
+    psd: np.ndarray
+    colour: str
+    label: str
 
 
 def spectra(
     ax: Axes,
-    result: Result,
-    band: Range | None = None,
+    result: Result | Catalogue,
+    band: Range | Line | None = None,
     *,
     method: str = "periodogram",
     fftlength: float | None = None,
     show: str = "both",
     log: bool = False,
 ) -> None:
-    """Draw the amplitude spectral density before and after, and the noise floor.
+    """Draw the amplitude spectral density before and after a cleaning, and the noise floor.
 
     Parameters
     ----------
-    band : (low, high), optional
-        In hertz. Default: up to Nyquist.
+    ax : Axes
+    result : Result or Catalogue
+        A catalogue has no cleaning, so only the data as they came are drawn.
+    band : (low, high) or Line, optional
+        In hertz, or the surroundings of a line. Default: up to Nyquist.
     method : "periodogram" or "welch"
         One lightly tapered transform of all valid data, or a mean over Hann windows.
     fftlength : float, optional
-        Seconds in one of Welch's windows.
+        Seconds in one of Welch's windows. Default: 32, or less in a short record.
     show : "both", "before" or "after"
         The vertical scale is the same for all three.
     log : bool
         Make the frequency axis logarithmic.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> lh.plots.spectra(Figure().subplots(), result, band=(148, 153))
     """
-    style.choice("show", show, ("both", "before", "after"))
-    draw_spectra(ax, result, both_spectra(result, method, fftlength), band, show, log)
+    style.check_axes(ax)
+    style.choice("show", show, SHOWS)
+    band = style.band_of(style.checked_catalogue(result), band)
+    if isinstance(result, Result) or show == "after":
+        made = both_spectra(checked_result(result), method, fftlength)
+    else:
+        hz, before = spectrum(result, "before", method, fftlength)
+        made = Spectra(hz, before, before)
+        show = "before"
+    draw_spectra(ax, result, made, band, show, log)
 
 
 def ratio(
     ax: Axes,
     result: Result,
-    band: Range | None = None,
+    band: Range | Line | None = None,
     *,
     method: str = "periodogram",
     fftlength: float | None = None,
     log: bool = False,
 ) -> None:
-    """Draw the power after over the power before, in decibels. The arguments are `spectra`'s."""
+    """Draw the power after a cleaning over the power before, in decibels.
+
+    Parameters
+    ----------
+    ax : Axes
+    result : Result
+    band, method, fftlength, log
+        As for `spectra`. A periodogram is averaged over five bins.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> lh.plots.ratio(Figure().subplots(), result, method="welch")
+    """
+    style.check_axes(ax)
+    band = style.band_of(checked_result(result), band)
     bins = RATIO_BINS if method == "periodogram" else 1
     draw_ratio(ax, result, both_spectra(result, method, fftlength), band, bins, log)
 
@@ -68,48 +127,128 @@ def injection(
     n_b: int | None = None,
     *,
     show: str = "both",
+    method: str = "periodogram",
+    fftlength: float | None = None,
 ) -> float:
-    """Draw a tone buried under `line` (or a q), before and after, and return the share kept.
+    """Bury a tone under a line, and draw the spectra before and after (the paper's figure 4).
 
-    `amplitude` is in the data's units. This is the paper's figure 4.
+    This is a true injection: the recording is hunted and cleaned again with the tone added. So a
+    tone that is loud enough to be found is spared whole, whatever the n_b.
+
+    Parameters
+    ----------
+    ax : Axes
+    result : Result
+    line : Line or float
+        The line to show, or its q.
+    hz, amplitude : float
+        The tone's frequency in hertz, and its amplitude in the data's unit.
+    n_b : int, optional
+        The window for this line. Default: as the result's settings give it.
+    show, method, fftlength
+        As for `spectra`.
+
+    Returns
+    -------
+    float
+        The share of the tone's amplitude that survives, as `linehunt.recovered` gives it.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> line = result.line(3)
+    >>> lh.plots.injection(Figure().subplots(), result, line, line.frequency, 1e-4, n_b=0) < 0.5
+    True
     """
-    style.choice("show", show, ("both", "before", "after"))
-    line = style.line_of(result, line)
-    trial = result.trial(line, hz, amplitude, n_b)
+    style.check_axes(ax)
+    style.choice("show", show, SHOWS)
+    style.choice("method", method, METHODS)
+    line = checked_result(result)._named(line)
+    settings = result.settings
+    if n_b is not None:
+        settings = settings.updated(line_n_b=result._by_hand(line, n_b))
+    signal = InjectedSignal(result._cleaning, tone(result.recording, hz, amplitude))
+    with one_thread():
+        kept = signal.kept(settings)
+    with_tone = Result._of(signal.cleaning(settings))
+
     low, high = style.around(result, line)
-    band = min(low, hz - 0.2), max(high, hz + 0.2)
-    draw_spectra(ax, result, Spectra(trial.hz, trial.before, trial.after), band, show)
+    hz = number("hz", hz, unit="Hz")
+    band = min(low, hz - TONE_MARGIN), max(high, hz + TONE_MARGIN)
+    draw_spectra(ax, result, both_spectra(with_tone, method, fftlength), band, show)
     mark_tone(ax, hz)
-    return trial.kept
+    return kept
 
 
 def models(ax: Axes, result: Result, line: Line | float, n_b: int | str = "constant") -> Comparison:
-    """Draw what a beat and M^q each leave of `line` (the paper's figure 2); return the figures."""
-    line = style.line_of(result, line)
+    """Draw what the beat model and M(t)^q each leave of a line (the paper's figure 2).
+
+    Parameters
+    ----------
+    ax : Axes
+    result, line, n_b
+        As for `linehunt.compare_models`.
+
+    Returns
+    -------
+    Comparison
+        The figures that were drawn.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, lines={1.5: 200}, sample_rate=250).recording)
+    >>> comparison = lh.plots.models(Figure().subplots(), result, 1.5)
+    """
+    style.check_axes(ax)
     found = compare_models(result, line, n_b)
-    band = style.around(result, line)
     curves = [
-        (found.before, style.BEFORE, "data"),
-        (found.after_beat, style.ACCENT, f"beat leaves {found.left_beat:.0%}"),
-        (found.after_power, style.AFTER, f"M^q leaves {found.left_power:.0%}"),
+        _Curve(found.before, style.BEFORE, "data"),
+        _Curve(found.after_beat, style.ACCENT, f"beat leaves {found.left_beat:.0%}"),
+        _Curve(found.after_power, style.AFTER, f"M^q leaves {found.left_power:.0%}"),
     ]
-    densities(ax, result, Spectra(found.hz, found.before, found.after_power), curves, band)
+    made = Spectra(found.hz, found.before, found.after_power)
+    _draw_densities(ax, result, made, curves, style.around(result, result._named(line)), False)
     return found
 
 
-def retention(ax: Axes, result: Result, band: Range | None = None) -> None:
-    """Draw the share of a faint steady tone's amplitude that survives, and the share aimed at."""
-    band = _frequency_axis(ax, result, band)
+def retention(ax: Axes, result: Result, band: Range | Line | None = None) -> None:
+    """Draw the share of a faint steady tone's amplitude that is predicted to survive.
+
+    The dashed line is the share that "auto" aims at: the setting `keep`.
+
+    Parameters
+    ----------
+    ax : Axes
+    result : Result
+    band : (low, high) or Line, optional
+        In hertz, or the surroundings of a line. Default: up to Nyquist.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> lh.plots.retention(Figure().subplots(), result, result.line(3))
+    """
+    style.check_axes(ax)
+    band = _frequency_axis(ax, checked_result(result), band)
     grids = [np.linspace(*band, RETENTION_POINTS)]
-    for line in result.lines:  # an even grid would step over the dips, which can be one bin wide
-        low, high = max(line.band[0] - 0.1, band[0]), min(line.band[1] + 0.1, band[1])
+    for line in result.lines:
+        low = max(line.band[0] - DIP_HZ, band[0])
+        high = min(line.band[1] + DIP_HZ, band[1])
         if line.removed and low < high:
+            # A dip can be one bin wide, so its bottom is sought at four points a bin.
             fine = np.arange(low, high, 1 / (4 * result.recording.duration))
-            grids += [np.linspace(low, high, 48), fine[[result.retention(fine).argmin()]]]
+            bottom = fine[result.retention(fine).argmin()]
+            grids += [np.linspace(low, high, DIP_POINTS), np.array([bottom])]
     hz = np.unique(np.concatenate(grids))
     ax.plot(hz, 100 * result.retention(hz), color=style.AFTER, linewidth=1.2)
     ax.axhline(100 * result.settings.keep, color=style.INK, linewidth=0.8, linestyle="--")
-    ax.set_ylim(0, 115)
+    ax.set_ylim(0, 125)  # a window overshoots by up to 22 %
     style.label(ax, y="Tone kept (%)")
 
 
@@ -121,17 +260,17 @@ def mark_tone(ax: Axes, hz: float) -> None:
 def mark_lines(ax: Axes, result: Result, band: Range, selected: Line | None = None) -> None:
     """Mark the lines in `band` along the top: by kind, filled if removed, with known names."""
     lines = [line for line in result.lines if band[0] <= line.frequency <= band[1]]
-    top = ax.get_xaxis_transform()
-    style.markers(ax, [(line, line.frequency, 0.93) for line in lines], selected, top, named=False)
+    spots = [(line, line.frequency, 0.93) for line in lines]
+    style.markers(ax, spots, selected, ax.get_xaxis_transform(), named=False)
 
 
 def draw_spectra(
-    ax: Axes, result: Result, made: Spectra, band: Range | None, show: str, log: bool = False
+    ax: Axes, result: Catalogue, made: Spectra, band: Range | None, show: str, log: bool = False
 ) -> None:
     """Draw spectra that have been computed already."""
-    curves = [(made.before, style.BEFORE, "before"), (made.after, style.AFTER, "after")]
-    shown = [curve for curve in curves if show in ("both", curve[2])]
-    densities(ax, result, made, shown, band, log)
+    curves = [_Curve(made.before, style.BEFORE, "before"), _Curve(made.after, style.AFTER, "after")]
+    shown = [curve for curve in curves if show in ("both", curve.label)]
+    _draw_densities(ax, result, made, shown, band, log)
 
 
 def draw_ratio(
@@ -139,45 +278,51 @@ def draw_ratio(
 ) -> None:
     """Draw the ratio of spectra that have been computed already, each averaged over `bins`."""
     part = style.visible(made.hz, _frequency_axis(ax, result, band, log))
-    before, after = _smoothed(made, part, bins)
+    before = _running_mean(made.before[part], bins)
+    after = _running_mean(made.after[part], bins)
     with np.errstate(divide="ignore", invalid="ignore"):
         db = np.clip(10 * np.log10(after / before), -200, 200)
     style.curve(ax, made.hz[part], db, color=style.AFTER)
-    ax.set_ylim(10 * np.floor(np.nanmin(db, initial=-5) / 10 - 0.1), 10)
+    lowest = np.nanmin(db, initial=-5) - 1
+    ax.set_ylim(10 * np.floor(lowest / 10), 10)
     style.label(ax, y="After / before (dB)")
 
 
-def _smoothed(made: Spectra, part: slice, bins: int) -> list[np.ndarray]:
-    box = np.ones(min(bins, len(made.hz[part])))
-    return [np.convolve(psd[part], box / len(box), "same") for psd in (made.before, made.after)]
+def _running_mean(psd: np.ndarray, bins: int) -> np.ndarray:
+    box = np.ones(min(bins, len(psd)))
+    return np.convolve(psd, box / len(box), "same")
 
 
-def _frequency_axis(ax: Axes, result: Result, band: Range | None, log: bool = False) -> Range:
-    band = style.within("band", band, result.recording.sample_rate / 2)
+def _frequency_axis(
+    ax: Axes, result: Catalogue, band: Range | Line | None, log: bool = False
+) -> Range:
     style.label(ax, "Frequency (Hz)")
-    return style.frequency_scale(ax.xaxis, band, log)
+    return style.frequency_scale(ax.xaxis, style.band_of(result, band), log)
 
 
-def densities(
-    ax: Axes, result: Result, made: Spectra, curves: list, band: Range | None, log: bool = False
+def _draw_densities(
+    ax: Axes, result: Catalogue, made: Spectra, curves: list[_Curve], band: Range | None, log: bool
 ) -> None:
-    """Draw (PSD, colour, label) curves as amplitude densities, on a scale that holds `made`."""
-    band, hz = _frequency_axis(ax, result, band, log), made.hz
-    part, grid = style.visible(hz, band), (np.geomspace if log else np.linspace)(*band, 400)
-    floor = np.sqrt(result.floor(grid))
+    """Draw some curves and the floor as amplitude densities, on a scale that holds `made`."""
+    band = _frequency_axis(ax, result, band, log)
+    part = style.visible(made.hz, band)
+    floor_hz = style.spaced(band, FLOOR_POINTS, log)
+    floor = np.sqrt(result.floor(floor_hz))
     top = np.sqrt(np.nanmax(made.before[part], initial=0)) or 1.0
-    typical = np.percentile(floor[floor > 0], 10) if (floor > 0).any() else top
-    before, after = _smoothed(made, part, RATIO_BINS)
-    lowered = made.after[part][after < before / 2]
-    hole = max(np.sqrt(lowered.min(initial=np.inf)), typical / DEEPEST)
+    usual_floor = np.percentile(floor[floor > 0], 10) if np.any(floor > 0) else top
+    deepest = usual_floor / DEEPEST
+
+    before, after = made.before[part], made.after[part]
+    lowered = _running_mean(after, RATIO_BINS) < _running_mean(before, RATIO_BINS) / 2
+    hole = max(np.sqrt(after[lowered].min(initial=np.inf)), deepest)
     # Limits in steps of two hold still while a slider moves.
-    low = min(typical / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 1.2)))
-    style.log_y(ax, low, 2 ** np.ceil(np.log2(1.2 * max(top, 3 * typical))))
-    for psd, colour, name in curves:
-        asd = np.maximum(np.sqrt(psd[part]), typical / DEEPEST)
-        style.curve(ax, hz[part], asd, color=colour, label=name)
-    ax.plot(
-        grid, floor, color=style.INK, gapcolor="w", linewidth=1, ls="--", zorder=2.5, label="floor"
-    )
+    low = min(usual_floor / BELOW_FLOOR, 2 ** np.floor(np.log2(hole / 1.2)))
+    high = 2 ** np.ceil(np.log2(1.2 * max(top, 3 * usual_floor)))
+    style.log_y(ax, low, high)
+
+    for curve in curves:
+        asd = np.maximum(np.sqrt(curve.psd[part]), deepest)
+        style.curve(ax, made.hz[part], asd, color=curve.colour, label=curve.label)
+    ax.plot(floor_hz, floor, "--", color=style.INK, gapcolor="w", lw=1, zorder=2.5, label="floor")
     style.label(ax, y=f"ASD ({result.recording.unit or '1'}/√Hz)")
     style.legend(ax)

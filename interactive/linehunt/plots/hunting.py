@@ -6,139 +6,229 @@ from itertools import chain, repeat
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..cleaning.result import Result
 from ..core.filtering import Scan
-from ..hunting.catalogue import Catalogue, Changes
-from ..hunting.line import Line
+from ..errors import LinehuntError, ParameterName, index, number
+from ..hunting.catalogue import Catalogue
+from ..hunting.comparing import Changes
+from ..hunting.line import Comb, Line
+from ..tuning.arguments import kind_of
 from . import style
 from .style import Range
 from .transforms import AXES, pooled
 
-COURSE_POINTS = 500
+CURVE_POINTS = 500  # of a line's fitted q or frequency against time
 LOWEST_SNR = 2.0  # the axis starts here: below it there is only noise
+LEAST_DRIFT = 2e-4  # in q, on either side; about the paper's Δq
+
+Lines = Iterable[Line | float] | Comb | Line | float
 
 
 def scan(
     ax: Axes,
-    result: Result,
-    band: Range | None = None,
+    result: Catalogue,
+    band: Range | Line | None = None,
     *,
     against: str = "q",
     stretch: int = 0,
     threshold: float | None = None,
-    selected: Line | None = None,
+    selected: Line | float | None = None,
     curve: Scan | None = None,
     log: bool = False,
 ) -> None:
-    """Draw the SNR of every template, the threshold, and the candidates by verdict.
+    """Draw the matched filter's SNR for every q, with the threshold and the lines (section V).
 
-    A filled marker is a line that is removed, and an open one a line that is left.
+    A line's marker tells its kind. It is filled if the line is removed, and open if it is left.
 
     Parameters
     ----------
-    band : (low, high), optional
-        The view, in hertz whatever the axis. Default: up to Nyquist.
+    ax : Axes
+    result : Result or Catalogue
+        One in which a supply was found.
+    band : (low, high) or Line, optional
+        The view, in hertz whatever the axis; or the surroundings of a line. Default: up to Nyquist.
     against : "q" or "hz"
+        The horizontal axis.
     stretch : int
-        Which stretch of a long record.
+        Which stretch of a long record, counted from 0.
     threshold : float, optional
-        Where to draw the threshold. Default: the one in force.
-    selected : Line, optional
-        A line to ring.
+        The SNR at which to draw the threshold. Default: the one in force.
+    selected : Line or float, optional
+        A line to ring, or its q.
     curve : Scan, optional
         A scan to draw in place of the result's own, such as the approximate filter's.
     log : bool
         Make the horizontal axis logarithmic.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> found = lh.hunt(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> lh.plots.scan(Figure().subplots(), found, against="hz")
     """
+    style.check_axes(ax)
     style.choice("against", against, AXES)
     style.reference_of(result)
-    found = result.scan(stretch) if curve is None else curve
-    band = style.within("band", band, result.recording.sample_rate / 2)
-    low, high = style.logged(band) if log else band
-    limits = low / found.mains, high / found.mains
-    unit = found.mains if against == "hz" else 1.0
-    part = style.visible(found.q, limits)
-    spots = [(line, *spot(line, result, stretch)) for line in result.lines]
-    spots = [(line, q * unit, snr) for line, q, snr in spots if limits[0] <= q <= limits[1]]
+    stretch = index("stretch", stretch, len(result.stretches))
+    if curve is None:
+        curve = result.scan(stretch)
+    elif not isinstance(curve, Scan):
+        raise LinehuntError(ParameterName("curve"), f" must be a Scan, not {kind_of(curve)}")
+    band = style.band_of(result, band)
+    low, high = np.divide(style.logged(band) if log else band, curve.mains)
+    x_per_q = curve.mains if against == "hz" else 1.0
+    part = style.visible(curve.q, (low, high))
 
-    top = np.nanmax([*(snr for *_, snr in spots), np.nanmax(found.snr[part], initial=20)])
+    spots = []
+    top = np.nanmax(curve.snr[part], initial=20)
+    for line in result.lines:
+        q, snr = _place_in_scan(line, result.stretches[stretch])
+        if low <= q <= high:
+            spots.append((line, q * x_per_q, snr))
+            top = max(top, snr)
     style.log_y(ax, LOWEST_SNR, 2 ** np.ceil(np.log2(1.3 * top)))
-    style.frequency_scale(ax.xaxis, (limits[0] * unit, limits[1] * unit), log)
-    snr = np.maximum(found.snr[part], 0.9 * LOWEST_SNR)
-    style.curve(ax, found.q[part] * unit, snr, color=style.BEFORE)
-    _threshold(ax, result, threshold)
-    style.markers(ax, spots, selected, ax.transData, named=True)
-    span = ", {:.0f} to {:.0f} s".format(*result.stretches[stretch]) * (len(result.stretches) > 1)
-    style.label(
-        ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", f"Stretch SNR{span}"
-    )
+    style.frequency_scale(ax.xaxis, (low * x_per_q, high * x_per_q), log)
+    clipped = np.maximum(curve.snr[part], 0.9 * LOWEST_SNR)
+    style.curve(ax, curve.q[part] * x_per_q, clipped, color=style.BEFORE)
+    _draw_threshold(ax, result, threshold)
+    ringed = None if selected is None else result._named(selected)
+    style.markers(ax, spots, ringed, ax.transData, named=True)
+
+    y_label = "Stretch SNR"
+    if len(result.stretches) > 1:
+        start, end = result.stretches[stretch]
+        y_label += f", {start:.0f} to {end:.0f} s"
+    style.label(ax, "Frequency (Hz)" if against == "hz" else "q = frequency / supply", y_label)
     style.legend(ax)
 
 
-def _threshold(ax: Axes, result: Result, level: float | None = None) -> None:
+def _place_in_scan(line: Line, stretch: Range) -> tuple[float, float]:
+    """The q and SNR at which a line is marked in the scan of one stretch."""
+    nearest = np.argmin(np.abs(line.track.time - np.mean(stretch)))
+    snr = np.fmax(line.track.snr[nearest], 1.05 * LOWEST_SNR)
+    return float(line.track.q[nearest]), float(snr)
+
+
+def _draw_threshold(ax: Axes, result: Catalogue, level: float | None = None) -> None:
     """Draw the threshold among the SNRs of stretches, and say so if it is not one of them."""
-    total = not (level or result.settings.threshold) and len(result.stretches) > 1
-    name = "threshold of the total SNR" if total else "threshold"
-    ax.axhline(level or result.threshold, color=style.INK, lw=1, ls="--", zorder=2.5, label=name)
+    name = "threshold"
+    if level is None:
+        level = result.threshold
+        if not result.settings.threshold and len(result.stretches) > 1:
+            name = "threshold of the total SNR"
+    level = number("threshold", level)
+    ax.axhline(level, color=style.INK, lw=1, ls="--", zorder=2.5, label=name)
 
 
 def draw_changes(ax: Axes, earlier: Catalogue, changes: Changes) -> None:
     """Add to a catalogue's plot an `earlier` spectrum, and a row of marks for what has changed."""
     band = ax.get_xlim()
     if band[0] < earlier.recording.sample_rate / 2:
-        hz, _, highest = pooled(earlier, band, int(ax.bbox.width), ax.get_xscale() == "log")
-        ax.plot(
-            hz, np.sqrt(highest), color=style.PALETTE[2], lw=0.8, zorder=0.9, label="other record"
-        )
-    for name, marker in {"new": "+", "changed": "1", "gone": "x"}.items():
-        if at := [line.frequency for line in getattr(changes, name)]:
+        hz, _, highest = pooled(earlier, band, style.columns(ax), ax.get_xscale() == "log")
+        colour = style.PALETTE[2]
+        ax.plot(hz, np.sqrt(highest), color=colour, lw=0.8, zorder=0.9, label="other record")
+    rows = [
+        ("new", "+", changes.new),
+        ("changed", "1", changes.changed),
+        ("gone", "x", changes.gone),
+    ]
+    for name, marker, lines in rows:
+        if lines:
+            at = [line.frequency for line in lines]
             (marks,) = ax.plot(at, [0.96] * len(at), marker, color=style.INK, label=name)
             marks.set_transform(ax.get_xaxis_transform())
     style.legend(ax)
 
 
-def spot(line: Line, result: Result, stretch: int) -> tuple[float, float]:
-    """The q and SNR at which `line` is marked in the scan of one stretch."""
-    start, end = result.stretches[stretch]
-    nearest = np.argmin(np.abs(line.track.time - (start + end) / 2))
-    q, snr = line.track.q[nearest], line.track.snr[nearest]
-    return float(q if np.isfinite(q) else line.q), float(np.fmax(snr, 1.05 * LOWEST_SNR))
+def track_q(ax: Axes, result: Catalogue, lines: Lines) -> None:
+    """Draw how the q of some lines drifts through a long record (section V E).
 
+    The points are q as measured in each stretch in which the line shows, less its first q. They
+    are filled where the line was subtracted. The curve is the fit along which it is subtracted.
 
-def track_q(ax: Axes, result: Result, lines: Iterable[Line | float] | Line | float) -> None:
-    """Draw how far each of `lines` (or q values) drifts from its q, a point for each stretch.
+    Parameters
+    ----------
+    ax : Axes
+    result : Result or Catalogue
+        One in which a supply was found.
+    lines : Line, float, Comb, or a list
+        The lines, or their q.
 
-    An open point is a stretch in which the line was not subtracted.
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> data = lh.simulate(blocks=96, lines={1.5: 100}, drift=0.003, sample_rate=200).recording
+    >>> lh.plots.track_q(Figure().subplots(), lh.hunt(data, stretch=32), 1.5)
     """
-    style.reference_of(result)
-    chosen = _lines(result, lines)
-    for line, colour in chosen:
-        _track(ax, line, 1e3 * (line.track.q - line.q), colour)
-    drifts = [np.nanmax(np.abs(line.track.q - line.q), initial=0) for line, _ in chosen]
-    reach = 1.2e3 * max([*drifts, 2e-4])
-    ax.set_ylim(-reach, reach)
+    style.check_axes(ax)
+    mains = style.reference_of(result).mains
+    times = np.linspace(0, result.recording.duration, CURVE_POINTS)
+    reach = LEAST_DRIFT
+    fit_label: str | None = "fit"
+    for line, colour in _with_colours(result, lines):
+        track = line.track
+        measured = np.full(len(track.q), np.nan)
+        if len(track.measured):
+            measured[track.measured] = track.q[track.measured] - line.q
+        _draw_points(ax, line, 1e3 * measured, colour, joined=False)
+
+        fit = _fitted_q(line, times, mains) - line.q
+        ax.plot(
+            times, 1e3 * fit, color=colour, linewidth=1.2, zorder=1.8, label=fit_label, gid="fit"
+        )
+        fit_label = None
+        reach = np.nanmax(np.abs([*measured, *fit]), initial=reach)
+    ax.set_ylim(-1.2e3 * reach, 1.2e3 * reach)
     style.time_axis(ax, result)
     style.label(ax, y="Change in q (10⁻³)")
     style.legend(ax)
 
 
-def track_snr(ax: Axes, result: Result, lines: Iterable[Line | float] | Line | float) -> None:
-    """Draw the SNR of each of `lines` (or q values) in each stretch, and the threshold."""
-    chosen = _lines(result, lines)
-    for line, colour in chosen:
-        _track(ax, line, line.track.snr, colour)
-    _threshold(ax, result)
-    peaks = [np.nanmax(line.track.snr, initial=0) for line, _ in chosen]
-    ax.set_ylim(0, 1.15 * max([*peaks, result.threshold]))
+def _fitted_q(line: Line, times: np.ndarray, mains: float) -> np.ndarray:
+    """The q of a line's phase model at some times. It is NaN where the line is off."""
+    model = line.phase_model
+    q = model.q_at(times) if model.reference else line.frequency_at(times) / mains
+    is_on = np.any([(times >= start) & (times <= end) for start, end in line.on], axis=0)
+    return np.where(is_on, q, np.nan)
+
+
+def track_snr(ax: Axes, result: Catalogue, lines: Lines) -> None:
+    """Draw the SNR of some lines in each stretch, and the threshold.
+
+    A point is filled where the line was subtracted.
+
+    Parameters
+    ----------
+    ax : Axes
+    result : Result or Catalogue
+    lines : Line, float, Comb, or a list
+        The lines, or their q; or their frequencies, if there is no supply.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> data = lh.simulate(blocks=96, lines={1.5: 100}, sample_rate=200).recording
+    >>> lh.plots.track_snr(Figure().subplots(), lh.hunt(data, stretch=32), [1, 1.5])
+    """
+    style.check_axes(ax)
+    top = style.checked_catalogue(result).threshold
+    for line, colour in _with_colours(result, lines):
+        _draw_points(ax, line, line.track.snr, colour, joined=True)
+        top = np.nanmax(line.track.snr, initial=top)
+    _draw_threshold(ax, result)
+    ax.set_ylim(0, 1.15 * top)
     style.time_axis(ax, result)
     style.label(ax, y="Stretch SNR")
     style.legend(ax)
 
 
-def draw_course(ax: Axes, result: Result, line: Line) -> None:
-    """Draw a line's frequency against time."""
-    times = np.linspace(0, result.recording.duration, COURSE_POINTS)
-    ax.plot(times, line.frequency_at(times), color=style.COLOURS[line.kind], linewidth=1.4)
+def draw_frequency(ax: Axes, result: Catalogue, line: Line) -> None:
+    """Draw the frequency of a line's fit against time."""
+    times = np.linspace(0, result.recording.duration, CURVE_POINTS)
+    colour = style.COLOURS[line.kind]
+    ax.plot(times, line.frequency_at(times), color=colour, linewidth=1.4, label="fit", gid="fit")
     ax.set_ylim(style.around(result, line, line.width / 4 or 0.01))
     style.time_axis(ax, result)
     style.plain_ticks(ax.yaxis)
@@ -146,16 +236,29 @@ def draw_course(ax: Axes, result: Result, line: Line) -> None:
     style.legend(ax)
 
 
-def _lines(result: Result, lines: Iterable[Line | float] | Line | float) -> list[tuple[Line, str]]:
-    """The lines with their colours: a lone one has its kind's, and several each their own."""
-    found = [style.line_of(result, n) for n in (lines if isinstance(lines, Iterable) else [lines])]
-    if len(found) == 1:
-        return [(found[0], style.COLOURS[found[0].kind])]
-    return list(zip(found, chain(style.PALETTE, repeat(style.BEFORE)), strict=False))
+draw_course = draw_frequency  # an old name, until its users have moved
 
 
-def _track(ax: Axes, line: Line, values: np.ndarray, colour: str) -> None:
-    time, removed = line.track.time, np.asarray(line.track.removed, bool)
-    name = None if colour == style.BEFORE else style.called(line)
-    ax.plot(time, values, "o-", color=colour, mfc="white", markersize=5, linewidth=1.2)
-    ax.plot(time[removed], values[removed], "o", color=colour, markersize=5, label=name)
+def _with_colours(result: Catalogue, lines: Lines) -> list[tuple[Line, str]]:
+    """The lines with their colours. A lone one has its kind's, and several each their own."""
+    if isinstance(lines, Comb):
+        lines = lines.lines
+    if isinstance(lines, str) or not isinstance(lines, Iterable):
+        lines = [lines]
+    named = [result._named(line) for line in lines]
+    if len(named) == 1:
+        return [(named[0], style.COLOURS[named[0].kind])]
+    return list(zip(named, chain(style.PALETTE, repeat(style.BEFORE)), strict=False))
+
+
+def _draw_points(ax: Axes, line: Line, values: np.ndarray, colour: str, joined: bool) -> None:
+    """Draw a value for each stretch, filled where the line was subtracted."""
+    time, removed = line.track.time, line.track.removed
+    marker = "o-" if joined else "o"
+    (every,) = ax.plot(
+        time, values, marker, color=colour, mfc="white", ms=5, lw=1.2, gid="measured"
+    )
+    (filled,) = ax.plot(time[removed], values[removed], "o", color=colour, ms=5, gid="removed")
+    if colour != style.BEFORE:  # the lines beyond the palette share that colour, and go unnamed
+        in_legend = filled if removed.any() else every
+        in_legend.set_label(style.called(line))

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from ..cleaning.result import Result
-from ..errors import intervals
+from ..cleaning.channels.results import Results
+from ..hunting.catalogue import Catalogue
 from ..hunting.line import Line
-from ..inputs import as_recording
 from ..recording import Recording
+from ..tuning.signals import recording_of
 from . import style
 from .style import Range
 from .transforms import Picture, picture
@@ -19,16 +19,18 @@ from .transforms import Picture, picture
 DEPTH = 24.0  # dB from the floor to full ink; weak lines still show beside a harmonic
 COLOUR_MAP = "bone_r"  # nearly grey, so that colour is left to mean a line's kind
 MOST_TRACKS = 16  # drawn whole in one view
+FEWEST_PIXELS = 50  # small Axes may yet be enlarged by a layout
 TRACK_POINTS = 200  # more than the supply has turns that a plot could show
+END_POINTS = 5  # of each track, which are drawn in a crowded view
 
 
 def spectrogram(
     ax: Axes,
-    data: Result | Recording,
+    data: Catalogue | Recording,
     show: str = "before",
     *,
     times: Range | None = None,
-    band: Range | None = None,
+    band: Range | Line | None = None,
     fftlength: float | None = None,
     whiten: bool = True,
     against: str = "hz",
@@ -36,15 +38,19 @@ def spectrogram(
     tracks: bool = False,
     log: bool = False,
 ) -> AxesImage:
-    """Draw a spectrogram with its gaps shaded, and return the image, for a colour bar.
+    """Draw a spectrogram, with its gaps shaded (the paper's figures 1 and 5).
 
     Parameters
     ----------
-    data : Result or Recording
+    ax : Axes
+    data : Result, Catalogue or Recording
         A bare recording has no floor, supply or lines, so it is drawn as it is.
     show : "before", "after" or "removed"
-    times, band : (low, high), optional
-        The view, in seconds from the first sample and in hertz. Default: everything.
+        The data as they came, the cleaned data, or their difference. The last two need a Result.
+    times : (start, end), optional
+        In seconds from the first sample. Default: the whole record.
+    band : (low, high) or Line, optional
+        In hertz, or the surroundings of a line. Default: up to Nyquist.
     fftlength : float, optional
         Seconds in a Hann window. Default: chosen for the view.
     whiten : bool
@@ -57,19 +63,45 @@ def spectrogram(
         Overlay each line's track, coloured by its kind.
     log : bool
         Make the frequency axis logarithmic.
+
+    Returns
+    -------
+    AxesImage
+        For a colour bar.
+
+    Examples
+    --------
+    >>> import linehunt as lh
+    >>> from matplotlib.figure import Figure
+    >>> result = lh.clean(lh.simulate(blocks=16, sample_rate=500).recording)
+    >>> figure = Figure()
+    >>> image = lh.plots.spectrogram(figure.subplots(), result, "after", band=(140, 160))
+    >>> bar = figure.colorbar(image, label="dB above the floor")
     """
-    data = data if isinstance(data, Result) else as_recording(data)
-    pixels = max(int(ax.bbox.width), 50), max(int(ax.bbox.height), 50)
+    style.check_axes(ax)
+    data = _drawable(data)
+    if isinstance(band, Line):
+        band = style.surroundings(band)
+    pixels = max(int(ax.bbox.width), FEWEST_PIXELS), max(int(ax.bbox.height), FEWEST_PIXELS)
     made = picture(data, show, times, band, fftlength, whiten, against, pixels, log)
-    image = draw_picture(ax, data, made, colour_range or default_range(data, made, whiten))
-    if tracks and isinstance(data, Result):
+    if colour_range is None:
+        colour_range = default_range(data, made, whiten)
+    image = draw_picture(ax, data, made, colour_range)
+    if tracks and isinstance(data, Catalogue):
         draw_tracks(ax, data, made)
     return image
 
 
-def default_range(data: Result | Recording, made: Picture, whiten: bool) -> Range:
+def _drawable(data: Any) -> Catalogue | Recording:
+    """A hunt or a cleaning as it is, and anything else as a recording."""
+    if isinstance(data, Catalogue | Results):
+        return style.checked_catalogue(data)
+    return recording_of(data)
+
+
+def default_range(data: Catalogue | Recording, made: Picture, whiten: bool) -> Range:
     """Decibels from the noise floor upwards."""
-    if isinstance(data, Result):
+    if isinstance(data, Catalogue):
         if whiten:
             return 0.0, DEPTH
         hz = np.linspace(*made.band, 200) * unit(data, made)
@@ -82,7 +114,7 @@ def default_range(data: Result | Recording, made: Picture, whiten: bool) -> Rang
 
 def draw_picture(ax: Axes, data: Any, made: Picture, colour_range: Range) -> AxesImage:
     """Draw a picture that has been computed already."""
-    ((low, high),) = intervals("colour_range", [colour_range])
+    low, high = style.checked_range("colour_range", colour_range)
     style.frequency_scale(ax.yaxis, made.band, made.log)
     low_row, high_row = (0, 1) if made.log else made.band  # an image is spread evenly
     image = ax.imshow(
@@ -103,19 +135,19 @@ def draw_picture(ax: Axes, data: Any, made: Picture, colour_range: Range) -> Axe
     return image
 
 
-def track_of(result: Result, line: Line, made: Picture, times: np.ndarray) -> np.ndarray:
+def track_of(result: Catalogue, line: Line, made: Picture, times: np.ndarray) -> np.ndarray:
     """Where `line` runs in the picture."""
     supply = style.reference_of(result).frequency(times) if made.against == "q" else 1.0
     return line.frequency_at(times) / supply * np.ones_like(times)
 
 
-def draw_tracks(ax: Axes, result: Result, made: Picture, selected: Line | None = None) -> None:
+def draw_tracks(ax: Axes, result: Catalogue, made: Picture, selected: Line | None = None) -> None:
     """Overlay the tracks in view, dashed; if they would hide the picture, only their ends."""
     low, high = np.multiply(made.band, unit(result, made))
     lines = [line for line in result.lines if line.band[1] >= low and line.band[0] <= high]
     times = np.linspace(*made.times, TRACK_POINTS)
     crowded = len(lines) > MOST_TRACKS
-    drawn = times[-TRACK_POINTS // 40 :] if crowded else times
+    drawn = times[-END_POINTS:] if crowded else times
     for kind, colour in style.COLOURS.items():
         tracks = [track_of(result, line, made, drawn) for line in lines if line.kind == kind]
         if tracks:
@@ -130,6 +162,6 @@ def draw_tracks(ax: Axes, result: Result, made: Picture, selected: Line | None =
     style.legend(ax)
 
 
-def unit(result: Result, made: Picture) -> float:
+def unit(result: Catalogue, made: Picture) -> float:
     """Hertz in one unit of the picture's vertical axis."""
     return style.reference_of(result).mains if made.against == "q" else 1.0

@@ -1,4 +1,7 @@
-"""Spectra and spectrograms for display. Arrays only, so a worker thread may run them."""
+"""The spectra and spectrograms that the plots draw.
+
+Nothing here touches Matplotlib's figures, so the panels may run it in a worker thread.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -10,10 +13,14 @@ import numpy as np
 from scipy import fft, signal
 
 from ..cleaning.result import Result
+from ..core.runs import Run
 from ..errors import LinehuntError, number
 from ..hunting.catalogue import Catalogue
 from ..recording import Recording
-from .style import Range, choice, logged, reference_of, within
+from ..surveys import Survey
+from ..tuning.arguments import checked_result
+from ..wording import Parameter
+from .style import Range, choice, logged, reference_of, spaced, within
 
 SHOWS = ("before", "after", "removed")
 AXES = ("hz", "q")
@@ -21,6 +28,8 @@ METHODS = ("periodogram", "welch")
 BATCH = 2**20  # samples transformed at once: small enough to stay near the processor's cache
 BUDGET = 2**24  # samples transformed for one picture, about a fifth of a second
 FEWEST_COLUMNS = 160  # drawn whatever the budget says; fewer look like blocks
+FEWEST_SAMPLES = 8  # in a window
+COLUMNS_A_WINDOW = 8  # of a picture; closer ones would not differ
 LONGEST_FFT = 16.0  # seconds; over longer ones the supply's wander smears the lines anyway
 WELCH_FFT = 32.0  # seconds; shows the shape of a line a few tenths of a hertz wide
 WELCH_WINDOWS = 8  # at least this many fit the data, or the mean is as rough as a periodogram
@@ -42,7 +51,7 @@ class Picture:
 
 
 def picture(
-    data: Result | Recording,
+    data: Catalogue | Recording,
     show: str = "before",
     times: Range | None = None,
     band: Range | None = None,
@@ -59,62 +68,77 @@ def picture(
     """
     choice("show", show, SHOWS)
     choice("against", against, AXES)
-    result = data if isinstance(data, Result) else None
-    recording = data.recording if isinstance(data, Result) else data
-    if result is None and (show != "before" or against != "hz"):
-        raise LinehuntError("show= and against= need the result of lh.clean, not a recording")
+    recording = data.recording if isinstance(data, Catalogue) else data
+    read = _reader(data, show)
     rate, length = recording.sample_rate, len(recording.samples)
     times = within("times", times, recording.duration)
     band = within("band", band, rate / 2)
-    band = logged(band) if log else band
-    finest = (band[0], min(band[1], 20 * band[0])) if log else band
-    seconds = _fftlength(times, finest) if fftlength is None else fftlength
-    size = min(max(round(number("fftlength", seconds, above=0) * rate), 8), length)
+    if log:
+        band = logged(band)
+    if fftlength is None:
+        fftlength = _fftlength(times, band, log)
+    size = round(number("fftlength", fftlength, above=0, unit="s") * rate)
+    size = min(max(size, FEWEST_SAMPLES), length)
 
     # Padding smooths a view that has fewer bins than pixels.
-    sparse = (band[1] - band[0]) * size / rate < pixels[1] / 2
-    padded = fft.next_fast_len(size * (2 if sparse else 1), real=True)
-    distinct = int(8 * (times[1] - times[0]) * rate / size) + 2
-    columns = min(pixels[0], distinct, max(BUDGET // padded, FEWEST_COLUMNS))
+    width, height = pixels
+    is_sparse = (band[1] - band[0]) * size / rate < height / 2
+    padded = fft.next_fast_len(2 * size if is_sparse else size, real=True)
+    distinct = int(COLUMNS_A_WINDOW * (times[1] - times[0]) * rate / size) + 2
+    columns = min(width, distinct, max(BUDGET // padded, FEWEST_COLUMNS))
     middles = times[0] + (np.arange(columns) + 0.5) * (times[1] - times[0]) / columns
     starts = np.clip(np.round(middles * rate - size / 2).astype(int), 0, length - size)
 
-    mains, scales = 1.0, np.ones(columns)
-    if result is not None and against == "q":
-        reference = reference_of(result)
+    # Against q, each column is stretched by the supply's frequency at its time.
+    mains = 1.0
+    stretch = np.ones(columns)
+    if against == "q":
+        reference = reference_of(data)
         mains = reference.mains
-        scales = reference.frequency((starts + size / 2) / rate) / mains
-        scales[np.isnan(scales)] = 1  # where no supply was followed
-    step = rate / padded
-    edges = (np.geomspace if log else np.linspace)(*band, pixels[1] + 1) / step
-    first = max(int(edges[0] * scales.min()) - 1, 0)
-    bins = np.arange(first, min(int(edges[-1] * scales.max()) + 3, padded // 2 + 1))
-    floor = result.floor(bins * step) if result is not None and whiten else 1.0
+        stretch = reference.frequency((starts + size / 2) / rate) / mains
+        stretch[np.isnan(stretch)] = 1  # where no supply was followed
+    bin_hz = rate / padded
+    row_edges = spaced(band, height + 1, log) / bin_hz
+    first = max(int(row_edges[0] * stretch.min()) - 1, 0)
+    last = min(int(row_edges[-1] * stretch.max()) + 3, padded // 2 + 1)
+    floor: np.ndarray | float = 1.0
+    if whiten and isinstance(data, Catalogue):
+        floor = data.floor(np.arange(first, last) * bin_hz)
 
-    read = _reader(recording, result, show)
-    rows: list[np.ndarray] = []
+    powers = np.empty((height, columns))
     for batch in np.array_split(np.arange(columns), min(columns * padded // BATCH + 1, columns)):
         with np.errstate(divide="ignore", invalid="ignore"):
             segments = np.stack([read(slice(start, start + size)) for start in starts[batch]])
-            power = _psd(segments, rate, padded, slice(first, bins[-1] + 1)) / floor
-        rows += [_pool(p, edges * s - first) for p, s in zip(power, scales[batch], strict=True)]
-    db = 10 * np.log10(np.maximum(np.transpose(rows), np.finfo(float).tiny))
+            psds = _psd(segments, rate, padded, slice(first, last)) / floor
+        for column, psd in zip(batch, psds, strict=True):
+            powers[:, column] = _pool(psd, row_edges * stretch[column] - first)
+    db = 10 * np.log10(np.maximum(powers, np.finfo(float).tiny))
     return Picture(db, times, (band[0] / mains, band[1] / mains), against, size / rate, log)
 
 
-def _fftlength(times: Range, band: Range) -> float:
+def _fftlength(times: Range, band: Range, log: bool) -> float:
     """A power of two that resolves the view about as finely in time as in frequency."""
+    low, high = band
+    if log:  # its lowest part is the most magnified
+        high = min(high, 20 * low)
     duration = times[1] - times[0]
-    balanced = 2 * math.sqrt(duration / (band[1] - band[0]))
+    balanced = 2 * math.sqrt(duration / (high - low))
+    shortest = min(1, duration / 32)
     longest = min(LONGEST_FFT, duration / 4)
-    return 2.0 ** round(math.log2(min(max(balanced, min(1, duration / 32)), longest)))
+    return 2.0 ** round(math.log2(min(max(balanced, shortest), longest)))
 
 
-def _reader(recording: Recording, result: Result | None, show: str) -> Callable:
-    if result is None or show == "before":
-        return recording.samples.__getitem__
-    after = result.cleaned.samples
-    return after.__getitem__ if show == "after" else lambda s: recording.samples[s] - after[s]
+def _reader(data: Catalogue | Recording, show: str) -> Callable[[slice], np.ndarray]:
+    """A function that gives a part of the samples "before", "after" or "removed"."""
+    before = data.recording.samples if isinstance(data, Catalogue) else data.samples
+    if show == "before":
+        return lambda part: before[part]
+    if not isinstance(data, Result):
+        raise LinehuntError(Parameter("show", f'"{show}"'), " needs the result of lh.clean")
+    after = data.cleaned.samples
+    if show == "after":
+        return lambda part: after[part]
+    return lambda part: before[part] - after[part]
 
 
 def _psd(segments: np.ndarray, rate: float, padded: int, bins: slice) -> np.ndarray:
@@ -149,13 +173,14 @@ class Spectra:
     after: np.ndarray
 
 
-def pooled(found: Catalogue, band: Range, points: int, log: bool) -> np.ndarray:
-    """`Catalogue.spectrum`, with about as many `points` in each part of a logarithmic axis."""
+def pooled(found: Catalogue | Survey, band: Range, points: int, log: bool) -> np.ndarray:
+    """`found.spectrum`, with about as many `points` in each part of a logarithmic axis."""
     if not log:
         return np.array(found.spectrum(band, points))
     edges = np.geomspace(*logged(band), PIECES + 1)
     pieces = np.hstack([found.spectrum(piece, points // PIECES) for piece in pairwise(edges)])
-    return pieces[:, np.unique(pieces[0], return_index=True)[1]]  # neighbours share a bin
+    _, once = np.unique(pieces[0], return_index=True)  # neighbouring pieces share a bin
+    return pieces[:, once]
 
 
 def both_spectra(
@@ -163,58 +188,75 @@ def both_spectra(
 ) -> Spectra:
     """The spectra before and after."""
     hz, before = spectrum(result, "before", method, fftlength)
-    return Spectra(hz, before, spectrum(result, "after", method, fftlength)[1])
+    _, after = spectrum(result, "after", method, fftlength)
+    return Spectra(hz, before, after)
 
 
 def spectrum(
-    result: Result, show: str, method: str, fftlength: float | None = None
+    found: Catalogue, show: str, method: str, fftlength: float | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies and the PSD "before" or "after", gaps left out. Welch's method streams."""
     choice("method", method, METHODS)
-    samples, rate = result.recording.samples, result.recording.sample_rate
-    spans = _valid_spans(result)
+    samples, rate = found.recording.samples, found.recording.sample_rate
+    spans = _valid_spans(found)
     if method == "periodogram":
         size = fft.next_fast_len(len(samples), real=True)
-        samples = samples if show == "before" else result.cleaned.samples
+        if show == "after":
+            samples = checked_result(found).cleaned.samples
         return fft.rfftfreq(size, 1 / rate), _periodogram(samples, rate, spans, size)
+
     longest = max((end - start for start, end in spans), default=len(samples))
-    seconds = min(WELCH_FFT, longest / rate / WELCH_WINDOWS) if fftlength is None else fftlength
-    size = min(max(round(number("fftlength", seconds, above=0) * rate), 2), longest)
     if fftlength is None:
-        size = min(fft.next_fast_len(size, real=True), longest)
-    before = (samples[start : start + BATCH] for start in range(0, len(samples), BATCH))
-    chunks = before if show == "before" else result.chunks()
+        size = round(min(WELCH_FFT * rate, longest / WELCH_WINDOWS))
+        size = fft.next_fast_len(max(size, 2), real=True)
+    else:
+        size = max(round(number("fftlength", fftlength, above=0, unit="s") * rate), 2)
+    size = min(size, longest)
+    chunks: Iterable[np.ndarray]
+    if show == "after":
+        chunks = checked_result(found).chunks()
+    else:
+        chunks = (samples[start : start + BATCH] for start in range(0, len(samples), BATCH))
     return fft.rfftfreq(size, 1 / rate), _welch(chunks, rate, spans, size)
 
 
-def _valid_spans(result: Result) -> list[tuple[int, int]]:
-    rate, spans, start = result.recording.sample_rate, [], 0
-    for gap in sorted(result.gaps, key=lambda gap: gap.start):
+def _valid_spans(found: Catalogue) -> list[Run]:
+    """The runs of samples between the gaps."""
+    rate = found.recording.sample_rate
+    spans = []
+    start = 0
+    for gap in sorted(found.gaps, key=lambda gap: gap.start):
         spans.append((start, round(gap.start * rate)))
         start = max(start, round(gap.end * rate))
-    spans.append((start, len(result.recording.samples)))
+    spans.append((start, len(found.recording.samples)))
     return [(start, end) for start, end in spans if end - start > 1]
 
 
-def _periodogram(samples: np.ndarray, rate: float, spans: list, size: int) -> np.ndarray:
-    tapered, weight = np.zeros(size), 0.0
+def _periodogram(samples: np.ndarray, rate: float, spans: list[Run], size: int) -> np.ndarray:
+    """The one-sided PSD of all the `spans` in one transform, each under its own taper."""
+    tapered = np.zeros(size)
+    weight = 0.0
     for start, end in spans:
         window = signal.windows.tukey(end - start, TAPER)
-        tapered[start:end] = _level(samples[start:end]) * window
+        tapered[start:end] = _about_mean(samples[start:end]) * window
         weight += np.sum(window**2)
     return np.abs(fft.rfft(tapered)) ** 2 * (2 / rate / (weight or np.nan))
 
 
-def _level(samples: np.ndarray) -> np.ndarray:
+def _about_mean(samples: np.ndarray) -> np.ndarray:
     """The samples about their mean, with zero for any that is not finite."""
     good = np.isfinite(samples)
     mean = samples.sum(where=good, dtype=float) / max(good.sum(), 1)
     return np.where(good, samples - mean, 0)
 
 
-def _welch(chunks: Iterable[np.ndarray], rate: float, spans: list, size: int) -> np.ndarray:
-    starts = [start for a, b in spans for start in range(a, b - size + 1, max(size // 2, 1))]
-    total, count = np.zeros(size // 2 + 1), 0
+def _welch(chunks: Iterable[np.ndarray], rate: float, spans: list[Run], size: int) -> np.ndarray:
+    """The mean PSD of windows of `size` samples that overlap by half, within the `spans`."""
+    starts: list[int] = []
+    for first, last in spans:
+        starts += range(first, last - size + 1, max(size // 2, 1))
+    total = np.zeros(size // 2 + 1)
+    count = 0
     for segment in _segments(chunks, starts, size):
         if np.isfinite(segment).all():
             total += _psd(segment[None].astype(float), rate, size, slice(None))[0]
@@ -224,7 +266,9 @@ def _welch(chunks: Iterable[np.ndarray], rate: float, spans: list, size: int) ->
 
 def _segments(chunks: Iterable[np.ndarray], starts: list[int], size: int) -> Iterator[np.ndarray]:
     """The `size` samples from each of the sorted `starts`, out of consecutive chunks."""
-    held, offset, waiting = np.empty(0), 0, starts[::-1]
+    held = np.empty(0)
+    offset = 0  # of the first sample that is held
+    waiting = starts[::-1]
     for chunk in chunks:
         held = np.concatenate([held, chunk])
         while waiting and waiting[-1] + size <= offset + len(held):

@@ -145,33 +145,3 @@ def _check_precision(signal: np.ndarray, plain: Cleaning) -> None:
         "give it in the data's unit, or let a campaign scale it with ",
         Parameter("snr"),
     )
-
-
-# Old names, until their users have moved.
-
-
-def recovered(result: Any, signal: Any) -> float:
-    """The share of an injected signal's amplitude that survives a cleaning."""
-    from importlib import import_module
-
-    return import_module("linehunt.tuning.campaigns").recovered(result, signal)
-
-
-def snr_lost(result: Any, lines: Any, n_b: Any, signals: Any, snr: Any) -> Any:
-    from importlib import import_module
-
-    module = import_module("linehunt.tuning.recommending")
-    return module.snr_lost(result._cleaning, lines, n_b, signals, snr)
-
-
-class Injection(InjectedSignal):
-    def __init__(self, result: Any, signal: Any, snr: float | None = None) -> None:
-        super().__init__(result._cleaning, signal, snr)
-        self.filter.ideal = self.filter.ideal_snr  # type: ignore[attr-defined]
-
-    def outcome(self, plain: Any, progress: Any = False, edges: Any = ()) -> Any:
-        if isinstance(plain, Settings):
-            return super().outcome(plain, progress, edges)
-        made = super().outcome(plain.settings, progress, edges)
-        self.louder = type(plain)._of(made.cleaning)
-        return made.kept, made.band_snr, []

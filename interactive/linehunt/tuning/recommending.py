@@ -90,11 +90,11 @@ def recommend_for(cleaning: Cleaning, signals: Any, snr: float | None) -> Recomm
         sweeps = [sweep(auto.removal, line, None) for line in lines]
         lost = None
         if lines and signals is not None:
-            lost = snr_lost(auto, lines, sweeps[0].n_b.tolist(), signals, snr)
-    return recommend(lines, sweeps, lost)
+            lost = _snr_lost(auto, lines, sweeps[0].n_b.tolist(), signals, snr)
+    return _recommend(lines, sweeps, lost)
 
 
-def snr_lost(
+def _snr_lost(
     plain: Cleaning, lines: Sequence[Line], n_b: Sequence[int], signals: Any, snr: float | None
 ) -> np.ndarray:
     """For each line and n_b, the most that any signal loses there against the line's best n_b.
@@ -118,13 +118,13 @@ def snr_lost(
     return lost
 
 
-def recommend(
+def _recommend(
     lines: Sequence[Line], sweeps: Sequence[Sweep], lost: np.ndarray | None = None
 ) -> Recommendation:
     """One rule for the harmonics, and the few steps that fail the other lines least.
 
     The arrays here have a row for each line and a column for each n_b of the `sweeps`. `lost` is
-    as `snr_lost` gives it.
+    as `_snr_lost` gives it.
     """
     if not lines:
         raise LinehuntError("no line was removed, so there is nothing to recommend an n_b for")

@@ -48,7 +48,7 @@ def tone(
     >>> lh.tone(recording, 100, amplitude=2)[[0, 2, 4]].round(6).tolist()
     [2.0, -2.0, 2.0]
     """
-    recording = _recording_of(recording)
+    recording = recording_of(recording)
     t = recording.times
     cycles = _below_nyquist(hz, recording) * t + number("drift", drift) * t**2 / 2
     return number("amplitude", amplitude) * np.cos(2 * np.pi * cycles + number("phase", phase))
@@ -87,7 +87,7 @@ def chirp(
     >>> bool(merger[:3000].any()), bool(merger[3000:].any())
     (True, False)
     """
-    recording = _recording_of(recording)
+    recording = recording_of(recording)
     chirp_mass = number("chirp_mass", chirp_mass, above=0, unit="solMass")
     lowest = number("lowest", lowest, above=0, unit="Hz")
     mass_seconds = SUN_SECONDS * chirp_mass
@@ -139,20 +139,20 @@ def burst(
     >>> int(lh.burst(recording, at=2, hz=100, cycles=10).argmax())
     2000
     """
-    recording = _recording_of(recording)
+    recording = recording_of(recording)
     turns = _below_nyquist(hz, recording) * _seconds_since(at, recording)
     envelope = 0.5 ** ((2 * turns / number("cycles", cycles, above=0)) ** 2)
     return number("amplitude", amplitude) * envelope * np.cos(2 * np.pi * turns)
 
 
-def _recording_of(data: Any) -> Recording:
-    """The recording that a signal is made for, given it or a result or simulation that holds it."""
+def recording_of(data: Any) -> Recording:
+    """A recording, given it or a result or a simulation that holds it."""
     if isinstance(getattr(data, "recording", None), Recording):
         return data.recording
     is_bare = isinstance(data, np.ndarray | list | Real) and not hasattr(data, "sample_rate")
     if is_bare:
         raise LinehuntError(
-            "the first argument must be the recording that the signal is for; "
+            "this needs a recording, which knows its sample rate; "
             "for bare samples, pass lh.Recording(samples, sample_rate)"
         )
     return as_recording(data)

@@ -1,6 +1,19 @@
-"""What all plots share."""
+"""What all plots share: checks of arguments, axes, colours, thinned curves and markers."""
 
-from .arguments import Range, around, called, choice, describe, line_of, place, reference_of, within
+from .arguments import (
+    Range,
+    around,
+    band_of,
+    called,
+    check_axes,
+    checked_catalogue,
+    checked_range,
+    choice,
+    describe,
+    reference_of,
+    surroundings,
+    within,
+)
 from .axes import (
     PLAIN,
     SMALL,
@@ -10,10 +23,11 @@ from .axes import (
     log_y,
     logged,
     plain_ticks,
+    spaced,
     time_axis,
 )
 from .colours import ACCENT, AFTER, BEFORE, COLOURS, FAINT, INK, MARKERS, PALETTE
-from .curves import curve, visible
+from .curves import columns, curve, visible
 from .marks import marked, markers, ring
 
 __all__ = [
@@ -29,22 +43,27 @@ __all__ = [
     "SMALL",
     "Range",
     "around",
+    "band_of",
     "called",
+    "check_axes",
+    "checked_catalogue",
+    "checked_range",
     "choice",
+    "columns",
     "curve",
     "describe",
     "frequency_scale",
     "label",
     "legend",
-    "line_of",
     "log_y",
     "logged",
     "marked",
     "markers",
-    "place",
     "plain_ticks",
     "reference_of",
     "ring",
+    "spaced",
+    "surroundings",
     "time_axis",
     "visible",
     "within",

@@ -20,7 +20,15 @@ SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def logged(band: Range) -> Range:
     """`band` for a logarithmic axis, which cannot begin at zero."""
-    return band[0] or min(LOWEST_HZ, band[1] / 100), band[1]
+    low, high = band
+    if low == 0:
+        low = min(LOWEST_HZ, high / 100)
+    return low, high
+
+
+def spaced(band: Range, points: int, log: bool) -> np.ndarray:
+    """Points that lie evenly along a linear or a logarithmic axis."""
+    return np.geomspace(*band, points) if log else np.linspace(*band, points)
 
 
 def label(ax: Axes, x: str | None = None, y: str | None = None, title: str | None = None) -> None:
@@ -55,7 +63,7 @@ def legend(ax: Axes) -> None:
             return  # making a legend costs more than redrawing a panel's curves
         old.remove()
     if labels:
-        ax.legend(
+        made = ax.legend(
             handles,
             labels,
             loc="lower right",
@@ -71,6 +79,8 @@ def legend(ax: Axes) -> None:
             columnspacing=1.0,
             handler_map={Line2D: HandlerLine2D()},  # GWpy would thicken the lines into blocks
         )
+        for text in made.get_texts():
+            text.set(**PLAIN)
 
 
 class _Decades(LogLocator):
@@ -93,15 +103,22 @@ def log_y(ax: Axes, low: float, high: float) -> None:
 
 def frequency_scale(axis: Axis, band: Range, log: bool) -> Range:
     """Make `axis` span `band`, evenly or logarithmically, and return its limits."""
-    ax, name, scale = axis.axes, axis.axis_name, "log" if log else "linear"  # type: ignore[attr-defined]
-    band = logged(band) if log else band
+    ax = axis.axes
+    if axis is ax.xaxis:
+        set_limits, set_scale, pixels = ax.set_xlim, ax.set_xscale, ax.bbox.width
+    else:
+        set_limits, set_scale = ax.set_ylim, ax.set_yscale  # type: ignore[assignment]
+        pixels = 1.5 * ax.bbox.height  # labels need less room one above another
+    scale = "log" if log else "linear"
+    if log:
+        band = logged(band)
     if axis.get_scale() != scale:
-        ax.set(**{f"{name}lim": logged(band)})
-        ax.set(**{f"{name}scale": scale})
-    ax.set(**{f"{name}lim": band})
-    inches = (ax.bbox.width if name == "x" else 1.5 * ax.bbox.height) / ax.figure.dpi
-    ticks = int(np.clip(inches / TICK_INCHES, 3, 10))
-    if log and band[1] > 8 * band[0]:
+        set_limits(logged(band))  # limits that suit both scales, while the one becomes the other
+        set_scale(scale)
+    set_limits(band)
+
+    ticks = int(np.clip(pixels / ax.figure.dpi / TICK_INCHES, 3, 10))
+    if log and band[1] > 8 * band[0]:  # a narrower view would hold too few round numbers
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if ticks > 6 else (1,), numticks=12))
     else:
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
@@ -118,6 +135,8 @@ def plain_ticks(axis: Axis) -> None:
 def _tick(value: float, _: int | None) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e6:
         return f"{value:.9g}".replace("-", "−")
-    digits, power = f"{value:.2e}".split("e")
-    factor = "" if float(digits) == 1 else f"{float(digits):g}×".replace("-", "−")
-    return f"{factor}10{str(int(power)).translate(SUPERSCRIPTS)}"
+    digits, exponent = f"{value:.2e}".split("e")
+    power_of_ten = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
+    if float(digits) == 1:
+        return power_of_ten
+    return f"{float(digits):g}×{power_of_ten}".replace("-", "−")

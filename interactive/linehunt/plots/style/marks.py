@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
+from ...cleaning.selection import TIED
 from ...hunting.line import Line
 from .arguments import Range
 from .axes import PLAIN, SMALL
 from .colours import ACCENT, COLOURS, INK, MARKERS
 
 LONGEST_LABEL = 26  # characters of a known line's name on a plot; the table has it whole
+LETTER_WIDTH = 0.6  # of the font's size, on average
 
 
 class Marks(Line2D):
@@ -34,7 +36,8 @@ def ring(ax: Axes, lines: Iterable[Line], **style: Any) -> None:
     """Ring the markers of some lines."""
     spots = marked(ax)
     x, y = np.reshape([spots[line] for line in lines if line in spots], (-1, 2)).T
-    ax.plot(x, y, "o", color=ACCENT, ms=13, mew=2, mfc="none", zorder=3)[0].set(**style)
+    (rings,) = ax.plot(x, y, "o", color=ACCENT, ms=13, mew=2, mfc="none", zorder=3)
+    rings.set(**style)
 
 
 def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named: bool) -> None:
@@ -42,8 +45,10 @@ def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named:
     kinds = {line.kind for line, *_ in spots}
     for kind, colour in COLOURS.items():
         for removed in (True, False):
-            alike = [spot for spot in spots if (spot[0].kind, spot[0].removed) == (kind, removed)]
-            listed = named and kind in kinds and removed == (kind in ("harmonic", "locked"))
+            alike = [(line, x, y) for line, x, y in spots if line.kind == kind]
+            alike = [(line, x, y) for line, x, y in alike if line.removed == removed]
+            # The legend has each kind once, filled if that kind usually goes.
+            listed = named and kind in kinds and removed == (kind in TIED)
             if alike or listed:
                 marks = Marks(alike, marker=MARKERS[kind], color=colour, linestyle="none")
                 marks.set(ms=5, mfc=colour if removed else "none", transform=transform, zorder=3)
@@ -52,17 +57,17 @@ def markers(ax: Axes, spots: list, selected: Line | None, transform: Any, named:
     if selected:
         ring(ax, [selected], transform=transform)
     if any(line.label for line, *_ in spots):
-        _name(ax, spots, transform)
+        _write_labels(ax, spots, transform)
 
 
-def _name(ax: Axes, spots: list, transform: Any) -> None:
+def _write_labels(ax: Axes, spots: list, transform: Any) -> None:
     """Write the known lines' labels, loudest first, on a side where they cover no other marker."""
     taken: list[tuple[str, Bbox]] = []
-    em = (SMALL - 1) * ax.figure.dpi / 72
+    em = (SMALL - 1) * ax.figure.dpi / 72  # the font's size in pixels
     spots = sorted(spots, key=lambda spot: -spot[0].snr)
     pixels = transform.transform([(x, y) for _, x, y in spots])
 
-    def free(name: str, room: Bbox) -> bool:
+    def is_free(name: str, room: Bbox) -> bool:
         if room.x0 < ax.bbox.x0 or room.x1 > ax.bbox.x1 or room.count_contains(pixels):
             return False
         # A forest of violin modes needs its name once.
@@ -74,12 +79,15 @@ def _name(ax: Axes, spots: list, transform: Any) -> None:
 
     for (line, x, y), (across, up) in zip(spots, pixels, strict=True):
         name = line.label
-        name = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1].rstrip()}…"
-        width = 0.6 * len(name) * em
-        for sign, side in ((1, "left"), (-1, "right")) if name else ():
+        if not name:
+            continue
+        if len(name) > LONGEST_LABEL:
+            name = f"{name[: LONGEST_LABEL - 1].rstrip()}…"
+        width = LETTER_WIDTH * len(name) * em
+        for sign, side in ((1, "left"), (-1, "right")):
             ends = sorted([across + sign * em, across + sign * (em + width)])
             room = Bbox.from_extents(ends[0], up - 0.7 * em, ends[1], up + 0.7 * em)
-            if free(name, room):
+            if is_free(name, room):
                 taken.append((name, room))
                 text = ax.annotate(name, (x, y), (8 * sign, -3), transform, "offset points")
                 text.set(fontsize=SMALL - 1, color=INK, ha=side, zorder=4, **PLAIN)
