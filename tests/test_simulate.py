@@ -24,3 +24,12 @@ def test_a_line_follows_the_supply_at_about_its_snr():
     amplitude = 2 * abs(np.mean(sim.interference * np.exp(-4.4j * sim.phase)))
     assert amplitude * np.sqrt(131.072 / noise_psd(221)) == pytest.approx(50, rel=0.35)
     assert sim.lines == {4.4: 50}
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"lines": [1.45]}, {"lines": {1.45: "loud"}}, {"seed": -1}, {"seed": 0.5}, {"tones": "hum"}],
+)
+def test_wrong_arguments_are_refused(wrong):
+    with pytest.raises(lh.LinehuntError, match="must"):
+        lh.simulate(blocks=4, **wrong)

@@ -4,6 +4,7 @@ import pytest
 from linehunt import plots
 from linehunt.plots import style
 from matplotlib.figure import Figure
+from scipy import signal
 
 
 def drawn(ax, label):
@@ -76,10 +77,45 @@ def test_retention_does_not_step_over_the_dips(ax, result):
     assert ax.lines[0].get_ydata().min() == pytest.approx(100 * worst, abs=2)
 
 
-def test_an_injection_is_eaten_by_a_short_window(ax, result, line):
-    size = np.nanmean(np.abs(result.amplitude(line)[1]))
+def test_a_faint_injection_is_eaten_by_a_short_window(ax, result, line):
+    size = 0.01 * line.amplitude
     short, long = (plots.injection(ax, result, line.q, line.frequency, size, n) for n in (0, 30))
     assert short < 0.3 < 0.6 < long
+
+
+def test_an_injection_draws_the_spectrum_of_a_true_cleaning(ax, result, line):
+    data, hz = result.recording, line.frequency + 0.1
+    kept = plots.injection(ax, result, line, hz, line.amplitude, method="welch", fftlength=8)
+    cleaned = lh.clean(data.samples + lh.tone(data, hz, line.amplitude), 4000).cleaned.samples
+    every_hz, psd = signal.welch(cleaned, 4000, nperseg=8 * 4000)
+    drawn_hz, asd = drawn(ax, "after")
+    np.testing.assert_allclose(asd**2, np.interp(drawn_hz, every_hz, psd), rtol=1e-3)
+    assert kept > 0.95
+
+
+def test_a_catalogue_has_a_spectrum_and_a_spectrogram(ax, result, line):
+    plots.spectra(ax, result.catalogue, line)
+    assert ax.get_legend_handles_labels()[1] == ["before", "floor"]
+    assert ax.get_xlim() == style.around(result, line)
+    pictures = [plots.spectrogram(ax, each, band=line) for each in (result, result.catalogue)]
+    np.testing.assert_array_equal(*(image.get_array() for image in pictures))
+
+
+def test_a_step_of_auto_is_a_gap(ax, result):
+    plots.steps(ax, result, own={0: "auto", 3: 10, 7: "constant"})
+    np.testing.assert_array_equal(drawn(ax, "yours")[1], [np.nan, 10, np.nan, np.nan])
+
+
+def test_the_measured_q_are_points_and_the_fit_is_a_curve(ax):
+    sim = lh.simulate(0, 160, lines={1.5: 100}, drift=0.003, sample_rate=200)
+    found = lh.hunt(sim.recording, stretch=32)
+    plots.track_q(ax, found, 1.5)
+    line, artists = found.line(1.5), {each.get_gid(): each for each in ax.lines}
+    assert artists["measured"].get_linestyle() == "None"
+    assert artists["measured"].get_ydata() == pytest.approx(1e3 * (line.track.q - line.q))
+    times, fit = artists["fit"].get_data()
+    truth = 1.5 + 0.003 * times / sim.recording.duration
+    assert np.nanmax(np.abs(line.q + fit / 1e3 - truth)) < 2e-4
 
 
 def test_models_draws_what_each_leaves(ax, result, line):

@@ -114,7 +114,7 @@ def ratio(
     """
     style.check_axes(ax)
     band = style.band_of(checked_result(result), band)
-    bins = RATIO_BINS if method == "periodogram" else 1
+    bins = RATIO_BINS if style.choice("method", method, METHODS) == "periodogram" else 1
     draw_ratio(ax, result, both_spectra(result, method, fftlength), band, bins, log)
 
 
