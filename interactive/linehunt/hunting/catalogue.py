@@ -348,11 +348,6 @@ class Catalogue(LineCollection):
         """The figure that a set threshold acts on, if one is set."""
         return [COLUMNS["highest_snr"]] if self.settings.threshold else []
 
-    # Old names, until their users have moved.
-
-    detections = _detections
-    record = _record
-
 
 def frequencies(hz: Any) -> np.ndarray:
     """The user's frequencies as an array, or a refusal."""
