@@ -10,6 +10,7 @@ from ..wording import Message, Parameter, count, some
 from .line import Comb, Line
 from .listing import Listing
 from .notes import Note
+from .supply.notes import notes_on_checks
 from .supply.scoring import NOMINAL, RANGE_HZ
 
 CLEANED_THROUGH = ("glitch", "tapered")  # the gaps in which lines are subtracted all the same
@@ -106,7 +107,7 @@ def notes_on_supply(record: Record, reference: Reference | None) -> list[Note]:
                 heading="The supply's phase jumps",
             )
         )
-    return notes
+    return notes + notes_on_checks(reference)
 
 
 def notes_on_aids(record: Record, lines: Sequence[Line]) -> list[Note]:
