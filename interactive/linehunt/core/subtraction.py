@@ -37,7 +37,7 @@ class _ChunkGrid(NamedTuple):
 
 def cleaned_recording(record: Record, fits: Iterable[LineFit]) -> Recording:
     """The whole recording without the fitted lines."""
-    samples = np.empty(record.span.size, _output_type(record))
+    samples = np.empty(len(record.recording.samples), _output_type(record))
     done = 0
     for chunk in cleaned_chunks(record, fits):
         samples[done : done + len(chunk)] = chunk
