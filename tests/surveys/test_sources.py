@@ -72,6 +72,11 @@ def test_files_with_no_clock_are_laid_end_to_end(files):
     assert places(run) == pytest.approx([23.4567], abs=0.002)
 
 
+def test_files_that_all_start_just_before_their_trigger_are_no_duplicates(files):
+    triggered = [lh.Recording(x.samples, RATE, start=-1) for x in files]
+    assert lh.survey(triggered).add(triggered).segments == ((-1, 6 * SECONDS - 1),)
+
+
 def test_data_outside_the_segments_count_for_nothing(files):
     def spoilt(x):
         samples = x.samples + (x.times > 60) * np.cos(2 * np.pi * 31 * x.times)

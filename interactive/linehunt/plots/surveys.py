@@ -1,4 +1,4 @@
-"""A survey's averaged spectrum, its picture of epochs against frequency, and one history."""
+"""A survey's picture of epochs against frequency, and the history of one line."""
 
 from typing import Any
 
@@ -17,55 +17,15 @@ from ..surveys import Survey
 from ..surveys.layout import DAY
 from ..timescales import date_of
 from . import style
-from .catalogue import _combs
+from .catalogue import catalogue, survey_band
 from .style import Range
-from .transforms import pooled
 
-BELOW_FLOOR = 2.0  # in amplitude: room under the floor
 PIXELS = 2.5  # across a column of the picture, so that a single one can be seen
 SNR_RANGE = (3.0, 100.0)  # of the picture's colours, from noise to an unmistakable line
 SHOWS = 2.0  # errors by which an amplitude must exceed 0 to be drawn as one, and not as a limit
 
 
-def spectrum(ax: Axes, run: Survey, band: Range | None = None, *, log: bool = False) -> None:
-    """Draw a survey's averaged spectrum, with its floor, lines and combs.
-
-    A locked line may be marked where nothing shows, since it is smeared in hertz.
-
-    Parameters
-    ----------
-    ax : Axes
-    run : Survey
-    band : (float, float), optional
-        In hertz. Default: the survey's.
-    log : bool
-        Make the frequency axis logarithmic.
-
-    Examples
-    --------
-    >>> import linehunt as lh
-    >>> from matplotlib.figure import Figure
-    >>> run = lh.survey(lh.simulate(blocks=32, sample_rate=250).recording, fftlength=16)
-    >>> spectrum(Figure().subplots(), run)
-    """
-    band = style.frequency_scale(ax.xaxis, _band(run, band), log)
-    hz, mean, highest = pooled(run, band, max(int(ax.bbox.width), 100), log)
-    floor, mean, highest = np.sqrt(run.floor(hz)), np.sqrt(mean), np.sqrt(highest)
-    style.label(ax, "Frequency (Hz)", f"ASD ({run.unit or '1'}/√Hz)")
-    # The percentile crops the plunge of an anti-alias filter.
-    style.log_y(ax, np.percentile(floor, 10) / BELOW_FLOOR, 3 * max(highest.max(), floor.max()))
-    ax.fill_between(hz, mean, highest, color=style.BEFORE, linewidth=0.8, label="spectrum")
-    ax.plot(hz, floor, color=style.INK, gapcolor="w", linewidth=1, ls="--", label="floor")
-    spots = []
-    for line in run.lines:
-        if band[0] <= line.frequency <= band[1]:
-            low, high = line.band[0] - line.width / 2, line.band[1] + line.width / 2
-            spots.append(
-                (line, line.frequency, 1.25 * highest[style.visible(hz, (low, high))].max())
-            )
-    style.markers(ax, spots, None, ax.transData, named=True)
-    _combs(ax, run, band)
-    style.legend(ax)
+spectrum = catalogue  # the old name, until its user has moved
 
 
 def epochs(ax: Axes, run: Survey, band: Range | None = None) -> AxesImage:
@@ -92,7 +52,8 @@ def epochs(ax: Axes, run: Survey, band: Range | None = None) -> AxesImage:
     >>> data = lh.simulate(blocks=32, sample_rate=250).recording
     >>> image = epochs(Figure().subplots(), lh.survey(data, fftlength=8, epoch=8))
     """
-    band = _band(run, band)
+    _check(run)
+    band = survey_band(run, band)
     time, hz, snr = run.epochs(band, max(int(ax.bbox.width / PIXELS), 100))
     half = (hz[1] - hz[0]) / 2
     first, last = _time_axis(ax.yaxis, run, (time[0] - run.epoch / 2, time[-1] + run.epoch / 2))
@@ -165,15 +126,6 @@ def _title(line: Line | Comb | float | None, q: float | None) -> str:
 def _check(run: Any) -> None:
     if not isinstance(run, Survey):
         raise LinehuntError(f"this plot needs what lh.survey gives, not a {type(run).__name__}")
-
-
-def _band(run: Survey, band: Range | None) -> Range:
-    """The part of a band that a survey covers."""
-    _check(run)
-    low, high = style.within("band", band, run.band[1])
-    if high <= run.band[0]:
-        raise LinehuntError(f"the band ends at {high:g} Hz, below the survey's {run.band[0]:g} Hz")
-    return max(low, run.band[0]), high
 
 
 def _time_axis(axis: Axis, run: Survey, time: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ SKIRT_BINS = 2.0  # beyond a line's extent, over which that sum runs on
 SHOWS = 3.0  # errors by which a line must stand out over some epochs, to be on in them
 PLACED = 6.0  # errors by which it must stand out in an epoch, for its frequency to be told
 FALSE_CHANGE = 1e-3  # the chance that a line which never changed is said to have
+SPAN_LENGTHS = 100  # tried for a span in which a line differs; trying all would be slow
 MOST_TOLD = 3  # changes that a summary lists
 
 
@@ -252,7 +254,7 @@ def _surest_span(
     weights = 1 / powers.variance(part, level)
     total_weight = np.append(0, np.cumsum(weights))
     total = np.append(0, np.cumsum(weights * powers.values[part]))
-    start, end = np.triu_indices(len(weights), 1)  # a span that reaches the end is its other side
+    start, end = _spans_to_try(len(weights))
     weight = total_weight[end] - total_weight[start]
     rest_weight = np.maximum(total_weight[-1] - weight, 1e-12 * weight)
     inside = (total[end] - total[start]) / np.maximum(weight, 1e-12 * rest_weight)
@@ -262,6 +264,19 @@ def _surest_span(
     scores[np.maximum(inside, outside) < LEAST_RATIO**2 * np.minimum(inside, outside)] = 0
     best = scores.argmax()
     return int(start[best]), int(end[best]), float(scores[best])
+
+
+@lru_cache(16)
+def _spans_to_try(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The starts and ends of every span from the first epoch, and of inner ones of many lengths.
+
+    A span that reaches the last epoch need not be tried, since its other side is.
+    """
+    starts, ends = [np.zeros(count - 1, int)], [np.arange(1, count)]
+    for length in np.unique(np.geomspace(1, count, SPAN_LENGTHS).round().astype(int)):
+        starts.append(np.arange(1, count - length))
+        ends.append(starts[-1] + length)
+    return np.concatenate(starts), np.concatenate(ends)
 
 
 def _levels(powers: Powers, spans: Sequence[slice]) -> list[float]:

@@ -24,13 +24,19 @@ class Outcome(NamedTuple):
 
 
 def run_job(job: Job, layout: Layout, reading: Reading) -> Outcome:
-    """Transform a job's data. A file that cannot be read is a gap, which stays uncovered."""
+    """Transform a job's data. A file that cannot be used is a gap, which stays uncovered."""
     outcome = Outcome({}, {})
-    with one_thread():
-        if layout.channel.is_sft:
-            _add_sft(outcome, job[0], layout)
-        else:
-            _add_samples(outcome, job, layout, reading)
+    try:
+        with one_thread():
+            if layout.channel.is_sft:
+                _add_sft(outcome, job[0], layout)
+            else:
+                _add_samples(outcome, job, layout, reading)
+    except (OtherChannelError, MemoryError, Warning):
+        raise
+    except Exception as error:  # or one odd hour would stop a year's survey at every try
+        reason = f"its transform failed with {type(error).__name__}: {error}"
+        outcome.passed_over.update({part.piece.name: reason for part in job})
     return outcome
 
 

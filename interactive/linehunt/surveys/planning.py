@@ -111,9 +111,9 @@ def _in_whole_samples(seconds: float, rate: float) -> float:
 
 
 def abuts(earlier: Piece, later: Piece) -> bool:
-    """Whether a piece goes on where another ends. One with no clock cannot be known to."""
+    """Whether a piece goes on where another ends."""
     miss = abs(earlier.start + earlier.duration - later.start) * later.channel.sample_rate
-    return miss < ABUTS and not later.fingerprint
+    return miss < ABUTS
 
 
 def _longest_stretch(pieces: Sequence[Piece]) -> float:
@@ -158,6 +158,7 @@ class Planner:
         self.layout = layout
         self.placed = placed
         self.passed_over = passed_over
+        self._own_starts = {float(fingerprint.split()[0]) for fingerprint in placed}
         # The starts and ends of the time that is taken, in turn and in order.
         self._edges = [edge for span in covered for edge in span]
 
@@ -222,18 +223,18 @@ class Planner:
 
     def _follows_data(self, part: Part) -> bool:
         before = part.span[0] - 1 / self.layout.channel.sample_rate
-        return not part.piece.fingerprint and bisect_right(self._edges, before) % 2 == 1
+        return not part.piece.was_moved and bisect_right(self._edges, before) % 2 == 1
 
     def _on_survey_clock(self, piece: Piece) -> Piece:
-        """A piece with its start in the survey. Those with no clock are laid end to end."""
+        """A piece with its start in the survey. Undated ones that start alike go end to end."""
         if not piece.fingerprint:
             scales = piece.channel.time_scale, self.layout.channel.time_scale
             return replace(piece, start=convert(piece.own_start, *scales))
         if piece.fingerprint not in self.placed:
-            is_free = not self._edges or self._edges[0] >= piece.duration - 1e-6
-            self.placed[piece.fingerprint] = 0.0 if is_free else self._edges[-1]
-        start = self.placed[piece.fingerprint]
-        return replace(piece, start=start)
+            is_repeated = piece.own_start in self._own_starts and bool(self._edges)
+            self.placed[piece.fingerprint] = self._edges[-1] if is_repeated else piece.own_start
+            self._own_starts.add(piece.own_start)
+        return replace(piece, start=self.placed[piece.fingerprint])
 
     def _take(self, piece: Piece) -> list[Part]:
         """The parts of a piece whose time was not yet taken. Now it is."""
@@ -250,7 +251,7 @@ class Planner:
 
 def _goes_on(earlier: Part, later: Part) -> bool:
     miss = abs(earlier.span[1] - later.span[0]) * later.piece.channel.sample_rate
-    return miss < ABUTS and not later.piece.fingerprint
+    return miss < ABUTS and not later.piece.was_moved
 
 
 def _split(parts: Sequence[Part], size: int) -> tuple[Job, list[Part]]:

@@ -18,7 +18,7 @@ from ..files.reading import opened, read
 from ..files.sft import is_sft, sft_headers
 from ..inputs import as_recording
 from ..recording import Recording
-from ..timescales import GPS
+from ..timescales import GPS, UNDATED_SECONDS
 from .layout import Channel
 from .storing import is_survey
 
@@ -39,7 +39,7 @@ class Piece:
     """A file, one SFT in a file, or a recording in memory.
 
     `start` is on the survey's clock once the piece has been placed, and `own_start` on its own.
-    Only an SFT has a `band`, and only data that start at 0, so have no clock, a `fingerprint`.
+    Only an SFT has a `band`, and only data with no date have a `fingerprint`.
     """
 
     name: str
@@ -50,6 +50,11 @@ class Piece:
     duration: float
     band: tuple[float, float] | None = None
     fingerprint: str = ""
+
+    @property
+    def was_moved(self) -> bool:
+        """Whether it was given a start, because it has the same as other data with no date."""
+        return bool(self.fingerprint) and self.start != self.own_start
 
     def samples(self, first: int, last: int, reading: Reading) -> Recording:
         """The samples from one index up to another."""
@@ -153,12 +158,12 @@ def _files(path: Path) -> Iterator[Listed]:
 def _piece(name: str, data: Path | Recording, recording: Recording) -> Piece:
     start = recording.start
     piece = Piece(name, data, channel_of(recording), start, start, recording.duration)
-    if start != 0:
+    if recording.time_scale or abs(start) >= UNDATED_SECONDS:
         return piece
     middle = len(recording.samples) // 2
     some = np.asarray(recording.samples[middle : middle + FINGERPRINT_SAMPLES], np.float32)
     digest = hashlib.sha256(some.tobytes()).hexdigest()[:16]
-    return replace(piece, fingerprint=f"{digest}-{len(recording.samples)}")
+    return replace(piece, fingerprint=f"{start!r} {len(recording.samples)} {digest}")
 
 
 def _sfts(path: Path) -> Iterator[Piece]:

@@ -96,7 +96,7 @@ class Epoch:
 class Tally:
     """All that a survey keeps of its data.
 
-    `placed` maps the fingerprint of each recording with no clock to the start that it was given.
+    `placed` maps the fingerprint of each undated recording to the start that it was given.
     `passed_over` maps the name of each file that could not be used to the reason.
     """
 

@@ -18,8 +18,8 @@ from ..core.reference import Reference
 from ..core.spectrum import Spectrum, zeros
 from ..files.sft import Sft
 from ..hunting.floor import noise_floor
-from ..hunting.supply.finding import SEED_HARMONICS, complete_reference, find_supply
-from ..hunting.supply.scoring import NOMINAL
+from ..hunting.supply.finding import complete_reference, find_supply
+from ..hunting.supply.scoring import NOMINAL, SEED_HARMONICS
 from ..hunting.usable.preparing import prepare_record
 from ..recording import Recording
 from ..settings import Settings
@@ -80,7 +80,7 @@ def transform_samples(recording: Recording, layout: Layout) -> Transformed | Non
     rate, quality = recording.sample_rate, record.quality
     taper = _end_taper(layout.size, rate, quality.segments)
     span = _UnpaddedSpan(layout.size, rate, record.span.ramp, [record.span.weigh, taper.weigh])
-    spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit)
+    spectrum = spectrum_of(recording.samples, span, quality.offset, quality.unit, quality.ramps)
     floor = noise_floor(spectrum, span)
     floor.whiten(spectrum, span, spectrum)
     whitened = _Whitened(span, spectrum, lambda hz: floor(hz) * quality.unit**2, (0, rate / 2))

@@ -62,7 +62,8 @@ def _light(part: Part) -> Part:
     if not isinstance(piece.data, Recording):
         return part
     own = piece.samples(part.first, part.last, Reading())
-    return Part(replace(piece, data=own, own_start=own.start, start=part.span[0]), 0, part.size)
+    piece = replace(piece, data=own, own_start=own.start, start=part.span[0])
+    return Part(piece, 0, part.size)
 
 
 def _in_pool(jobs: Iterable[Job], work: Callable[[Job], Outcome], processes: int) -> Outcomes:
