@@ -63,7 +63,8 @@ def test_what_the_card_says_of_a_removal_is_found_in_the_samples(explore, three_
 
     times = np.arange(len(result.recording.samples)) / 1000
     phase = 2 * np.pi * np.cumsum(line.frequency_at(times)) / 1000
-    hz, psd = signal.periodogram(result.cleaned.samples * np.exp(-1j * phase), 1000, detrend=False)
+    in_its_frame = result.cleaned.samples * np.exp(-1j * phase)
+    hz, psd = signal.periodogram(in_its_frame, 1000, ("tukey", 0.05), return_onesided=False)
     offset = np.abs(hz)
     left = psd[offset < 0.3].mean() / psd[(offset > 1) & (offset < 6)].mean()
     assert float(said[2]) == pytest.approx(10 * np.log10(left), abs=0.7)
