@@ -92,7 +92,7 @@ def test_a_line_picked_in_one_panel_is_picked_in_all(tab):
 def test_a_line_keeps_the_same_share_in_the_table_the_card_and_tune(tab):
     tab.show("Hunt")
     kept = f"{tab.ask('bench.line.worst_retention'):.0%}"
-    tab.page.locator(".lh-why", has_text=f"keeps {kept} at worst").wait_for()
+    tab.page.locator(".lh-why", has_text=f"keep {kept} at worst").wait_for()
     tab.page.locator(".lh-grid tr.selected").get_by_text(kept, exact=True).wait_for()
     tab.show("Tune")
     tab.page.locator(".lh-readouts", has_text=f"{kept} predicted at worst").wait_for()
@@ -103,7 +103,7 @@ def test_an_error_comes_into_sight_on_a_low_screen(tab):
     tab.page.set_viewport_size({"width": 1366, "height": 600})
     box = tab.page.locator(".lh-remove-control input")
     box.click()
-    assert tab.page.locator(".lh-status").first.bounding_box()["y"] < 0
+    assert tab.page.locator(".lh-found").first.bounding_box()["y"] < 0
     box.fill("9000")
     box.press("Enter")
     error = tab.page.locator(".lh-error", has_text="“Remove” 9000 Hz").first
