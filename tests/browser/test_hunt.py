@@ -93,7 +93,10 @@ def test_the_table_sorts_searches_and_selects_lines_to_remove(tab):
 
 def test_the_keys_step_through_the_table_and_shift_selects_a_range(tab):
     rows = tab.page.locator(".lh-grid .dt-scroll-body tbody tr")
+    tab.ask("bench.update(fold=False, line=bench.result.lines[0])")
     tab.page.locator(".dt-scroll-head th", has_text="Hz").first.click()
+    lowest = tab.ask("bench.line.frequency")
+    tab.until(lambda: float(column(tab, "Hz")[0]) == pytest.approx(lowest, abs=1e-3))
     rows.nth(2).click()
     for _ in range(3):
         tab.page.keyboard.press("ArrowDown")
@@ -108,7 +111,7 @@ def test_a_narrow_table_still_shows_labels_and_the_figure_that_the_threshold_act
     tab.ask("bench.update(hz=302.2, threshold=8)")
     tab.until(lambda: "Best stretch SNR" in tab.page.locator(".dt-scroll-head").inner_text())
     label = tab.page.locator(".lh-grid td", has_text="beam splitter")
-    tab.until(lambda: label.evaluate("cell => cell.clientWidth > 100"))
+    tab.until(lambda: label.evaluate("cell => cell.clientWidth > 90"))
     assert tab.page.locator(".lh-grid").bounding_box()["width"] < 420
     tab.page.locator(".lh-chip", has_text="Threshold 8").click()
     tab.until(lambda: tab.ask("bench.result.settings.threshold is None"))

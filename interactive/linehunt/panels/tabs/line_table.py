@@ -24,7 +24,9 @@ LETTER = 6.8  # of a title
 AROUND_TITLE = 22  # its margins, and the arrow of a sorted column
 VERDICT_ROOM = 84
 NOTES_ROOM = 68
-LABELS_ROOM = 130  # of the notes, if some line has any
+LABELS_ROOM = 96  # of the notes, if some line has any
+MORE_FOR_LABELS = 50  # which they claim before any but the most important figure
+LONGEST_TITLE = 12  # letters on one line
 LABELS_NAMED = 2  # in the row of a comb
 
 Marks = Callable[[Line], list[str]]
@@ -79,11 +81,18 @@ class LineTable:
 
     def sync(self, view: View, importance: Sequence[str]) -> None:
         """Set the order and the selection. A narrow table keeps the most important columns."""
-        room = {x.name: round(AROUND_TITLE + LETTER * len(x.title)) for x in self._columns}
+        room = {}
+        for column in self._columns:
+            room[column.name] = AROUND_TITLE + LETTER * min(len(column.title), LONGEST_TITLE)
         room[VERDICT] = VERDICT_ROOM
         room[NOTES] = LABELS_ROOM if self._has_notes else NOTES_ROOM
         names = [VERDICT, "frequency", NOTES, *importance]
-        self.widget.priorities = [[self._names.index(x), room[x]] for x in names]
+        priorities = [[self._names.index(name), room[name]] for name in names]
+        if self._has_notes:
+            priorities.insert(
+                names.index(importance[0]) + 1, [len(self._names) - 1, MORE_FOR_LABELS]
+            )
+        self.widget.priorities = priorities
         if view.order == "snr":
             self.widget.order = [self._names.index("total_snr"), "desc"]
         else:

@@ -70,14 +70,17 @@ function start(DataTable, model, el) {
     const rows = model.get("rows");
     const widths = [];
     let left = body.clientWidth || Infinity;
+    const shown = new Set();
     for (const [i, room] of model.get("priorities")) {
       const longest = rows.reduce((most, row) => Math.max(most, row.cells[i].length), 0);
+      if (longest === 0) continue;
       const need = columns[i].type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
+      left -= need;
+      if (left >= 0) shown.add(i);
       if (i < columns.length - 1) widths[i] = `${need}px`;
-      if (longest > 0) left -= need;
-      const shown = longest > 0 && left >= 0;
-      if (table.column(i).visible() !== shown) table.column(i).visible(shown, false);
     }
+    for (const i of columns.keys())
+      if (table.column(i).visible() !== shown.has(i)) table.column(i).visible(shown.has(i), false);
     table.columns.adjust();
     for (const col of el.querySelectorAll("col"))
       col.style.setProperty("--lh-room", widths[col.dataset.dtColumn] ?? "auto");
