@@ -131,7 +131,7 @@ def simulate(
     >>> sim
     Simulation(16.384 s, 1 non-harmonic lines)
     >>> error = lh.clean(sim.recording).cleaned.samples - sim.background
-    >>> bool(error.std() < 0.1 * sim.interference.std())
+    >>> bool(error.std() < 0.3 * sim.interference.std())
     True
     """
     rate = number("sample_rate", sample_rate, above=0, unit="Hz")

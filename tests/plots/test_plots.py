@@ -117,6 +117,12 @@ def test_the_measured_q_are_points_and_the_fit_is_a_curve(ax):
     truth = 1.5 + 0.003 * times / sim.recording.duration
     assert np.nanmax(np.abs(line.q + fit / 1e3 - truth)) < 2e-4
 
+    ax.clear()
+    plots.track_q(ax, lh.hunt(sim.recording, stretch=32, track=False), 1.5)
+    held = {each.get_gid(): each.get_ydata() for each in ax.lines}
+    assert held["measured"] == pytest.approx(artists["measured"].get_ydata())
+    assert np.nanmax(np.abs(held["fit"])) < 1e-6
+
 
 def test_models_draws_what_each_leaves(ax, result, line):
     found = plots.models(ax, result, line)

@@ -5,14 +5,13 @@ from datetime import datetime, timedelta
 import linehunt as lh
 import numpy as np
 import pytest
+from scipy import signal
 
 
-def by_difference(result, signal):
-    data = result.recording
-    louder = lh.clean(
-        data.with_samples(data.samples + signal), settings=result.settings, witness=result.witness
-    )
-    return (louder.cleaned.samples - result.cleaned.samples) @ signal / (signal @ signal)
+def by_difference(result, wave, **aids):
+    data = result.recording.with_samples(result.recording.samples + wave)
+    louder = lh.clean(data, settings=result.settings, witness=result.witness, **aids)
+    return (louder.cleaned.samples - result.cleaned.samples) @ wave / (wave @ wave)
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +56,43 @@ def test_a_tone_that_pulls_a_line_s_frequency_loses_by_it(hum):
     kept = [lh.recovered(result, tone) for tone in tones]
     assert kept == pytest.approx([by_difference(result, tone) for tone in tones], abs=0.03)
     assert np.ptp(kept) > 0.2
+
+
+def test_a_tone_among_witnessed_sidebands_keeps_what_fresh_cleanings_keep(hum):
+    data, rng = hum(200, 200.0, lines=(1,), level=30), np.random.default_rng(1)
+    pitch = signal.sosfiltfilt(signal.butter(3, 0.6, fs=8, output="sos"), rng.normal(size=1600))
+    samples = data.x + 0.1 * signal.resample(pitch, len(data.t)) * data.lines
+    aids = {"modulators": {"pitch": lh.Recording(pitch, 8)}}
+    result = lh.clean(samples, 200, **aids)
+    assert result.line(1).modulators
+    for hz in (50.05, 50.5):
+        tone = lh.tone(result, hz, 1e-2)
+        assert lh.recovered(result, tone) == pytest.approx(
+            by_difference(result, tone, **aids), abs=0.05
+        )
+    assert lh.campaign(result, tone, ["auto"], snr=4).snr[0, 0] > 3.3
+
+
+def test_a_signal_with_a_template_survives_whole(lone):
+    data, plain = lone
+    orbit = 2 * np.pi * 50.03 * data.t + np.sin(data.t / 9)
+    result = lh.clean(data.x, 400, templates={"source": lh.Recording(np.cos(orbit), 400)})
+    source = 0.05 * np.cos(orbit + 1)
+    assert lh.recovered(result, source) > 0.97
+    assert lh.recovered(plain, source) < 0.7
+
+
+def test_a_real_tone_beside_the_mains_enters_the_reference(data_dir):
+    result = lh.clean(lh.read(data_dir / "GW170104_H1_L1_96s.npz", 0))
+    line = result.line(1)
+    tones = [
+        lh.tone(result, line.frequency + hz, 1e-4 * line.amplitude) for hz in (0.02, 0.05, 0.1)
+    ]
+    kept = [lh.recovered(result, tone) for tone in tones]
+    # Now and then a tone tips a choice, and the difference of two cleanings means nothing.
+    errors = np.subtract(kept, [min(by_difference(result, tone), 1) for tone in tones])
+    assert np.median(np.abs(errors)) < 0.08
+    assert min(kept) < 0.75
 
 
 def test_no_signal_grows_where_it_tips_a_choice():

@@ -11,6 +11,7 @@ from ..errors import LinehuntError, ParameterName, index, number
 from ..hunting.catalogue import Catalogue
 from ..hunting.comparing import Changes
 from ..hunting.line import Comb, Line
+from ..hunting.naming import same_line
 from ..tuning.arguments import kind_of
 from . import style
 from .style import Range
@@ -167,10 +168,7 @@ def track_q(ax: Axes, result: Catalogue, lines: Lines) -> None:
     reach = LEAST_DRIFT
     fit_label: str | None = "fit"
     for line, colour in _with_colours(result, lines):
-        track = line.track
-        measured = np.full(len(track.q), np.nan)
-        if len(track.measured):
-            measured[track.measured] = track.q[track.measured] - line.q
+        measured = _measured_q(result, line) - line.q
         _draw_points(ax, line, 1e3 * measured, colour, joined=False)
 
         fit = _fitted_q(line, times, mains) - line.q
@@ -183,6 +181,17 @@ def track_q(ax: Axes, result: Catalogue, lines: Lines) -> None:
     style.time_axis(ax, result)
     style.label(ax, y="Change in q (10⁻³)")
     style.legend(ax)
+
+
+def _measured_q(result: Catalogue, line: Line) -> np.ndarray:
+    """A line's q in each stretch, or NaN where it was too faint to be measured."""
+    track = line.track
+    if not len(track.measured):  # it is held at one q, but the hunt may have seen it move
+        detected = same_line(result._detections.lines, line)
+        track = detected.track if detected else track
+    if not len(track.measured):
+        return np.full(len(track.q), np.nan)
+    return np.where(track.measured, track.q, np.nan)
 
 
 def _fitted_q(line: Line, times: np.ndarray, mains: float) -> np.ndarray:
