@@ -3,6 +3,7 @@
 import linehunt as lh
 import numpy as np
 import pytest
+from linehunt.core.phase import PhaseModel
 from linehunt.simulate import noise_psd
 from scipy import signal, special
 
@@ -141,3 +142,10 @@ def test_a_true_beat_prefers_the_beat_model(hum):
 def test_the_floor_ignores_lines_and_follows_the_wall(result):
     hz = np.array([15, 25, 50.2, 100.4, 150.6, 238.7, 320.3, 480])
     assert result.floor(hz) == pytest.approx(noise_psd(hz), rel=0.3)
+
+
+def test_the_q_of_a_mirror_image_moves_against_its_frequency(result):
+    reference = result.reference
+    image = PhaseModel(500, -7, reference, times=np.array([0, 9.0]), own=np.array([0.5, 0.5]))
+    true_hz = 500 - image.frequency(4.0)
+    assert image.q_at(4.0) == pytest.approx(true_hz / reference.frequency(4.0), abs=1e-4)

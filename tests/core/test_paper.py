@@ -97,6 +97,14 @@ def test_no_lines_change_nothing(sim, reference):
     assert core.retention(sim.recording, reference, {}, [50, 100]).tolist() == [1, 1]
 
 
+def test_a_line_that_sweeps_tens_of_hertz_goes_whole(hum):
+    data = hum(rate=8000, lines=(1, 3), level=30, wander=0.3)
+    reference = core.estimate_reference(lh.Recording(data.x, 8000), 50, [1, 3], wander=0.5)
+    line = np.cos(70 * reference.phase(data.t))  # it sweeps 42 Hz
+    left = core.subtract(lh.Recording(line, 8000), reference, {70: 60}).samples
+    assert np.std(left) < 0.01 * np.std(line)
+
+
 MISTAKES = {
     "must be a Recording": lambda x, m: core.subtract(x.samples, m, {3: 7}),
     "must be a Reference": lambda x, m: core.matched_filter(x, None),
@@ -105,6 +113,7 @@ MISTAKES = {
     "n_b must be a whole number": lambda x, m: core.fit_amplitude(x, m, Q, 2.5),
     "beyond Nyquist": lambda x, m: core.estimate_reference(x, 50, [3, 11]),
     "at least one harmonic": lambda x, m: core.estimate_reference(x, 50, []),
+    "every sample is 1": lambda x, m: core.estimate_reference(x.with_samples(x.times**0), 50, [3]),
     "too short": lambda x, m: core.estimate_reference(x.crop(0, 0.5), 50, [3]),
     "the reference ends": lambda x, m: core.matched_filter(lh.Recording(np.ones(10**5), 500), m),
 }

@@ -192,3 +192,10 @@ def test_every_column_has_a_cell_for_every_line_and_comb(cleaned):
     for column in COLUMNS.values():
         cells = [column.text(row) for row in (*cleaned.lines, *cleaned.combs)]
         assert not {"nan", "None"} & set(cells)
+
+
+def test_a_scan_leaves_out_what_the_hunt_left_out(hum):
+    data = hum(lines=(1, 3))
+    brief = 2 * np.cos(4.3 * data.phase) * (abs(data.t - 30) < 0.9)
+    scan = lh.hunt(data.x + brief, 1000, segments=[(0, 29.05), (30.95, 60)]).scan()
+    assert scan.snr[abs(scan.q - 4.3) < 0.02].max() < 5

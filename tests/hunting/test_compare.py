@@ -66,3 +66,10 @@ def test_a_result_can_be_compared_and_other_things_cannot(s):
     volts, strain = (lh.hunt(lh.Recording(s.noise, s.rate, unit=u)) for u in ("V", "strain"))
     with pytest.raises(lh.LinehuntError, match="different units"):
         volts.compare(strain)
+
+
+def test_the_hum_of_one_power_grid_is_not_that_of_another(hum):
+    europe, america = (lh.hunt(hum(hz=mains, lines=(1, 3)).x, 1000) for mains in (50, 60))
+    changes = america.compare(europe)
+    assert [round(line.frequency) for line in changes.new] == [60, 180]
+    assert [round(line.frequency) for line in changes.gone] == [50, 150]

@@ -45,9 +45,10 @@ class Fit(LineFit):
         n_b = ladder[choose_window(measures, lambda i: self._retention_with(ladder[i]), keep)]
         plain = replace(self, n_b=n_b)
 
-        # Taking a pedestal widens the loss, so it is done only where a tone is lost anyway.
+        # Only a harmonic, or a line that the user removes, is sure enough to lose its skirts too.
         if self.line.kind == "locked" or measures.surroundings <= LOWEST_PEDESTAL / 2:
             return plain
+        # Taking a pedestal widens the loss, so it is done only where a tone is lost anyway.
         if self._retention_with(n_b) >= keep or self._modulator_has_gap:
             return plain
         gain = pedestal_gain(self.band, self._without_known(series), self.level, self.breaks)
@@ -103,15 +104,20 @@ class Fit(LineFit):
 def plan_fit(
     line: Line, detections: Detections, band: Baseband, n_b: int, spared: tuple[PhaseModel, ...]
 ) -> Fit:
-    """Turn what the hunt has decided about a line into the plain values that the core takes."""
+    """Turn what the hunt has decided about a line into the plain values that the core takes.
+
+    `line.steps` are the times at which its amplitude jumps, and `line.under` the faint tones that
+    were found under it.
+    """
     record = detections.record
     model = line.phase_model
     breaks = tuple(sorted({*model.breaks(record), *line.steps}))
-    # The times at which a line is on are rough, so it is subtracted a little beyond them.
+    # A faint line is found to be on or off only in cells that are a few hundredths of the record.
+    # So it is subtracted a little beyond those times, where its fitted amplitude is near 0.
     margin = record.span.duration / 32 + 2 * LONGEST_GLITCH
     share = 0.0
-    if model.reference and detections.own:
-        share = model.reference.weights.get(model.q, 0.0)
+    if model.reference and detections.own:  # the reference was made from these same data
+        share = model.reference.weights.get(abs(model.q), 0.0)  # q < 0 in a mirror image
     return Fit(
         record=record,
         line=line,
@@ -126,5 +132,7 @@ def plan_fit(
         spared_loosely=tuple(signal for signal in spared if signal in line.under),
         waveforms=templates_near(record, model),
         reference_share=share if share >= LEAST_SHARE else 0.0,
+        # A harmonic's q is given, and so is that of a line which the user added. Between breaks
+        # the amplitude is free, and takes up what a tone does to the frequency.
         frequency_fitted=line.kind != "harmonic" and not breaks and line in detections.lines,
     )

@@ -23,7 +23,6 @@ from ..hunting.line import Line
 from ..hunting.usable.weights import noise_weights
 from .fit import Fit, plan_fit
 from .harm import without_harm
-from .requirements import window_ladder
 
 FIRST_N_B = 7  # the window with which neighbours are taken out before "auto" has chosen
 
@@ -124,14 +123,13 @@ def _fit_group(
     keep: float,
 ) -> tuple[Fit, ...]:
     """Fit one group, given each line's series with its noise weights."""
-    constant = window_ladder(band.span)[-1]
     fits, to_tune = [], []
     for i, (line, n_b) in enumerate(zip(group.lines, group.n_b, strict=True)):
         if n_b is None and line.varies:
             to_tune.append(i)
             n_b = FIRST_N_B
         elif n_b is None:
-            n_b = constant
+            n_b = band.span.blocks  # a constant amplitude
         fit = plan_fit(line, detections, band, n_b, group.spared)
         if weights[i].min() < 1:
             fit = replace(fit, band=band.weighted(weights[i]), noise_weights=weights[i].copy())
@@ -157,5 +155,6 @@ def _modulation(fit: Fit, series: np.ndarray, detections: Detections) -> Modulat
     """The delays of the channels that the hunt has named for a line, chosen on the fit's grid."""
     named = {name: fit.record.modulators[name] for name, _ in fit.line.modulators}
     floor = detections.floor(fit.band.span.folded(fit.phase_model.centre + fit.band.offsets))
+    # The hunt has tested these channels against chance already, so they need not pass again.
     couplings = find_couplings(fit.band, series, fit.breaks, floor, named, chance=1.0)
     return couplings.modulation if couplings else None

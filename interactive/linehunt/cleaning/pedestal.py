@@ -1,4 +1,4 @@
-"""The broad foot of a harmonic whose coupling flickers faster than any window can follow.
+"""The broad skirt of a line whose coupling flickers faster than any window can follow.
 
 `Fit.tuned` asks here whether a line has such a pedestal. If so, the core scales it down to the
 noise floor. That scales any signal in it as well, so the test is strict.
@@ -42,15 +42,14 @@ def pedestal_gain(
     weaker_than_line = 2 * np.sum(height) * level / band.span.duty <= power(line).mean()
     if not (high_enough and ends and weaker_than_line):
         return None
+    # Dividing the amplitude by √height brings its power down to the floor. The gain takes the rest.
     gain = 1 - np.maximum(height, 1) ** -0.5
     gain = ndimage.gaussian_filter1d(gain, median_bins / 4, mode="mirror")
     offsets = np.abs(fft.fftfreq(2 * band.size, band.step))
     gain = np.interp(offsets, hz, gain, right=0).astype(np.float32)
-    return (
-        gain
-        if _lasts(band, series - band.weight * line, gain * (offsets > LINE_HZ), level)
-        else None
-    )
+    if not _lasts(band, series - band.weight * line, gain * (offsets > LINE_HZ), level):
+        return None
+    return gain
 
 
 def _lasts(band: Baseband, series: np.ndarray, gain: np.ndarray, level: float) -> bool:
@@ -74,5 +73,6 @@ def _height_over_floor(
     powers = powers[band.size // 2 - reach - median_bins :][: 2 * (reach + median_bins) + 1]
     smooth = ndimage.median_filter(powers, median_bins)[median_bins:-median_bins]
     height = np.minimum(smooth[reach:], smooth[reach::-1])
+    # The pedestal ends where it first dips to the floor. Any dips before that are filled in.
     height = height * (np.minimum.accumulate(height) > END_OF_PEDESTAL)
     return np.maximum.accumulate(height[::-1])[::-1]

@@ -32,9 +32,9 @@ from .selection import goes_by_default, lines_to_remove
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Removal:
-    """The fits of the lines of a `catalogue` that go, in their `groups` of neighbours."""
+    """The fits of the lines of a `listing` that go, in their `groups` of neighbours."""
 
-    catalogue: Listing
+    listing: Listing
     settings: Settings
     groups: Mapping[Group, tuple[Fit, ...]]
 
@@ -46,7 +46,7 @@ class Removal:
     @property
     def record(self) -> Record:
         """The data that were fitted."""
-        return self.catalogue.record
+        return self.listing.record
 
     @cached_property
     def asked_n_b(self) -> dict[Line, int | None]:
@@ -84,18 +84,22 @@ class Removal:
 
     def retention(self, hz: np.ndarray) -> np.ndarray:
         """The predicted share of a faint steady tone's amplitude that survives at each `hz`."""
-        kept = 1 - total_loss(self.fits.values(), hz)
-        # The reference is fitted around a protected tone too, so it loses nothing that way either.
+        lost = total_loss(self.fits.values(), hz)
+        # A protected tone is kept out of the windows and out of the reference, and loses nothing.
+        # A tone beside it shares in that as far as the two are alike, which is sinc²(Δν·T).
+        spared = np.zeros(hz.shape)
         for protected in self.settings.protect:
             lost_there = total_loss(self.fits.values(), np.array([protected]))[0]
-            kept += lost_there * np.sinc((hz - protected) * self.record.span.duration) ** 2
-        return np.maximum(kept, 0)[()]
+            likeness = np.sinc((hz - protected) * self.record.span.duration) ** 2
+            share = lost_there * likeness
+            spared = np.where(np.abs(share) > np.abs(spared), share, spared)
+        return np.maximum(1 - lost + spared, 0)[()]
 
     def isolated(self, line: Line) -> tuple[Fit, np.ndarray]:
         """A line's fit, and its series less its neighbours. It need not be a line that goes."""
         if line.phase_model not in self.fits:
             going = {**self.asked_n_b, line: None}
-            return _fit_all(self.catalogue, self.settings, going, self).isolated(line)
+            return _fit_all(self.listing, self.settings, going, self).isolated(line)
         fit = self.fits[line.phase_model]
         group = next(fits for fits in self.groups.values() if fit in fits)
         series = np.array([each.demodulate(self.record.spectrum) for each in group])
@@ -106,7 +110,7 @@ class Removal:
     def remarks(self) -> dict[PhaseModel, dict[str, object]]:
         """What was done with each line, and at what cost, as the fields of a `Line`."""
         output = cleaned_spectrum(self.record, self.fits.values())
-        return {line.phase_model: self._remarks_on(line, output) for line in self.catalogue.listed}
+        return {line.phase_model: self._remarks_on(line, output) for line in self.listing.listed}
 
     def _remarks_on(self, line: Line, output: Spectrum) -> dict[str, object]:
         fit = self.fits.get(line.phase_model)
@@ -117,7 +121,8 @@ class Removal:
         elif not fit and usually_goes:
             remarks["reason"] = f"{line.reason}; left in at your request"
 
-        on_a_harmonic = abs(line.q - np.rint(line.q)) * line.frequency < LINE_HZ * line.q
+        reference = self.listing.reference
+        on_a_harmonic = reference and abs(line.q - np.rint(line.q)) * reference.mains < LINE_HZ
         if fit or usually_goes or on_a_harmonic:
             remarks["left_db"] = self._left_db(line, output)
         if fit:
@@ -136,19 +141,19 @@ class Removal:
         series = band.demodulate(output, model.centre, model.phase(band))
         reach = int(LINE_HZ / band.span.bin_hz)
         bins = fft.fft(series, norm="forward")[np.arange(-reach, reach + 1)]
-        floor = self.catalogue.detections.floor(line.frequency)
+        floor = self.listing.detections.floor(line.frequency)
         return 10 * math.log10(np.vdot(bins, bins).real / (len(bins) * floor) + 1e-12)
 
 
 def plan_removal(
-    catalogue: Listing, settings: Settings, earlier: Removal | None, report: Progress
+    listing: Listing, settings: Settings, earlier: Removal | None, report: Progress
 ) -> Removal:
     """Fit the lines that the settings remove, reusing what an `earlier` removal did alike."""
-    return _fit_all(catalogue, settings, lines_to_remove(catalogue, settings), earlier, report)
+    return _fit_all(listing, settings, lines_to_remove(listing, settings), earlier, report)
 
 
 def _fit_all(
-    catalogue: Listing,
+    listing: Listing,
     settings: Settings,
     going: Mapping[Line, int | None],
     earlier: Removal | None,
@@ -157,10 +162,10 @@ def _fit_all(
     fitted = {}
     if earlier and earlier.settings.keep == settings.keep:
         fitted = dict(earlier.groups)
-    groups = group_lines(catalogue.detections, catalogue.listed, going)
+    groups = group_lines(listing.detections, listing.listed, going)
     new = [group for group in groups if group not in fitted]
-    for i, fits in enumerate(fit_groups(catalogue.detections, new, settings.keep)):
+    for i, fits in enumerate(fit_groups(listing.detections, new, settings.keep)):
         fitted[new[i]] = fits
         if report:
             report((i + 1) / len(new))
-    return Removal(catalogue, settings, {group: fitted[group] for group in groups})
+    return Removal(listing, settings, {group: fitted[group] for group in groups})

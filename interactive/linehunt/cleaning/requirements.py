@@ -1,8 +1,9 @@
 """The paper's three requirements on n_b, and the choice that `n_b="auto"` makes from them.
 
 The requirements (section V D) are that the line goes, that the noise floor stays, and that a tone
-under the line keeps most of its amplitude. The first two are measured here, for every n_b at
-once. The third comes from `core.loss`. `Fit.tuned` puts them together.
+under the line keeps most of its amplitude. For every n_b at once, the first is measured here
+on the line's series, and the second is worked out from the window. The third comes from
+`core.loss`. `Fit.tuned` puts them together.
 """
 
 from collections.abc import Callable
@@ -22,9 +23,9 @@ from ..recording import BLOCK
 
 LEFT_DB = 10.0  # the highest bin left, over its surroundings: SNR 4.5, which noise seldom reaches
 FLOOR_DB = -3.0  # the noise that stays about the line: half
-PENALTY = 2.5  # χ²/2 that a degree of freedom must gain; 2 is unbiased, but errs towards noise
+PENALTY = 2.5  # χ²/2 that each complex number of a fit must gain; 2 is unbiased, but fits noise
 SCATTER = 5.0  # χ²/2 by which noise, or a tone too faint to be seen, moves one window's error
-UNSEEN = 25.0  # SNR²/2 that a tone may have under a line, and not be found
+UNSEEN = 25.0  # SNR²/2 that a tone may have under a line and not be found: SNR 7, near threshold
 VARIES = 3.0  # χ²/2 that any window must gain on a constant, since noise has many to choose from
 
 
@@ -34,7 +35,8 @@ class Measures(NamedTuple):
     Attributes
     ----------
     left_db : ndarray
-        The highest bin that is left at the line, over the noise about it.
+        The highest bin that is left at the line, over the noise about it. This is stricter than
+        `Line.left_db`, which is a mean.
     floor_db : ndarray
         The noise that stays in the line's band.
     risk : ndarray
@@ -52,7 +54,7 @@ class Measures(NamedTuple):
 @lru_cache(8)
 def window_ladder(span: Span) -> tuple[int, ...]:
     """The n_b worth trying, in steps of about √2. The last gives a constant amplitude."""
-    blocks = int(np.ceil(span.duration / BLOCK - 1e-9))
+    blocks = span.blocks
     steps = [0, 1, 2, 3, 4, 5]
     for doublings in range(24):
         steps += [7 * 2**doublings, 10 * 2**doublings]
@@ -77,10 +79,12 @@ def measure_windows(
 
     both = np.array([[series], [tone]])
     residual, tone_left = both - slow.weight * window(both)  # each has a row for each n_b
+    # What the window leaves of the tone is fitted to the residual by least squares. DISTINCT keeps
+    # that finite where it leaves nothing. A tone that would have been found is cut down to UNSEEN.
     tone_power = np.mean(power(tone_left), axis=1, keepdims=True) + DISTINCT * span.duty
     tone_size = np.mean(tone_left.conj() * residual, axis=1, keepdims=True) / tone_power
-    too_loud = power(tone_size) * tone_power * span.duty / (UNSEEN * noise)
-    tone_size /= np.maximum(too_loud, 1) ** 0.5
+    over_unseen = power(tone_size) * tone_power * span.duty / (UNSEEN * noise)
+    tone_size /= np.maximum(over_unseen, 1) ** 0.5
     powers = slow.periodogram(residual - tone_size * tone_left)
 
     # Among the many bins of a long record, noise alone reaches a little higher.
@@ -97,9 +101,10 @@ def measure_windows(
 def choose_window(measures: Measures, retention: Callable[[int], float], keep: float) -> int:
     """The index of the window that "auto" takes. The last of the `measures` is a constant.
 
-    The requirements rank floor first, then line, then tone. Among the windows that meet the first
-    two, many may be about as good, and any faint signal could tip the least error from one end of
-    them to the other. So the one nearest to their middle is taken, unless none beats a constant.
+    The requirements rank floor first, then line, then tone. Many windows may have about the same
+    error, and any faint signal could tip the least error from one end of them to the other. So
+    their middle is found, as a mean in which a window counts less the larger its error. Of the
+    windows that meet the first two requirements, the nearest to that middle is taken.
 
     `retention` gives the third requirement for an index. It is costly and grows with n_b, so it is
     asked only where it can change the choice.

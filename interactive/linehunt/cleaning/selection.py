@@ -71,9 +71,10 @@ def _n_b_by_rule(listing: Listing, settings: Settings, line: Line) -> int | None
 
 
 def _constant_n_b(listing: Listing, settings: Settings) -> int:
-    """The window that holds an amplitude constant over a stretch."""
+    """The window that is one stretch long. It gives a constant if no segment is longer."""
     record = listing.record
-    if len(record.stretches) > len(record.quality.segments):
+    some_segment_is_longer = len(record.stretches) > len(record.quality.segments)
+    if some_segment_is_longer:
         return (settings.stretch - 1) // 2
     longest = max(end - start for start, end in record.stretches)
     return math.ceil(round(longest / BLOCK, 9))

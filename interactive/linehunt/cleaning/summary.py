@@ -1,6 +1,7 @@
 """A cleaning in words: one line of summary, and the notes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -147,11 +148,12 @@ def _on_narrow_protection(cleaning: Cleaning, lines: Sequence[Line], hz: float) 
 
 
 def _on_templates(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
-    confused = {
-        phase_model
-        for phase_model, fit in cleaning.removal.fits.items()
-        if fit.waveforms and not fit.estimator().can_tell_known_from_line
-    }
+    confused = set()
+    for phase_model, fit in cleaning.removal.fits.items():
+        if fit.waveforms:
+            templates_alone = replace(fit, spared=(), spared_loosely=(), modulation=None)
+            if not templates_alone.estimator().can_tell_known_from_line:
+                confused.add(phase_model)
     staying = [line for line in lines if line.phase_model in confused]
     if not staying:
         return []

@@ -14,8 +14,9 @@ Function               Section     Gives
 `retention`            V D         the share of a tone that survives that subtraction
 =====================  ==========  ==================================================
 
-No function here has a threshold or gives a verdict. You say which harmonics, which q and which
-n_b, and each has one right answer. `linehunt.clean` runs the same code, and chooses them for you.
+No function here has a threshold for a line or gives a verdict on one. You say which harmonics,
+which q and which n_b, and each does as it is told. `linehunt.clean` runs the same code, and chooses
+them for you.
 
 Examples
 --------

@@ -2,8 +2,10 @@
 
 This is the paper's window, from `window`, with three additions. Signals to be spared are fitted
 beside the line, so that they do not enter α(t). Sidebands that slow channels witness are added to
-α(t). A pedestal's gain takes what is left and too fast for any window. The estimate is linear in
-the series, which is what lets `loss` predict its cost.
+α(t). And a line may have a pedestal: a broad skirt, from changes of its amplitude that are too
+fast for any window. A gain then takes a share of that too.
+
+The estimate is linear in the series, which is what lets `loss` predict its cost.
 """
 
 from functools import cached_property
@@ -15,8 +17,9 @@ from .baseband import Baseband
 from .known import Modulation
 from .window import cached_window, convolve
 
-AMPLE = 0.1  # a signal of which a window leaves less is better measured with a longer one
-DISTINCT = 0.02  # a signal of which a constant amplitude leaves less cannot be told from the line
+# A known signal is measured by the share of its power that survives the window.
+AMPLE = 0.1  # if less survives, it is better measured with a longer window
+DISTINCT = 0.02  # if less survives even a constant amplitude, it cannot be told from the line
 
 
 class AmplitudeEstimator:
@@ -108,7 +111,9 @@ class AmplitudeEstimator:
         probes = matched.astype(complex)
         # What does not reach this band at all is no trouble.
         distinct = np.count_nonzero(self.known, axis=1) == 0
-        for n_b, least in ((self.n_b, AMPLE), (4 * self.n_b + 4, AMPLE), (band.size, DISTINCT)):
+        longer = 4 * self.n_b + 4  # one step between this window and a constant is enough
+        constant = band.span.blocks
+        for n_b, least in ((self.n_b, AMPLE), (longer, AMPLE), (constant, DISTINCT)):
             if distinct.all():
                 break
             window = cached_window(band, n_b, self.breaks)

@@ -1,13 +1,12 @@
 """Checks of what a user hands to the five functions of `paper`."""
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..errors import LinehuntError, number
-from ..recording import BLOCK, Recording
+from ..recording import Recording
 from .filtering import LOWEST_HZ
 from .record import Record, make_record, stated_quality
 from .reference import Reference
@@ -45,6 +44,14 @@ def _check_reference(reference: Reference, recording: Recording) -> None:
         )
 
 
+def check_varies(recording: Recording) -> None:
+    """Refuse samples that are all the same, since they have no phase to measure."""
+    samples = recording.samples[:]
+    finite = samples[np.isfinite(samples)]
+    if finite.min() == finite.max():
+        raise LinehuntError(f"every sample is {finite[0]:g}, so there are no harmonics to measure")
+
+
 def checked_harmonics(harmonics: Iterable[int], mains: float, recording: Recording) -> np.ndarray:
     """The numbers of some harmonics, sorted, if each lies below Nyquist."""
     if not isinstance(harmonics, Iterable):
@@ -68,7 +75,6 @@ def checked_windows(
         raise LinehuntError(f"lines must map q to n_b, like {{3: 7, 4.7555: 4}}, not {lines!r:.60}")
     lowest = LOWEST_HZ / reference.mains
     highest = record.span.rate / 2 / reference.mains
-    constant = math.ceil(record.span.duration / BLOCK)  # any longer window gives the same
     windows = {}
     for given, n_b in lines.items():
         q = number("q", given)
@@ -77,7 +83,7 @@ def checked_windows(
                 f"q={q:g} lies outside {lowest:.3g} to {highest:.5g}, which is {LOWEST_HZ:g} Hz "
                 f"to Nyquist; q is a frequency divided by {reference.mains:.3f} Hz"
             )
-        windows[q] = min(_whole_number("n_b", n_b, least=0), constant)
+        windows[q] = min(_whole_number("n_b", n_b, least=0), record.span.blocks)  # a constant
     return windows
 
 

@@ -4,6 +4,9 @@ A line fills a few hertz of a spectrum that is thousands of hertz wide. So its b
 the record's spectrum, transformed back to time, and multiplied by exp(−iθ), where θ is the line's
 phase. What is left is its amplitude α(t) plus noise, at about twelve points a second. All
 fitting is done on such a demodulated series. The paper's z_k(t) is one, before demodulation.
+
+A `Baseband` is the grid of times on which such a series lies. Its spacing is one over the width
+of the band that it holds, so throughout the code a variable named `band` is often this grid.
 """
 
 import copy
@@ -15,9 +18,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from ..recording import BLOCK
 from .spectrum import Spectrum
 
-TAPER = 0.5  # seconds at each edge and gap; keeps an 80 dB wall from leaking 20 Hz up
+TAPER = 0.5  # seconds at each edge and gap; noise 80 dB louder then does not leak 20 Hz
 PAD = 2.0  # seconds of zeros at each end, in which a line's model can fade out
 RATE = 12.0  # baseband samples a second: room for a line, its wander and its neighbours
 EDGE = 1 / 8  # of a band, over which it fades out; a loud line cut in two would ring through it
@@ -78,6 +82,7 @@ class Span:
         self.ramp = ramp
         self.duration = size / rate
         self.dips = (Dip(-np.inf, 0.0, 0.0), *dips, Dip(self.duration, np.inf, 0.0))
+        # These are the lengths of a cell for which a Fourier transform is quick.
         quick_cells = [n * 2**i for n in (1, 3, 5) for i in range(int(rate).bit_length())]
         self.cell = max((cell for cell in quick_cells if cell <= rate / RATE), default=1)
         self.lead = self.cell * math.ceil(PAD * rate / self.cell)
@@ -87,14 +92,16 @@ class Span:
         self._bands: dict[int, Baseband] = {}
 
     def band(self, size: int) -> "Baseband":
-        """The baseband of `size` points in time, which holds as many bins."""
+        """The baseband of `size` points in time, which holds a band of as many bins."""
         if size not in self._bands:
             self._bands[size] = Baseband(self, size)
         return self._bands[size]
 
     def wide(self, sweep: float = 0.0) -> "Baseband":
         """A baseband with room for a line that sweeps so many hertz, and for its surroundings."""
-        return self.band(self.cells * math.ceil((sweep + RATE / 2) / (self.cells * self.bin_hz)))
+        clear_of_the_edges = (sweep + 2 * LINE_HZ) / (1 - 2 * EDGE)
+        hz = max(sweep + RATE / 2, clear_of_the_edges)
+        return self.band(self.cells * math.ceil(hz / (self.cells * self.bin_hz)))
 
     def slow(self, rate: float) -> "Baseband":
         """A baseband of at least `rate` points a second."""
@@ -120,6 +127,11 @@ class Span:
                 ramp = x - np.sin(2 * np.pi * x) / (2 * np.pi)
                 values[begin:stop] *= weight + (1 - weight) * ramp
 
+    @property
+    def blocks(self) -> int:
+        """The paper's blocks in the span. As an n_b, so many give a constant amplitude."""
+        return math.ceil(self.duration / BLOCK - 1e-9)
+
     @cached_property
     def duty(self) -> float:
         """The share of the padded length that holds data, and of the bins that are independent."""
@@ -140,6 +152,10 @@ class Baseband:
 
     `demodulate` turns the line A·cos(θ + ψ) into the series weight·A·exp(iψ) on this grid.
     `add_to` does the reverse.
+
+    The grid is far too coarse for the line's oscillation, and need not resolve it. Bin k of the
+    spectrum is put in place k modulo `size`. The inverse transform then gives the analytic signal
+    exactly at the grid's times, with its whole phase θ, which can be taken off point by point.
 
     Attributes
     ----------
@@ -241,7 +257,7 @@ class Baseband:
         return power(fft.fft(series, padding * self.size)) * self.size**-2
 
     def mean(self, series: np.ndarray) -> np.ndarray:
-        """The constant amplitude that best fits each series. The last axis is kept."""
+        """Each series' constant amplitude: its sum over the weight's. The last axis is kept."""
         return series.sum(axis=-1, keepdims=True) / self.weight.sum()
 
     def _parts(self, hz: float) -> Iterator[_Part]:

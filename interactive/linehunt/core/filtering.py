@@ -86,6 +86,7 @@ def steady_powers(white: Spectrum, span: Span) -> Iterator[FilterOutput]:
     unpadded data that is their difference ("interbinning").
     """
     correlation = _correlation_of_bins(span)
+    # Bins that are much alike are added in phase. The phase of a slight correlation means nothing.
     factor = correlation / abs(correlation) if abs(correlation) > 0.5 else -1
     noise_power = 2 + 2 * (factor * correlation.conjugate()).real
     for part in slabs(len(white) - 1, max(SLAB, int(BAND_HZ / span.bin_hz))):
@@ -142,8 +143,10 @@ def _exact_filter(
     time. The φ are unevenly spaced, so a non-uniform FFT does it, `count` templates at a time.
     """
     numbers, step, margin, accuracy = templates
-    count = 2 * int(min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration)) + 1)
-    width_hz = count / 2 / span.duration + margin / 2
+    # A long record takes fewer hertz at a time, to bound the memory, but never under RATE hertz.
+    bins = min(BAND_HZ * span.duration, max(SLAB, RATE * span.duration))
+    count = 2 * int(bins + 1)
+    width_hz = count * step * reference.mains + margin / 2
     band = span.band(fast_length(4 / 3 * width_hz / span.bin_hz))  # its edges fade out
     phase = reference.continued_phase(band.times)
     phase -= phase[band.size // 2]
@@ -173,6 +176,8 @@ def _approximate_filter(
 ) -> Iterator[FilterOutput]:
     """The same with the paper's template: the spectrum of the nearest harmonic n, at ν·n/q.
 
+    The paper prints that ratio as q/n, but only n/q puts the template at q·f₀.
+
     Rescaling a frequency shifts its logarithm. So on a logarithmic grid of frequencies, the filter
     for all q near one n is a single correlation.
     """
@@ -190,17 +195,18 @@ def _approximate_filter(
 
         low = max(q[0] * mains - margin, LOWEST_HZ / 2)
         high = q[-1] * mains + margin
-        log_step = 1 / (4 * span.duration * max(high, centre))
+        log_step = 1 / (4 * span.duration * max(high, centre))  # four points a bin, or more
         hz = low * np.exp(np.arange(np.log(high / low) / log_step) * log_step)
-        data = _spectrum_between_bins(span, white, hz) * hz * log_step
+        data = _spectrum_between_bins(span, white, hz) * hz * log_step  # dν = ν·d(log ν)
 
-        reach = int(0.9 * margin / (centre * log_step))
+        reach = int(0.9 * margin / (centre * log_step))  # stays inside the data's band
         offsets = centre * np.exp(np.arange(-reach, reach + 1) * log_step) - centre
         harmonic = has_data * phasor(n * reference.on_grid(band) - band.tone(centre))
         template = _fourier_sum(harmonic, band.times[0], band.step, offsets) * band.step
 
         length = fft.next_fast_len(len(hz) + len(offsets))
         correlation = fft.ifft(fft.fft(data, length) * fft.fft(template, length).conj())
+        # A template that is stretched by q/n has that much more energy, which is divided out.
         powers = power(np.roll(correlation, reach)[: len(hz)]) * centre / hz
         yield FilterOutput(q[0], step, np.interp(q, hz / mains, powers).astype(np.float32))
 

@@ -54,7 +54,7 @@ class LineFit:
     modulation : Modulation or None
         The changes of its amplitude that slow channels witness.
     pedestal : ndarray or None
-        As for `AmplitudeEstimator`.
+        The share of the line's broad skirt that is taken, as for `AmplitudeEstimator`.
     reference_share : float
         This line's weight in the reference, if that was made from the same data.
     frequency_fitted : bool
@@ -123,6 +123,7 @@ class LineFit:
         band = self.band
         rows = [self.series_of(signal) for signal in self.spared]
         if self.spared_loosely:
+            # A straight line through the record, with a mean of 0 and a variance of 1.
             slope = (12**0.5 * (band.times / band.span.duration - 0.5)).astype(np.float32)
             rows += [self.series_of(signal) * slope for signal in self.spared_loosely]
         model = self.phase_model
@@ -141,7 +142,7 @@ class LineFit:
         """
         hz = (self.phase_model.sweep + 2 * reach) / (1 - 2 * EDGE)
         rate = COARSE_RATE * math.ceil(hz / COARSE_RATE)
-        worth_it = rate * self.band.step < 0.8
+        worth_it = rate * self.band.step < 0.8  # the new grid has at most 0.8 of the points
         return replace(self, band=self.band.slow(rate) if worth_it else self.band, modulation=None)
 
 
@@ -161,7 +162,7 @@ def neighbour_groups(lines: Sequence[PhaseModel]) -> list[list[PhaseModel]]:
 
 def _within_reach(lower: PhaseModel, upper: PhaseModel) -> bool:
     """Lines that wander in step keep their distance. Any others may meet where their bands do."""
-    if lower.reference and upper.reference and not (lower.hz or upper.hz):
+    if lower.reference and upper.reference and not (lower.is_folded or upper.is_folded):
         return upper.centre - lower.centre < REACH_HZ + abs(upper.sweep - lower.sweep)
     return upper.band[0] - lower.band[1] < REACH_HZ
 

@@ -15,7 +15,7 @@ from .spectrum import SLAB, Spectrum, slabs
 
 CELL_HZ = 0.5  # narrow enough that even a seismic wall is flat across a cell
 CELL_BINS = 15  # the fewest bins that give a cell a usable level
-SPAN_HZ = 16.0  # of the median: over twice the width of a line or of a forest of violin modes
+SPAN_HZ = 16.0  # of the median: over twice the width of a line or of a crowd of violin modes
 SPAN_CELLS = 7  # the fewest cells in a median that outvote a line's own
 STEADY_BINS = 100  # so many bins give a level to a tenth
 DYNAMIC_RANGE = 1e-13  # of the loudest bin's power; below it lies the rounding of single precision

@@ -58,7 +58,7 @@ class Modulator(NamedTuple):
 
 
 class Modulation(NamedTuple):
-    """The changes of a line's amplitude that slow channels witness: α(t) ⊃ Σ cᵢ·wᵢ(t).
+    """The changes of a line's amplitude that slow channels explain: the term Σ cᵢ·wᵢ(t) of α(t).
 
     `rows` are the real series wᵢ on the line's grid. The coefficients cᵢ are fitted with a weight
     for each bin, `inverse_noise`, so that a loud neighbour in the band does not disturb them.

@@ -53,10 +53,10 @@ def _reach(fit: LineFit) -> float:
 def _loss_curve(fit: LineFit) -> tuple[np.ndarray, np.ndarray]:
     estimator = fit.estimator()
     counted = _share_of_record(fit)
-    further = _leak_into_reference(fit)
+    also_lost = _leak_into_reference(fit)
     if fit.pedestal is not None:
-        further = 1 - (1 - further) * (1 - fit.pedestal)
-    lost = _window_loss(estimator.window, fit.carrier, counted, further, FINE)
+        also_lost = 1 - (1 - also_lost) * (1 - fit.pedestal)
+    lost = _window_loss(estimator.window, fit.carrier, counted, also_lost, FINE)
     if fit.frequency_fitted:
         lost += _pull_on_frequency(estimator.window, fit.carrier, counted)
     if len(estimator.known):
@@ -93,12 +93,13 @@ def _leak_into_reference(fit: LineFit) -> np.ndarray:
 
 
 def _window_loss(
-    window: Window, carrier: np.ndarray, counted: np.ndarray, further: np.ndarray, padding: int
+    window: Window, carrier: np.ndarray, counted: np.ndarray, also_lost: np.ndarray, padding: int
 ) -> np.ndarray:
     """The loss through a window, at `padding` frequencies a bin in FFT order.
 
     `carrier` is M^q about the centre of its band, and `counted` each point's share of the record.
-    Of what the window leaves at each of its frequencies, the share `further` goes by other ways.
+    Of what the window leaves at each offset from the line, the share `also_lost` is taken by the
+    reference or by a pedestal's gain.
     """
     band = window.band
     going_in = band.weight * carrier
@@ -115,10 +116,11 @@ def _window_loss(
         cross_spectrum = fft.fft(coming_out[piece], size) * fft.fft(going_in[piece], size).conj()
         kernel, _ = window.kernel(size)
         add(fft.ifft(cross_spectrum) * kernel, points)
-    if further.any():
+    if also_lost.any():
         size = 2 * band.size
         _, gain = window.kernel(size)
-        kernel = fft.ifft(further * (1 - gain)).real
+        # That is one more filter beside the window, so it too is multiplied by the autocorrelation.
+        kernel = fft.ifft(also_lost * (1 - gain)).real
         autocorrelation = fft.ifft(power(fft.fft(going_in, size))) / (band.weight @ band.weight)
         add(autocorrelation * kernel * counted.sum(), band.size)
     return fft.fft(by_lag).real
@@ -133,6 +135,7 @@ def _pull_on_frequency(window: Window, carrier: np.ndarray, counted: np.ndarray)
     """
     slope_weights, missed = window.slope
     size = FINE * window.band.size
+    # Only a slope in phase changes the frequency, and on average half of a tone's slope is that.
     slope = fft.fft(window.band.weight * slope_weights * carrier, size) / 2
     return (fft.fft(counted * carrier * missed, size) * slope.conj()).real
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import LinehuntError, number
 from ..recording import Recording
-from .arguments import checked_harmonics, checked_record, checked_windows
+from .arguments import check_varies, checked_harmonics, checked_record, checked_windows
 from .filtering import Scan, scan_record
 from .fitting import LineFit, amplitude_in_units, fit_lines, neighbour_groups
 from .loss import total_loss
@@ -32,6 +32,10 @@ def estimate_reference(
         M(t) = Σ w_k·b_k(t) / Σ w_k,    w_k = k²·|z_k(t)|² / (noise power in band k)
 
     Only the phase of M(t) is kept. A line's size goes into its α(t).
+
+    The root of a weak harmonic would slip cycles. So only the clearest harmonic's root is taken.
+    The mean above is then worked out as a small correction to that root, smoothed, and repeated.
+    The smoother's bandwidth is the one of least expected error.
 
     Parameters
     ----------
@@ -65,6 +69,7 @@ def estimate_reference(
     mains = number("mains", mains, above=1, unit="Hz")
     wander = number("wander", wander, above=0, unit="Hz")
     ks = checked_harmonics(harmonics, mains, recording)
+    check_varies(recording)
     return reference_from_harmonics(record, mains, ks, wander)
 
 
@@ -177,7 +182,8 @@ def subtract(recording: Recording, reference: Reference, lines: Mapping[float, i
     Returns
     -------
     Recording
-        The data without those lines, in the same unit. Gaps are as they came.
+        The data without those lines, in the same unit. Gaps are as they came, and so are any
+        times at which the reference is not known.
 
     Examples
     --------

@@ -75,7 +75,12 @@ class PhaseModel:
     def q_at(self, t: np.ndarray | float) -> np.ndarray:
         """The paper's q(t) = q₀ + δq(t), for a line that follows the supply."""
         assert self.reference
-        return abs(self.q) + self._own_hz(t) / self.reference.mains
+        return np.abs(self.q + self._own_hz(t) / self.reference.mains)  # q < 0 in a mirror image
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether it follows the supply beyond Nyquist, and so shows only as an alias."""
+        return self.reference is not None and self.hz != 0
 
     @cached_property
     def band(self) -> tuple[float, float]:
@@ -99,7 +104,7 @@ class PhaseModel:
         return self.band[1] - self.band[0]
 
     def sweep_in(self, supply: Reference | None) -> float:
-        """The hertz that it may sweep, seen against the clock or against a wandering supply."""
+        """The hertz that it may sweep. Demodulated by a `supply`'s M^q, even a steady tone does."""
         if supply and not self.reference:
             return self.sweep + self.centre * supply.swing
         return self.sweep

@@ -25,7 +25,7 @@ OVERLAP = 1 / 8  # of a stretch with the next, so that a brief line shows whole 
 
 @dataclass(frozen=True)
 class Gap:
-    """A span of time that was kept out of every fit.
+    """A span of time whose samples were not used. Up to 2 ms are interpolated for the fit.
 
     Attributes
     ----------
@@ -94,7 +94,8 @@ class Record:
     joins : tuple of float
         Those breaks at which two segments touch. Any line may jump there, a steady tone too.
     modulators, templates : mapping
-        The user's slow channels and known waveforms, by name.
+        The user's slow channels and known waveforms, by name. These are the templates of a
+        search for signals, and not the paper's templates M(t)^q.
     """
 
     recording: Recording
@@ -213,7 +214,7 @@ def spectrum_of(
 
     spectrum = transform(read, span.length)
     # What is left of the offset has the shape of the weight, and would leak into the low bins.
-    # On a grid coarser than this, the weight's aliases would leave a ripple there.
+    # It is taken on a grid of some twenty points a taper, or its aliases would leave a ripple.
     weight = fft.rfft(span.band(4 * span.cells * round(TAPER / span.ramp)).weight)
     low_bins = slice(0, min(len(weight), len(spectrum)))
     spectrum[low_bins] -= weight[low_bins] * (spectrum[:1] / (weight[0] + 1e-30))

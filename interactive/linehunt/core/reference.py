@@ -195,7 +195,10 @@ class Reference:
         return ripple_gain(hz, self.cutoff)
 
     def delayed(self, lag: float, stretches: Spans) -> "Reference":
-        """This reference for a record that starts `lag` seconds earlier and has these stretches."""
+        """This reference for a record that starts `lag` seconds earlier and has these stretches.
+
+        `jumps` and `astray` are left out, since they are about the first record's harmonics.
+        """
         first, last = stretches[0][0], stretches[-1][1]
         known = [(max(start + lag, first), min(end + lag, last)) for start, end in self.known_spans]
         known = [(start, end) for start, end in known if end - start > TAPER]

@@ -109,6 +109,7 @@ def _sum_of_lines(
         phase = fit.phase_model.phase(fit.band, points) + overhang * (2 * np.pi * hz * band.step)
         band.add_to(spectrum, hz, phase, fit.amplitude[points] * fade)
     lines = fft.irfft(spectrum, norm="forward")[span.lead + skipped : span.lead + span.size]
+    # The inverse transform counts each bin twice, once for its negative frequency.
     return np.multiply(lines, record.quality.unit / 2, dtype=float)
 
 

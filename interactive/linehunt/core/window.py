@@ -2,6 +2,9 @@
 
 On a demodulated series, the least-squares constant is a weighted mean. So α(t) is a sliding mean,
 which is computed as a convolution. `amplitude` builds on it.
+
+The series comes multiplied by a weight w(t), and the mean is Σ w·α / Σ w. That is the least-squares
+fit if w is the inverse of the noise's variance, as it is for moments that are loud about a line.
 """
 
 from collections.abc import Sequence
@@ -17,7 +20,7 @@ from .baseband import Baseband, fast_length
 # The paper's α(t) steps from block to block, which would write a comb into the data. So the
 # window's ends are softened by a Gaussian of so many seconds. It joins the blocks as widely as
 # straight lines would, and unlike those it lets no loud neighbour alias in.
-SOFTENING = BLOCK / np.sqrt(6)
+SOFTENING = BLOCK / np.sqrt(6)  # the standard deviation of a triangle two blocks wide
 LEAST_WEIGHT = 1e-4  # where a window holds less data than this, the amplitude fades out
 
 
@@ -28,7 +31,7 @@ def pieces(band: Baseband, breaks: Sequence[float]) -> list[slice]:
 
 
 def piecewise_mean(band: Baseband, series: np.ndarray, breaks: Sequence[float]) -> np.ndarray:
-    """At each point, the least-squares constant amplitude of the piece that it lies in."""
+    """At each point, the constant amplitude that leaves the least power in that point's piece."""
     starts = [piece.start for piece in pieces(band, breaks)]
     sums = np.add.reduceat(band.weight * series, starts, -1)
     weights = np.add.reduceat(band.weight * band.weight, starts, -1)

@@ -16,7 +16,7 @@ from .detections import Detections
 from .line import Line
 
 Band = tuple[float, float]
-Whitened = Callable[[int, int], np.ndarray]
+ReadPower = Callable[[int, int], np.ndarray]
 """The power over the floor in the bins from one index up to another. Noise has a mean of 1."""
 
 HIGH = 3.0  # times the floor, or 5 dB; over any less, runs of plain noise would widen a band
@@ -26,7 +26,7 @@ CLEAN_SHARE = 0.1  # of its width so far are needed too, since a wide pedestal h
 FIRST_LOOK = 64  # bins that are read at first on each side; most bands end within them
 FARTHEST_HZ = SPAN_HZ / 2  # anything wider is part of the floor
 MAIN_LOBE = 2  # bins on either side over which Hann's window spreads a tone
-HANN = np.array([-0.25, 0.5, -0.25])  # Hann's window, as it mixes neighbouring bins
+HANN = np.array([-0.25, 0.5, -0.25])  # Hann's window, as it mixes neighbouring bins; padding aside
 
 
 def own_band(line: Line) -> Band:
@@ -36,7 +36,7 @@ def own_band(line: Line) -> Band:
 
 
 def bands_above_floor(
-    lines: Sequence[Line], whitened: Whitened, bin_hz: float, bins: int
+    lines: Sequence[Line], whitened: ReadPower, bin_hz: float, bins: int
 ) -> dict[Line, Band]:
     """The band about each line in which a spectrum of so many `bins` stands above its floor.
 
@@ -49,6 +49,7 @@ def bands_above_floor(
         # It may widen as far as the next louder line's band; and inside one, by its main lobe.
         lowest = max([low - FARTHEST_HZ, 0.0, *(end for start, end in louder if start < low)])
         highest = min([high + FARTHEST_HZ, *(start for start, end in louder if end > high)])
+        # The line's own bins are from `first` up to `last`, and the room is counted in bins too.
         first = min(math.ceil(low / bin_hz), bins)
         last = min(math.floor(high / bin_hz) + 1, bins)
         room_below = first - math.ceil(lowest / bin_hz)
@@ -64,7 +65,7 @@ def bands_above_floor(
     return bands
 
 
-def _high_bins(whitened: Whitened, edge: int, direction: int, room: int) -> int:
+def _high_bins(whitened: ReadPower, edge: int, direction: int, room: int) -> int:
     """How many bins stand high, going down or up from the `edge` of a line. `room` at most.
 
     Single bins scatter as much as their mean. So the excess over `HIGH` is summed outward, and

@@ -28,7 +28,7 @@ from .comparing import Changes, PowerThere
 from .detections import Detections
 from .line import Comb, Line
 from .listing import Listing
-from .matching import place_of
+from .matching import SAME_GRID, place_of
 from .scanning import scan_stretch
 from .tracing import Tracing, trace
 
@@ -150,7 +150,7 @@ class Catalogue(LineCollection):
         >>> lh.hunt(data).traced({"itself": data}).line(3).channels[0][0]
         'itself'
         """
-        chance = Settings(chance=chance).chance
+        chance = Settings(chance=chance).chance  # checked just as the hunt's is
         tracing = trace(self._record, self.lines, channels, sample_rate, chance, progress)
         return self._changed(_tracing=tracing)
 
@@ -181,7 +181,7 @@ class Catalogue(LineCollection):
         Parameters
         ----------
         band : (float, float), optional
-            In hertz. Default: from 0 to Nyquist.
+            In hertz. It is cut to what the data hold. Default: from 0 to Nyquist.
         points : int
             The most points wanted.
 
@@ -194,6 +194,7 @@ class Catalogue(LineCollection):
         bins = self._record.spectrum
         bin_hz = self._record.span.bin_hz
         ((low, high),) = intervals("band", [(0, len(bins) * bin_hz) if band is None else band])
+        # At least two bins are given, and they reach just beyond both ends of the band.
         first = int(np.clip(low / bin_hz, 0, len(bins) - 2))
         count = int(min(max(high / bin_hz - first, 0) + 2, len(bins) - first))
         pool = math.ceil(count / number("points", points, above=0.5))  # bins in a point
@@ -224,7 +225,7 @@ class Catalogue(LineCollection):
             The filter's `snr` against `q`.
         """
         if stretch not in self._last_scan:
-            scan = scan_stretch(self.recording, self.reference, self.settings.method, stretch)
+            scan = scan_stretch(self.recording, self.reference, self.settings, stretch)
             self._last_scan.clear()
             self._last_scan[stretch] = scan
         return self._last_scan[stretch]
@@ -320,7 +321,7 @@ class Catalogue(LineCollection):
             return None
         phase_model = PhaseModel(line.frequency)
         reach = place_of(line).reach + self._resolution
-        if line.kind in ("harmonic", "locked") and self.reference:
+        if line.kind in ("harmonic", "locked") and self.reference and self._shares_grid_with(line):
             phase_model = PhaseModel.locked(line.q, self.reference, record.span.rate)
         elif line.phase_model.reference:
             reach += line.phase_model.sweep
@@ -334,6 +335,11 @@ class Catalogue(LineCollection):
             freedom=freedom_per_bin * len(powers),
             density=float(record.density(level)),
         )
+
+    def _shares_grid_with(self, line: Line) -> bool:
+        """Whether a line of another record has the same q here: both at 50 Hz, or both at 60."""
+        theirs = line.phase_model.reference
+        return not (theirs and self._mains) or abs(theirs.mains / self._mains - 1) < SAME_GRID
 
     def _bands(self) -> dict[Line, Band]:
         return measured_bands([*self.lines, *self._left_out], self._detections)

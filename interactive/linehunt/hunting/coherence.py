@@ -65,7 +65,7 @@ def coherent_channels(
         except LinehuntError as error:
             skipped[name] = error.message
         del channel  # before the next is read
-        gc.collect(1)  # its span and grids refer to one another
+        gc.collect(1)  # its span and grids refer to one another, so only this frees them now
 
     matches = []
     for candidates in likely:
@@ -87,9 +87,10 @@ def _coherences(
         reasons = ", ".join(sorted({gap.reason for gap in other.quality.gaps})) or "gaps"
         raise LinehuntError(f"it shares no usable time with the data ({reasons})")
 
-    # A reference keeps its phase on every grid that it meets, so this channel's go to a copy.
+    # A reference stores its phase on every grid that it meets. A copy of it is used here, so that
+    # this channel's grids are freed afterwards.
     references = {line.phase_model.reference for line in lines}
-    copies = {reference: reference and replace(reference) for reference in references}
+    copies = {each: replace(each) if each else None for each in references}
     for i, line in enumerate(lines):
         if line.frequency >= span.rate / 2:
             continue
@@ -98,7 +99,7 @@ def _coherences(
         # The band holds the line, its flanks and its sweep, with room for the filter's edges.
         band_hz = 3 * (reach + FLANK / shared_seconds) + 1.5 * phase_model.sweep
         band = copy.copy(span.band(_grid_size(band_hz / span.bin_hz)))
-        band.times = band.times + lag
+        band.times = band.times + lag  # the channel's grid, on the data's clock
 
         # Each series takes the other's gaps too.
         weight = _weight(record, band.times)
@@ -141,7 +142,7 @@ def _series(record: Record, line: Line, band_hz: float, times: np.ndarray) -> np
 
 
 def _is_foreseeable(line: Line) -> bool:
-    """Whether its phase model alone marks a line out, as a tone's or the supply's does."""
+    """Whether a line is little but its phase model, as a tone or hum is, and a resonance is not."""
     seconds = sum(end - start for start, end in line.on)
     return line.phase_model.sweep > line.width or line.width * seconds <= TONE
 
@@ -179,7 +180,12 @@ def _coherence(
 def _chance_of_standing_out(
     x: np.ndarray, y: np.ndarray, near: np.ndarray, flanks: np.ndarray, duty: float
 ) -> float:
-    """The chance that noise in the spectrum `y` looks so much like the line `near` 0 Hz in `x`."""
+    """The chance that noise in the spectrum `y` looks so much like the line `near` 0 Hz in `x`.
+
+    This is a matched filter. The template is the line in `x`, with each bin weighted down by how
+    much of it is noise. The noise of `y` is measured in what the template leaves. Since that is
+    itself an estimate, the chance is the tail of an F distribution.
+    """
     line = x * near * power(x) / (power(x) + NOISE_BIN * noise_level(power(x[flanks])))
     line_power = power(line)
     cross = np.vdot(line, y)
@@ -188,6 +194,6 @@ def _chance_of_standing_out(
     # The flanks give its noise, whatever lines are on them, but it may have more close in.
     close = ndimage.uniform_filter1d(residuals, 2 * round(CLOSE / duty) + 1, mode="wrap")
     noise = np.maximum(close, noise_level(residuals[:, flanks])[:, None]) @ line_power
-    ratio = duty * power(cross) / noise.min()
+    ratio = duty * power(cross) / noise.min()  # by whichever of the two fits the channel better
     bins = 2 * FLANK * EFFICIENCY
     return float((1 + ratio / bins) ** -bins)

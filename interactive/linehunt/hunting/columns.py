@@ -23,7 +23,7 @@ class Column:
     value : function of a line
         Unrounded. It is None, NaN or empty where a line has none.
     shown, stored : str
-        The format of the value in a table, and in a CSV file.
+        The format of the value in a table, and in a CSV file. A "z" in it prints −0 as 0.
     suffix : str
         What a CSV file adds to the name to tell the unit.
     of_comb : function of a comb, optional
@@ -79,9 +79,17 @@ def _comb_label(comb: Comb) -> str:
     return "; ".join([describe_comb(comb), *labels[:2]])
 
 
-def _field(name: str, title: str, meaning: str, *formats: Any, **more: Any) -> Column:
+def _field(
+    name: str,
+    title: str,
+    meaning: str,
+    shown: str = "",
+    stored: str = "",
+    suffix: str = "",
+    of_comb: Callable[[Comb], str] | None = None,
+) -> Column:
     """The column that shows a field of `Line` as it is."""
-    return Column(name, title, meaning, attrgetter(name), *formats, **more)
+    return Column(name, title, meaning, attrgetter(name), shown, stored, suffix, of_comb)
 
 
 def _of_its_comb(name: str) -> Callable[[Line], Any]:
@@ -127,7 +135,7 @@ _COLUMNS = (
            lambda line: line.band[1], ".4f", ".6f", "_hz"),
     _field("left_db", "left dB", "The mean power within 0.3 Hz after cleaning, over the floor",
            "+z.1f", ".2f"),
-    _field("worst_retention", "tone kept", "The share that the worst-placed faint tone keeps",
+    _field("worst_retention", "tone kept", "The least that a faint tone keeps of its amplitude",
            ".0%", ".3f"),
     Column("tooth", "tooth", "Its number n in its comb", _tooth),
     Column("spacing", "spacing", "Of its comb", _of_its_comb("spacing"), ".7g", ".9f"),
@@ -165,4 +173,6 @@ def related_column(words: Mapping[Line, str]) -> Column:
 def comb_column(combs: Sequence[Comb]) -> Column:
     """The column that gives each line's comb as an index into `combs`."""
     numbers = {comb: number for number, comb in enumerate(combs)}
-    return Column("comb", "comb", "Its comb", lambda line: line.comb and numbers[line.comb])
+    return Column(
+        "comb", "comb", "Its comb", lambda line: numbers[line.comb] if line.comb else None
+    )

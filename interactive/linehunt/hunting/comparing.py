@@ -24,11 +24,11 @@ from .notes import Note
 DOUBT = 1e-3  # the chance that a line which is called absent is there all the same
 SIGMAS = 4.0  # by which two amplitudes must differ
 LEAST_RATIO = 1.2  # of two amplitudes; a detector's calibration is not steadier than this
-REMNANT_RATIO = 30.0  # a line whose amplitude has fallen so far is gone, though a trace shows
-MOVE_HZ = 0.5  # a line that has moved by more than this and MOVE_SHARE is another line
+REMNANT_RATIO = 30.0  # a line so much fainter than the other record's is a mere trace, and not it
+MOVE_HZ = 0.5  # a line that has moved by more than this plus MOVE_SHARE is another line
 MOVE_SHARE = 0.002  # of its frequency
 MOVE_RATIO = 3.0  # of the amplitudes of a line before and after it moved, at most
-HELD = 0.7  # of a resonance's power lies within one width of its centre
+HELD = 0.7  # of a resonance's power lies within one width of its centre; a tone has more
 RANDOM_BINS = 2.0  # a line wider than this is noise in a narrow band, and its power scatters
 
 
@@ -103,7 +103,7 @@ class Changes:
         Parameters
         ----------
         line : Line
-            Of either record. It may come from a refit that did not search again.
+            Of either record. It may also come from a `Result.refit` that did not search again.
 
         Returns
         -------
@@ -232,6 +232,7 @@ def _amplitudes_differ(line: Line, now: Comparable, earlier: Line, then: Compara
 def _relative_error(line: Line, found: Comparable) -> float:
     """The relative error of an amplitude: from the noise, and a broad line's own randomness."""
     bins = line.width * found._seconds * line.persistence
+    # A resonance's power is a mean of π·bins random values. Its amplitude scatters half as much.
     randomness = (4 * np.pi * bins) ** -0.5 if bins > RANDOM_BINS else 0.0
     return float(np.hypot(1 / max(line.total_snr, 1.0), randomness))
 
@@ -247,6 +248,7 @@ def _absent(lines: Sequence[Line], own: Comparable, other: Comparable) -> set[Li
         seconds_off = (1 - line.persistence) * own._seconds
         there = other._power_at(line) if other._seconds >= seconds_off else None
         if there:
+            # The line may truly be fainter than was measured, by two standard errors.
             least_amplitude = line.amplitude * np.exp(-2 * _relative_error(line, own))
             snr_squared = least_amplitude**2 * other._seconds * line.persistence / there.density
             evidence[line] = (there.chi_squared, there.freedom, HELD * snr_squared)

@@ -111,5 +111,4 @@ def scan(
         raise LinehuntError(
             f"scan needs a reference, such as result.reference, not a {type(reference).__name__}"
         )
-    method = Settings(method=method).method
-    return scan_stretch(as_recording(recording), reference, method, stretch)
+    return scan_stretch(as_recording(recording), reference, Settings(method=method), stretch)

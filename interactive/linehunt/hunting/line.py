@@ -57,7 +57,7 @@ class Track:
         Whether it was subtracted there.
     measured : ndarray of bool
         Whether `q` was measured there. Where the line is too faint for that, `q` is that of its
-        fit. It is empty if none was.
+        fit. It is empty if there was no supply to measure q against.
     """
 
     time: np.ndarray
@@ -99,6 +99,10 @@ class Comb:
 class Line:
     """One line through the whole record: its measurements, the verdict, and what was done.
 
+    A line is α(t)·exp(iθ(t)). It is measured in its own frame, which means after its phase θ(t),
+    with all its wander and drift, has been divided out. A stretch is the paper's 128 blocks, or
+    about two minutes.
+
     Attributes
     ----------
     q : float
@@ -130,8 +134,9 @@ class Line:
     left_db : float or None
         After a cleaning, the mean power within 0.3 Hz of it, over the floor.
     worst_retention, lossy_band : float, (float, float) or None
-        The share that the worst-placed steady tone keeps when it is removed, and the band in
-        which a tone keeps less than the setting `keep`.
+        The share of its amplitude that a faint steady tone keeps at the worst frequency when this
+        line is removed, and the band in which it keeps less than the setting `keep`. Both are
+        predictions.
     track : Track
         Its q and SNR in each stretch.
     comb : Comb or None
@@ -139,7 +144,7 @@ class Line:
     channels : tuple of (name, coherence)
         From `Catalogue.traced`, best first.
     label : str
-        From `labelled`.
+        From `labelled` or `annotated`.
     modulators : tuple of (name, share)
         The slow channels that were used to remove its sidebands, each with the share of the
         sidebands' power that it explains, best first.
@@ -201,7 +206,7 @@ class Line:
 
     @property
     def course(self) -> PhaseModel:
-        """Another name for `phase_model`."""
+        """Another name for `phase_model`, which older programs use."""
         return self.phase_model
 
     def __repr__(self) -> str:

@@ -3,6 +3,10 @@
 The search is costly, and a listing is cheap. So a change of `threshold`, `q`, `include`, `remove`
 or `track` makes a new listing of the same detections. A `Catalogue` shows a listing to the user,
 and a cleaning removes some of its lines.
+
+There are three lists. `Detections.lines` has all that the search found. `Listing.listed` has those
+that pass the threshold, and those that were asked for. `Listing.rows` adds the faint teeth of
+combs, and is what the user sees.
 """
 
 from collections.abc import Mapping
@@ -25,7 +29,7 @@ from .tracking import tracked
 
 LISTED = ("threshold", "q", "include", "remove", "track")  # the settings that change a listing
 TAKE_UP = 10  # Δq within which a drifting line is taken up from a given q, as in the paper
-EXACTLY_HZ = 1e-9  # the lines of the setting q are all meant, however close they lie
+EXACTLY_HZ = 1e-9  # the setting q gives exact values, and names no line that is merely near
 PEAK_ERROR = 0.03  # the share by which a peak's SNR may be lower than that of its fitted line
 
 
@@ -53,7 +57,7 @@ class Listing:
                 lines.append(line)
             asked[name] = same[0] if same else line
 
-        if reference := detections.reference:
+        if reference := detections.reference:  # with no supply a q names nothing; a note says why
             for q in settings.q or ():
                 line = named(lines, q, reference, EXACTLY_HZ)
                 ask(("q", q), line or _line_at_q(detections, settings, "q", q))
@@ -114,10 +118,13 @@ def _reaches(line: Line, threshold: float | None) -> bool:
 
 
 def _faint_lines(detections: Detections, threshold: float) -> list[Line]:
-    """The lines that were too faint for the hunt, but may reach `threshold` in every stretch.
+    """The lines that were too faint for the hunt, but are on average as loud as `threshold` asks.
 
     There are none unless the threshold is lower than the hunt's own. A peak above that was
     examined and rejected, and must not come back because the user asked for less.
+
+    With a supply these are the peaks in q, as in the paper, whose threshold this is. They start at
+    `LOWEST_HZ`, as the filter in q does.
     """
     reference = detections.reference
     frame = "supply" if reference else "clock"

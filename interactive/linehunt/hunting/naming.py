@@ -2,9 +2,9 @@
 
 Every name is resolved here: those in the settings, and those given to a method or a plot.
 
-A line's identity is its `phase_model`. A refit that does not search again keeps that object, so
-it tells that two rows are one line, whatever was done with each. After a new search, lines are
-recognised by their places, in `matching`.
+A line's identity is its `phase_model`. A refit, which cleans the same data with other settings,
+keeps that object unless it must search again. So it tells that two rows are one line, whatever
+was done with each. After a new search, lines are recognised by where they lie, in `matching`.
 """
 
 import math
@@ -15,8 +15,8 @@ from ..errors import LinehuntError
 from .line import Line
 from .matching import match_lines
 
-NAMED_HZ = 0.04  # a q names a line this near; the paper's Table I is good to about half of it
-NAMED_IN_HERTZ = 0.1  # a frequency names a line this near, since people type one decimal
+Q_TOLERANCE_HZ = 0.04  # a q names a line this near; the paper's Table I is good to half of it
+FREQUENCY_TOLERANCE_HZ = 0.1  # a frequency names a line this near, as people type one decimal
 ROUNDED_HZ = 0.5  # a frequency that was typed as a whole number lies this near to its line
 USUAL_Q = 10.0  # below this, a number is far likelier to be a q than a line's frequency
 
@@ -38,7 +38,7 @@ def nearest_in_hertz(lines: Iterable[Line], hz: float) -> Line:
 
 
 def named(
-    lines: Sequence[Line], q: float, reference: Reference | None, within: float = NAMED_HZ
+    lines: Sequence[Line], q: float, reference: Reference | None, within: float = Q_TOLERANCE_HZ
 ) -> Line | None:
     """The line that a q names, if one lies `within` so many hertz of it.
 
@@ -53,7 +53,9 @@ def _within(lines: Sequence[Line], q: float, reach: float) -> Line | None:
     return min(near, key=lambda line: abs(place(line) - q), default=None)
 
 
-def named_in_hertz(lines: Sequence[Line], hz: float, within: float = NAMED_IN_HERTZ) -> Line | None:
+def named_in_hertz(
+    lines: Sequence[Line], hz: float, within: float = FREQUENCY_TOLERANCE_HZ
+) -> Line | None:
     """The line that a frequency names, if one lies `within` so many hertz or its own width."""
     near = [line for line in lines if distance(line, hz) <= max(within, line.width)]
     return nearest_in_hertz(near, hz) if near else None
@@ -87,7 +89,7 @@ def why_not_a_q(lines: Sequence[Line], q: float, mains: float, nyquist: float) -
     A q that names no line is harmless in itself: stored settings serve many records, and a line
     need not show in each. But one beyond Nyquist, or one that is a line's frequency, is a slip.
     """
-    if _within(lines, q, NAMED_HZ / mains):
+    if _within(lines, q, Q_TOLERANCE_HZ / mains):
         return None
     in_hertz = named_in_hertz(lines, q, ROUNDED_HZ) if q >= USUAL_Q else None
     # The harmonic next to Nyquist may lie a little beyond it, and is still a fair guess.

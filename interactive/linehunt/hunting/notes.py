@@ -29,7 +29,7 @@ class Note(Message):
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A worker sends its notes back to its parent, and a line holds a whole reference.
+        # Notes are pickled to pass between processes. The lines are dropped, since each is large.
         return Note, self.parts, {"heading": self.heading}
 
 

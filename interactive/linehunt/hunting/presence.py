@@ -30,12 +30,12 @@ class Presence(NamedTuple):
     times: np.ndarray  # that sample the spans
     slope: np.ndarray  # weights that give the slope of values at those times
     middles: np.ndarray  # of the stretches
-    shown: np.ndarray  # whether the line is on through half of each
+    shown: np.ndarray  # whether the line is on for half a stretch in each; if never, the best ones
 
 
 def presence(profile: LineProfile, stretches: Spans, jumps: tuple[float, ...]) -> Presence:
     """When the line with this profile is on. `jumps` are the times of its known jumps."""
-    if jumps:
+    if jumps:  # they tell a faint piece from none, so the cells need not allow for a residue
         on = _on_in_cells(profile, residue=0) & _on_between_jumps(profile, jumps)
     else:
         on = _on_in_cells(profile, RESIDUE)
@@ -44,6 +44,7 @@ def presence(profile: LineProfile, stretches: Spans, jumps: tuple[float, ...]) -
 
 @lru_cache(16)  # most lines are always on
 def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> Presence:
+    # A line that was found was on at some time. If no time stands out, it counts as always on.
     spans = on or runs(band.usable) or [(0, band.size)]
     points = np.concatenate([np.arange(first, last) for first, last in spans])
     seconds = band.times[0] + (np.array(spans) - 0.5) * band.step
@@ -69,17 +70,18 @@ def _on_in_cells(profile: LineProfile, residue: float) -> np.ndarray:
     """Whether the line is on at each point, from its power in cells of equal length."""
     band, duration = profile.band, profile.band.span.duration
     always = np.ones(band.size, bool)
-    cells = int(min(profile.total / CELL_POWER, CELLS, duration))
+    one_a_second = duration
+    cells = int(min(profile.total / CELL_POWER, CELLS, one_a_second))
     if cells < 2 or profile.excess[0] > CONSTANT * profile.total:
         return always
 
     # A broad line stays coherent only for a part of a cell, so the parts' powers are added.
     parts = max(min(round(2 * profile.width * duration / cells), band.size // cells), 1)
     starts = np.arange(cells * parts) * band.size // (cells * parts)
-    heard = np.maximum(np.add.reduceat(band.noise, starts), 1e-6)
-    powers = power(np.add.reduceat(profile.series, starts)) / (heard * band.size / band.span.duty)
-    usual = statistics.median(heard[heard > heard.max() / 10].tolist())
-    weights = np.minimum(heard / usual, 1)
+    covered = np.maximum(np.add.reduceat(band.noise, starts), 1e-6)
+    powers = power(np.add.reduceat(profile.series, starts)) / (covered * band.size / band.span.duty)
+    usual = statistics.median(covered[covered > covered.max() / 10].tolist())
+    weights = np.minimum(covered / usual, 1)
     counts = weights.reshape(cells, parts).sum(axis=1)
     sums = (powers * weights).reshape(cells, parts).sum(axis=1)
 
@@ -87,6 +89,7 @@ def _on_in_cells(profile: LineProfile, residue: float) -> np.ndarray:
     for _ in range(2):  # the line's power depends on when it is on, and the other way about
         loud = sums[on].sum() / counts[on].sum()
         quiet = profile.surroundings + residue * loud
+        # Each power is exponentially distributed, with the mean `loud` if on and `quiet` if off.
         log_odds = sums * (1 / quiet - 1 / loud) - counts * np.log(loud / quiet)
         on = _likeliest_states(log_odds.tolist())
         if loud <= quiet or on.all() or not on.any():
@@ -101,7 +104,7 @@ def _on_between_jumps(profile: LineProfile, jumps: tuple[float, ...]) -> np.ndar
     lengths = [piece.stop - piece.start for piece in pieces(band, jumps)]
     points = np.repeat(lengths, lengths)  # in the piece that each point lies in
     noise = profile.surroundings * band.size / (band.span.duty * points)
-    # A piece may hold a point or two of its louder neighbours.
+    # A piece may hold two points of a louder neighbour, which is 2/points of that one's amplitude.
     spilled = level.max() * np.minimum((2 / points) ** 2, RESIDUE)
     return level > CELL_POWER * noise + spilled
 

@@ -1,8 +1,9 @@
 """Lines that belong together without being a comb: sidebands, and families of multiples.
 
-The paper notes both in section II. Among many lines, some lie evenly about another, or at its
-multiples, by luck. So a relation is reported only if it is so exact that a list of unrelated
-lines, as many, as wide and as crowded, would show any such relation less often than `CHANCE`.
+The paper notes families in section II, and asks in section III whether lines come in pairs, as
+beats would. Among many lines, some lie evenly about another, or at its multiples, by luck.
+So a relation is reported only if it is so exact that a list of unrelated lines, as many, as wide
+and as crowded, would show any such relation less often than `CHANCE`.
 """
 
 import math
@@ -18,7 +19,7 @@ CHANCE = 0.05  # of any false family in a list, and likewise of any false pair o
 SIGMAS = 4.0  # standard errors within which a line must lie of its predicted place
 BLUR = 0.1  # of its width: the error in the frequency of a real line, however loud
 FARTHEST_HZ = 10.0  # of a sideband from its carrier; modulations by motion or load are slower
-HALF_THE_MAINS_HZ = 25.0  # likewise about a harmonic; farther off, the next one is nearer
+HALF_THE_MAINS_HZ = 25.0  # likewise about a harmonic; at 50 Hz, the next one is nearer beyond it
 UNEVEN = 3.0  # the greatest ratio of two sidebands' amplitudes
 LARGEST_MULTIPLE = 8  # the paper's longest family
 NEIGHBOURS = 3  # lines from whose distance the crowding about a place is measured
@@ -113,7 +114,7 @@ def _families_among(lines: Sequence[Line], taken: set[Line]) -> list[tuple[Line,
         multiples = _multiples(base, lines, frequencies)
         multiples = {line: chance for line, chance in multiples.items() if line not in taken}
         # Any line might have been the base, and any of its multiples might have shown. Families
-        # of two get half of the chance, those of three a quarter, and so on.
+        # of two get half of the chance, those of three a quarter, and so on: hence the 2**size.
         size = len(multiples)
         trials = len(lines) * math.comb(LARGEST_MULTIPLE - 1, size) * 2**size
         if multiples and trials * math.prod(multiples.values()) < CHANCE / 2:
@@ -171,17 +172,17 @@ def all_sidebands(lines: Sequence[Line]) -> list[Sidebands]:
     free = _Measured.of(_unexplained(lines))
     searches: dict[str, list[_Search]] = {}
     for carrier in _carriers(lines):
-        for sort, pairs in _pairs_to_try(carrier, free).items():
+        for category, pairs in _pairs_to_try(carrier, free).items():
             if len(pairs):
                 search = _Search(len(pairs), _even_pairs(carrier, free, pairs))
-                searches.setdefault(sort, []).append(search)
+                searches.setdefault(category, []).append(search)
 
-    # The chance is shared among the sorts of pair, then among the carriers, and then among each
+    # The chance is shared among the categories of pair, then among the carriers, then among each
     # one's pairs. So a forest of violin modes must pass a strict test, and a lone carrier need not.
     passing = []
-    for of_one_sort in searches.values():
-        for search in of_one_sort:
-            allowed = CHANCE / (len(searches) * len(of_one_sort) * search.trials)
+    for of_one_category in searches.values():
+        for search in of_one_category:
+            allowed = CHANCE / (len(searches) * len(of_one_category) * search.trials)
             passing += [pair for pair in search.even_pairs if pair.chance < allowed]
 
     found = []
@@ -209,7 +210,7 @@ def _carriers(lines: Sequence[Line]) -> list[Carrier]:
 
 
 def _pairs_to_try(carrier: Carrier, free: _Measured) -> dict[str, np.ndarray]:
-    """The indices of every two like lines on the two sides of a carrier, by the sort of pair."""
+    """The indices of every two like lines on the two sides of a carrier, by category."""
     offset = free.frequency - carrier.frequency
     if carrier.is_harmonic:  # it passes its wander on to its sidebands
         possible = (np.abs(offset) < HALF_THE_MAINS_HZ) & ~free.is_steady
@@ -276,8 +277,7 @@ def _frequency(line: Line) -> float:
     So two lines that are on at different times can still be compared.
     """
     reference = line.phase_model.reference
-    is_folded = line.phase_model.hz != 0
-    if reference and not is_folded:
+    if reference and not line.phase_model.is_folded:
         return line.q * reference.mains
     return line.frequency
 

@@ -4,11 +4,12 @@ from ..core.filtering import Scan, scan_record
 from ..core.reference import Reference
 from ..errors import LinehuntError, index
 from ..recording import Recording
+from ..settings import Settings
 from .usable.preparing import prepare_record
 
 
 def scan_stretch(
-    recording: Recording, reference: Reference | None, method: str, stretch: int
+    recording: Recording, reference: Reference | None, settings: Settings, stretch: int
 ) -> Scan:
     """The filter's curve for one stretch of a recording as it came."""
     if reference is None:
@@ -19,8 +20,7 @@ def scan_stretch(
             f"the data end at {recording.duration:g} s, and this stretch of the reference "
             f"at {end:g} s"
         )
-    record = prepare_record(
-        recording.crop(recording.start + start, recording.start + end), None, 128
-    )
+    part = recording.crop(recording.start + start, recording.start + end)
+    record = prepare_record(part, settings.segments, settings.stretch)
     reference = reference.delayed(-start, ((0, end - start),))
-    return scan_record(record, reference, method)
+    return scan_record(record, reference, settings.method)

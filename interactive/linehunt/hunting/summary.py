@@ -59,12 +59,19 @@ def why_no_supply(listing: Listing) -> Message:
     if nyquist < min(nominals) + RANGE_HZ:
         return Message(
             f"the mains frequency lies at or beyond Nyquist, {nyquist:g} Hz, and was not found; ",
-            *("pass ", Parameter("witness"), ", or ", Parameter("mains"), " to look for its alias"),
+            "pass ",
+            Parameter("witness"),
+            ", or ",
+            Parameter("mains"),
+            " to look for its alias",
         )
     tried = " or ".join(f"{hz:g}" for hz in nominals)
     return Message(
         f"no mains supply shows within {RANGE_HZ:g} Hz of {tried} Hz; if there is one, ",
-        *("give its frequency as ", Parameter("mains"), ", or pass ", Parameter("witness")),
+        "give its frequency as ",
+        Parameter("mains"),
+        ", or pass ",
+        Parameter("witness"),
     )
 
 
@@ -101,9 +108,9 @@ def notes_on_supply(record: Record, reference: Reference | None) -> list[Note]:
             Note(
                 f"The supply's phase jumps at least {count(len(jumps), 'time')}, first "
                 f"{jumps[0]:.1f} s in, as where epochs were joined or samples lost. Its skirts "
-                "stay, and hide faint lines; give the unbroken parts as touching ",
+                "stay, and hide faint lines. Give the unbroken parts as ",
                 ParameterName("segments"),
-                ".",
+                ", each starting where the last ends.",
                 heading="The supply's phase jumps",
             )
         )

@@ -48,7 +48,7 @@ class Tracing:
         traced = recognise(lines, self.lines)
         if untried := [line for line in lines if line not in traced]:
             heading = f"{count(len(untried), 'line')} not yet traced"
-            text = f"The tracing came before {count(len(untried), 'line')} of these; trace again."
+            text = f"{count(len(untried), 'line')} came after the tracing; trace again."
             notes.append(Note(text, heading=heading, lines=untried))
         return notes
 

@@ -2,8 +2,9 @@
 
 This is the last stage of a hunt. The hunt gives a line the simplest model that explains it, such
 as a steady drift in q. Here the matched filter is run in each stretch, about the q of the stretch
-before, as in the paper. That is the line's `track`. If a line of the supply proves to stray from
-its model, or to go on where it had seemed to stop, its removal follows what was measured.
+next to it. The paper starts from the first stretch, and we from the loudest. That gives the line's
+`track`. If a line of the supply proves to stray from its model, or to go on where it had seemed to
+stop, its removal follows what was measured.
 """
 
 from collections.abc import Iterable, Sequence
@@ -74,6 +75,7 @@ class _LineSeries:
         band = record.span.wide(model.sweep)
         series = band.demodulate(record.spectrum, model.centre, model.phase(band))
         series /= np.float32(np.sqrt(detections.floor(line.frequency)))
+        # The band holds three times the reach on either side, so that most of it is noise.
         slow = record.span.slow(2 * max(3 * reach_hz, LINE_HZ) / (1 - 2 * EDGE))
         if slow.size < band.size:
             return _LineSeries(model, slow, band.downsample(series, slow), reach_hz)
@@ -117,7 +119,8 @@ class _LineSeries:
         for piece in pieces(band, self.model.reference.breaks if self.model.reference else ()):
             points = piece.stop - piece.start
             powers = power(fft.fft(self.series[piece])) * band.span.duty / (points * band.size)
-            _, octave = np.frexp(np.abs(fft.fftfreq(points, 1 / points)))
+            bins_away = np.abs(fft.fftfreq(points, 1 / points))
+            _, octave = np.frexp(bins_away)  # the binary exponent: 0, 1, 2, 2, 3, 3, 3, 3, ...
             bins = np.bincount(octave)
             total = np.bincount(octave, powers)
             level = np.maximum(total / np.maximum(bins, 1), 1)
@@ -138,8 +141,8 @@ def tracked(detections: Detections, line: Line, follow: bool = True) -> Line:
         return replace(line, track=replace(line.track, measured=line.track.snr >= SHOWS))
     data = _LineSeries.of(detections, line)
     neighbours = _neighbours(detections, line, data)
-    is_aliased = line.phase_model.hz != 0
-    if follow and line.kind == "locked" and line.phase_model.reference and not is_aliased:
+    model = line.phase_model
+    if follow and line.kind == "locked" and model.reference and not model.is_folded:
         line, data = _followed(detections, line, data, neighbours)
     return _with_track(detections, line, data, neighbours)
 
@@ -192,9 +195,9 @@ def _find_peaks(
     reach = int(data.reach_hz / (offsets[1] - offsets[0]))
     places = np.full(len(spans), on_model)
     loudest = int(powers[:, on_model].argmax())
-    for rows in (range(loudest, len(spans)), range(loudest, -1, -1)):
+    for outwards in (range(loudest, len(spans)), range(loudest, -1, -1)):
         latest = on_model
-        for row in rows:
+        for row in outwards:
             lowest = max(latest - reach, 0)
             place = lowest + int(heights[row, lowest : latest + reach + 1].argmax())
             if heights[row, place]:
@@ -252,7 +255,12 @@ def _most_from(
 def _followed(
     detections: Detections, line: Line, data: _LineSeries, neighbours: Sequence[_Neighbour]
 ) -> tuple[Line, _LineSeries]:
-    """A locked line and its series, along the model that its measured q call for."""
+    """A locked line and its series, along the model that its measured q call for.
+
+    The line is looked for in every span, also where the hunt took it to be off. If it shows there
+    and follows the supply, it goes on. Then the model is bent through the measured peaks, for as
+    long as that fits clearly better.
+    """
     spans, part = _spans_between_switches(detections, line)
     if not spans:
         return line, data
@@ -266,8 +274,10 @@ def _followed(
 
     first_model = data.model
     for _ in range(ROUNDS):
-        # Where a line keeps to the hunt's model, that is more exact than any one stretch.
-        used = peaks.shows & np.isin(part, part[_strays(peaks, spans)])
+        # Where a line keeps to the hunt's model, that is more exact than any one stretch. So only
+        # a part in which some span strays is corrected, and then by all of its spans.
+        parts_astray = part[_strays(peaks, spans)]
+        used = peaks.shows & np.isin(part, parts_astray)
         if not used.any():
             break
         trial = data.along(_corrected(data.model, spans, part, peaks, used))
@@ -356,14 +366,15 @@ def _extended(times: np.ndarray, values: np.ndarray, time: float) -> float:
 
 
 def _remeasured(detections: Detections, line: Line, data: _LineSeries, on: Spans) -> Line:
-    """A line with the model of `data`, that is on in these spans, and all that follows from it."""
+    """A line with the model of `data`, that is on in these spans. Its `total_snr` is the hunt's."""
     record, band, model = detections.record, data.band, data.model
     duration = record.span.duration
     on = tuple((max(start, 0.0), min(end, duration)) for start, end in on)
-    is_on = (np.searchsorted(np.ravel(on), band.times) % 2 == 1) & band.usable
+    switches_before = np.searchsorted(np.ravel(on), band.times)
+    is_on = (switches_before % 2 == 1) & band.usable
     times = band.times[is_on]
     hz = model.frequency(times)
-    persistence = round(min(float(band.noise[is_on].sum() / band.noise.sum()), 1), 3)
+    persistence = min(float(band.noise[is_on].sum() / band.noise.sum()), 1)
     share_on = _share_within(record.stretches, on)
     q = model.q_at(line.track.time)
     return replace(
@@ -372,10 +383,11 @@ def _remeasured(detections: Detections, line: Line, data: _LineSeries, on: Spans
         frequency=float(hz.mean()),
         band=(float(hz.min()), float(hz.max())),
         track=replace(line.track, q=q),
+        # The hunt measured its energy in the whole record, which is now spread over more time.
         amplitude=line.amplitude * (line.persistence / persistence) ** 0.5,
         width=min(line.width, _width(data)),
         drift=float(np.polyfit(times, hz, 1)[0]),
-        persistence=persistence,
+        persistence=round(persistence, 3),
         first_seen=record.recording.start + on[0][0],
         last_seen=record.recording.start + on[-1][1],
         varies=True,  # a phase that was measured in stretches does not hold through them all

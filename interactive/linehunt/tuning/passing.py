@@ -67,7 +67,7 @@ def _pull_on_reference(removal: Removal, signal: Spectrum) -> np.ndarray:
     and smoothed, as when the reference was made.
     """
     slow = removal.record.span.slow(SLOW_RATE)
-    detections = removal.catalogue.detections
+    detections = removal.listing.detections
     harmonics = [fit for fit in removal.fits.values() if fit.reference_share]
     if not harmonics or detections.reference is None:
         return np.zeros(slow.size)

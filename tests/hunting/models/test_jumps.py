@@ -23,7 +23,7 @@ def test_the_skirts_of_a_jumping_hum_make_no_lines(s, seconds, loudness):
     jumps = np.array(found.reference.jumps)
     assert len(jumps) > len(joins) / 2
     assert np.abs(jumps[:, None] - joins).min(axis=1).max() < 0.2
-    assert "touching segments" in found.notes[-1]
+    assert "unbroken parts as segments" in found.notes[-1]
 
 
 def test_a_line_that_stands_out_from_those_skirts_is_listed(s):

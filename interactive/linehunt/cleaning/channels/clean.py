@@ -1,7 +1,8 @@
 """`clean_channels`: many channels, one supply.
 
-The stages are those of `clean`, but each is done for all channels before the next, so that they
-can share a reference and lend one another their lines.
+The stages are those of `clean`, but each is done for all channels before the next. So they can
+share a reference, and a line that is plain in one channel can be looked for in the others, which
+is called lending it. In this module a grid is a power grid.
 """
 
 from collections.abc import Iterator, Mapping
@@ -60,8 +61,9 @@ def clean_channels(
 ) -> Results:
     """Clean many channels with one reference, made from all of them by their weight.
 
-    Each channel has its own lines and amplitudes. Channels on different grids get a reference
-    for each grid, and a channel that cannot be cleaned is passed through; `notes` says so.
+    Each channel has its own lines and amplitudes. Channels on different power grids get a
+    reference for each grid, and a channel that cannot be cleaned is passed through. The `notes`
+    say so.
 
     Parameters
     ----------
@@ -98,7 +100,8 @@ def clean_channels(
     """
     channels = _on_one_time_scale(as_channels(data, sample_rate))
     settings = resolve_settings(settings, choices)
-    dated = max(channels.values(), key=lambda channel: bool(channel.time_scale))
+    first = next(iter(channels.values()))
+    dated = next((channel for channel in channels.values() if channel.time_scale), first)
     shared = Aids().updated(dated, witness=witness, modulators=modulators)
     with one_thread(), reporting(progress) as report:
         records, aids, broken = _prepare(channels, settings, shared, templates, report)
@@ -155,7 +158,7 @@ def _prepare(
         if not record.stretches:
             broken[name] = ", ".join(sorted({gap.reason for gap in record.quality.gaps}))
             continue
-        # Channels of one timing share one span, since its grids are costly.
+        # Channels of one timing share one span, since its basebands are costly.
         timing = (record.span.size, record.span.rate, record.span.ramp, record.span.dips)
         record = replace(record, span=spans.setdefault(timing, record.span))
         records[name] = with_aids(record, aids[name])
@@ -174,10 +177,10 @@ def _search(
     for name in _counted(records, report, SUPPLIED, HUNTED):
         record = records[name]
         if record in shares:
-            reference, leader, feeds = shares[record]
-            if feeds:
+            reference, leader, in_reference = shares[record]
+            if in_reference:
                 reference = refine_with_aids(record, reference, settings)
-            detections = detect_with_aids(record, reference, settings, feeds, _no_progress)
+            detections = detect_with_aids(record, reference, settings, in_reference, _no_progress)
             found[name] = track_lines(detections)
             grids.setdefault(leader, []).append(name)
         else:
@@ -189,7 +192,7 @@ def _search(
 
     groups = [f"{some(grids[x])} at {shares[x].reference.mains:.3f} Hz" for x in grids]
     note = Note(
-        "The channels do not share a grid, or a loose contact turns the hum of some, "
+        "The channels do not share a grid, or a loose contact shifts the phase of some, "
         f"so each group has its own supply: {'; '.join(groups)}.",
         heading="The channels' supplies differ",
     )

@@ -16,7 +16,7 @@ from ...core.known import Modulation, Modulator
 from ...core.window import piecewise_mean
 
 LONGEST_DELAY = 1.0  # seconds, either way, since a channel may itself lag behind what it measures
-FURTHER_DELAY = 6.0  # log odds for one more delay of a channel in use: about one chance in twenty
+FURTHER_DELAY = 6.0  # log odds for one more delay: among some twenty tried, one chance in twenty
 MOST_TERMS = 48  # for one line
 NOISE_BINS = (2, 16)  # on either side of a bin, from which the noise there is measured
 ROUGH = 1e-3  # of a term's power: how far that changes with its delay, at the ends of a record
@@ -137,7 +137,8 @@ class _Regression:
         residual = residual - (basis.conj() @ residual) @ basis
 
         # The product of a delayed channel with any spectrum is a cross-correlation, so one Fourier
-        # transform gives it at every delay.
+        # transform gives it at every delay. The first row of `targets` is the residual, and the
+        # others are the terms so far. `products` has each one's overlap with each delay.
         in_time = fft.ifft(np.vstack([residual, basis]) * whiten).astype(np.complex64)
         targets = fft.fft(self.band.weight * self._without_carrier(in_time))
         gains = {}

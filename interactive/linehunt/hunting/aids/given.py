@@ -77,7 +77,8 @@ def _templates(templates: Any, recording: Recording) -> dict[str, Recording]:
     for name, waveform in templates.items():
         with about(f"the template {name}"):
             template = recording.with_samples(placed(waveform, recording))
-        if hasattr(waveform, "source"):  # it was read from a file, which no output may replace
+        if hasattr(waveform, "source"):
+            # The placed samples go on remembering their file, so that no output replaces it.
             template = replace(waveform, **template.facts())
         checked[str(name)] = template
     return checked

@@ -179,8 +179,8 @@ def _harmonic_sidebands(
 def _sidebands_of_other_lines(found: Detections, settings: Settings) -> list[_Sidebands]:
     """The same for the lines of a hunt that are no harmonics, loudest first.
 
-    A sideband may have been listed as a line. It is itself coherent with the channel, so nothing
-    within reach of a louder line with sidebands is tried.
+    A sideband may have been listed as a line. It is itself coherent with the channel, so a louder
+    line's sidebands are subtracted before the fainter lines are tried.
     """
     record = found.record
     lines = [line for line in found.lines if line.kind != "harmonic" and not line.template]
@@ -198,7 +198,7 @@ def couplings_of(
     record: Record, floor: Floor, line: PhaseModel, modulators: Mapping, chance: float
 ) -> Couplings | None:
     """The couplings of the line with this phase model, in a record."""
-    if line.band[0] < SIDEBAND_HZ / 2:  # its lower sidebands would fold over 0 Hz
+    if line.band[0] < SIDEBAND_HZ / 2:  # most of its lower sidebands would fold over 0 Hz
         return None
     band = sideband_grid(record.span, line.sweep)
     series = band.demodulate(record.spectrum, line.centre, line.phase(band))

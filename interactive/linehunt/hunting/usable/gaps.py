@@ -2,6 +2,7 @@
 
 A recording is read once, a chunk at a time. What is missing, flat, excluded, faded out or far too
 loud becomes a gap. The rest is divided into segments, in each of which a phase can be followed.
+A join is where two segments touch, as when separate takes (epochs) are laid end to end.
 """
 
 from itertools import pairwise
@@ -29,11 +30,11 @@ Segments = tuple[tuple[float, float], ...]
 
 
 class _Reading(NamedTuple):
-    """The `missing` and the `flat` runs, the `power` in each frame and band, and some samples."""
+    """The `missing` and the `flat` runs, the `log_power` of the frames, and some samples."""
 
     missing: list[Run]
     flat: list[Run]
-    power: np.ndarray
+    levels: np.ndarray
     some_samples: np.ndarray
 
 
@@ -46,20 +47,21 @@ def assess(recording: Recording, segments: Segments | None) -> DataQuality:
             f"the data are too short: {size} samples, {recording.duration:.3g} s; "
             f"at least {SHORTEST:g} s and 64 samples are needed"
         )
-    missing, flat, power, some_samples = _read(recording)
+    missing, flat, levels, some_samples = _read(recording)
     if missing == [(0, size)]:
         raise LinehuntError("every sample is NaN or infinite")
     excluded, joins = _excluded_and_joins(recording, segments)
     # A sample that is missing is not also reported as lying outside the segments.
-    excluded = outside(outside(excluded, size) + missing, size)
+    allowed = outside(excluded, size)
+    excluded = outside(allowed + missing, size)
     holes = [(first, last) for first, last in missing if last - first > max(DROPOUT * rate, 1)]
     no_data = holes + flat + excluded
 
-    ramps = find_ramps(recording, power, _split(outside(no_data, size), joins))
+    ramps = find_ramps(recording, levels, _split(outside(no_data, size), joins))
     tapered, faded_out = _feet_of_ramps(ramps, rate)
-    loud = loudness(_at_full_gain(power, ramps, rate), no_data + tapered + faded_out, size, rate)
+    loud = loudness(_at_full_gain(levels, ramps, rate), no_data + tapered + faded_out, size, rate)
 
-    unusable = merged(no_data + faded_out + loud.unlocked)
+    unusable = merged(no_data + faded_out + loud.lost_lock)
     usable, too_short = _segments_between(unusable, joins, size, rate)
     # Nothing is subtracted in these.
     left_alone = {
@@ -67,7 +69,7 @@ def assess(recording: Recording, segments: Segments | None) -> DataQuality:
         "flat": flat,
         "outside segments": excluded,
         "faded out": faded_out,
-        "loud": loud.unlocked,
+        "loud": loud.lost_lock,
         "too short": too_short,
     }
     # These are kept out of the fits too, but the lines are carried through them.
@@ -143,13 +145,13 @@ def _feet_of_ramps(ramps: list[Ramp], rate: float) -> tuple[list[Run], list[Run]
     return merged(near), merged(far)
 
 
-def _at_full_gain(power: np.ndarray, ramps: list[Ramp], rate: float) -> np.ndarray:
+def _at_full_gain(levels: np.ndarray, ramps: list[Ramp], rate: float) -> np.ndarray:
     """The log power that the frames would have without the ramps."""
-    middles = (np.arange(len(power)) + 1) * hop(rate)
+    middles = (np.arange(len(levels)) + 1) * hop(rate)
     for ramp in ramps:
         frames = slice(*middles.searchsorted([ramp.first, ramp.last]))
-        power[frames] -= 2 * np.log(np.maximum(ramp.gain(middles[frames]), LEAST_GAIN))[:, None]
-    return power
+        levels[frames] -= 2 * np.log(np.maximum(ramp.gain(middles[frames]), LEAST_GAIN))[:, None]
+    return levels
 
 
 def _excluded_and_joins(
@@ -177,7 +179,7 @@ def _read(recording: Recording) -> _Reading:
     frame_hop = hop(recording.sample_rate)
     chunk_hop = frame_hop * max(CHUNK // frame_hop, 1)
     shortest_flat = max(round(SILENCE * recording.sample_rate), 32)
-    missing, flat, power, some_samples = [], [], [], []
+    missing, flat, levels, some_samples = [], [], [], []
     for start in range(0, len(recording.samples), chunk_hop):
         chunk = np.asarray(recording.samples[start : start + chunk_hop + shortest_flat + frame_hop])
         finite = np.isfinite(chunk)
@@ -194,8 +196,8 @@ def _read(recording: Recording) -> _Reading:
                     flat.append((start + first, start + last + 1))
         # Only whole frames count: a loud line that is cut off within one would be a glitch.
         if len(framed) >= 2 * frame_hop:
-            power.append(log_power(np.asarray(framed, float), frame_hop))
+            levels.append(log_power(np.asarray(framed, float), frame_hop))
         some_samples.append(good[:: len(good) // 101 + 1].astype(float))
     return _Reading(
-        merged(missing), merged(flat), np.concatenate(power), np.concatenate(some_samples)
+        merged(missing), merged(flat), np.concatenate(levels), np.concatenate(some_samples)
     )

@@ -16,13 +16,13 @@ FRAME = 0.25  # seconds over which loudness is measured
 BANDS = 24  # enough to whiten a coloured floor roughly
 GLITCH = 8.0  # times the power about it: such a frame adds a second's worth of noise to a fit
 LONGEST_GLITCH = 2.0  # seconds through which a line can be carried without data
-UNLOCKED = 1000.0  # times the usual power, in all and in nearly every band: another instrument
+LOST_LOCK = 1000.0  # times the usual power in nearly every band: the detector is out of control
 
 
 class Loudness(NamedTuple):
     """Runs of samples. Those of `noisy` nest: each has 4 times the power of the one about it."""
 
-    unlocked: list[Run]
+    lost_lock: list[Run]
     noisy: list[Run]
     glitches: list[Run]
 
@@ -85,13 +85,14 @@ def loudness(power: np.ndarray, known: list[Run], size: int, rate: float) -> Lou
     # What seven bands in eight reach is taken for the rise of the whole floor.
     in_most_bands = over_quiet(np.sort(excess, axis=1)[:, power.shape[1] // 8])
     in_total = over_quiet(special.logsumexp(power, 1))
-    unlocked = np.minimum(in_most_bands, in_total) > np.log(UNLOCKED)
-    halvings = np.where(unlocked, 0, in_most_bands // np.log(4))
+    lost_lock = np.minimum(in_most_bands, in_total) > np.log(LOST_LOCK)
+    halvings = np.where(lost_lock, 0, in_most_bands // np.log(4))
 
     whitened = np.log(np.exp(excess).mean(axis=1))
     surroundings = np.maximum(without_glitches(whitened), 0)
-    glitches = runs(valid & ~unlocked & (whitened - surroundings > np.log(GLITCH)))
-    # Clicks that come every second or two are the noise itself: gating them would leave nothing.
+    glitches = runs(valid & ~lost_lock & (whitened - surroundings > np.log(GLITCH)))
+    # More than one in two of the longest glitches, or 4 s, are the noise itself, as clicks or
+    # heartbeats are. Gating them, with a taper on either side, would leave too little.
     if len(glitches) > max(len(power) / (2 * glitch_frames), 1):
         glitches = []
 
@@ -102,4 +103,4 @@ def loudness(power: np.ndarray, known: list[Run], size: int, rate: float) -> Lou
     noisy = []
     for depth in range(int(halvings.max())):
         noisy += in_samples(merged(runs(halvings > depth), across=glitch_frames))
-    return Loudness(in_samples(runs(unlocked)), noisy, in_samples(glitches))
+    return Loudness(in_samples(runs(lost_lock)), noisy, in_samples(glitches))

@@ -13,4 +13,5 @@ def prepare_record(
 ) -> Record:
     """Weigh a recording and transform it. `stretch` is the length of a stretch in blocks."""
     record = make_record(recording, assess(recording, segments), stretch)
+    # A forest is a crowd of lines, such as violin modes, whose leakage would raise the floor.
     return replace(record, floor=lower_under_forests(record.floor, record.spectrum, record.span))

@@ -3,6 +3,12 @@
 GWpy and PyCBC take a glitch out with a smooth gate, and many analyses taper the ends of a record.
 Both scale the noise down to nothing along a ramp. So wherever the noise falls far below its
 quietest usual level, a ramp is fitted to it. `gaps` hands the ramps to the core.
+
+The foot of a ramp is its quiet end. Its level is measured in short spans of time, called cells::
+
+    full level  ‾‾‾‾‾‾‾‾╲          ╱‾‾‾‾‾‾‾‾
+                         ╲________╱
+                     a fall   gate   a rise
 """
 
 from typing import NamedTuple
@@ -24,6 +30,9 @@ CELL_SAMPLES = (8, 2**14)  # the fewest and the most samples that measure one le
 GROWTH = 1 / 8  # a cell is this share of its distance from the ramp's foot
 UNSTEADY = 0.03  # by which the power of real noise changes anyway, from one cell to the next
 ROUNDING = 1e-4  # of the full power; quantisation may keep a ramp from falling any lower
+FEWEST_CELLS = 16  # of the shortest: less cannot show both a ramp and the full level beyond it
+FULL_CELLS = 8  # the farthest from the foot, whose median is taken for the full level
+STARTS = (-0.3, 0.1)  # of its length from the foot, a ramp may start: a crop can cut its start off
 MISFIT = 0.1  # the share of the cells that may lie over 6 dB off a ramp
 
 
@@ -101,20 +110,21 @@ def _shortest_cell(recording: Recording) -> int:
 
 def _fit_ramp(recording: Recording, foot: int, direction: int, reach: int) -> Ramp | None:
     """The ramp that rises from about `foot` within `reach` samples, if the noise shows one."""
-    if reach < 16 * _shortest_cell(recording):
+    if reach < FEWEST_CELLS * _shortest_cell(recording):
         return None
     levels = _noise_levels(recording, foot, direction, reach)
-    if levels is None or levels.log_power[0] > np.log(EDGE_DEPTH) + np.median(
-        levels.log_power[-8:]
-    ):
+    if levels is None:
+        return None
+    full_level = np.median(levels.log_power[-FULL_CELLS:])
+    if levels.log_power[0] > full_level + np.log(EDGE_DEPTH):
         return None
     rough = _best_ramp(levels)
-    # The full level is measured again near the ramp, since the noise may change farther away.
+    # The fit is repeated within four lengths of the foot, since the noise may change farther away.
     near = levels.places[:, 0] < max(4 * rough.length, 2 * recording.sample_rate)
     fit = _best_ramp(_Levels(*(each[near] for each in levels)))
     if fit.share_misfit > MISFIT:
         return None
-    zero = foot + direction * float(fit.zero) - 0.5
+    zero = foot + direction * float(fit.zero) - 0.5  # the foot lies between two samples
     full = zero + direction * fit.length
     top = foot + direction * min(int(fit.zero + fit.length) + 1, reach)
     return Ramp(min(foot, top), max(foot, top), zero, full, fit.shape)
@@ -172,7 +182,8 @@ class _Fit(NamedTuple):
 
 def _best_ramp(levels: _Levels) -> _Fit:
     """The shape, start and length of the ramp that best fits some levels."""
-    shortest, longest = levels.places[0, -1], 1.2 * levels.places[-1, -1]
+    shortest = levels.places[0, -1]
+    longest = 1.2 * levels.places[-1, -1]  # the ramps of a Hann window meet just beyond the cells
 
     def misfit(parameters: np.ndarray, shape: str) -> np.ndarray:
         """In log power, for a ramp's start as a share of its length, log length and log level."""
@@ -187,7 +198,7 @@ def _best_ramp(levels: _Levels) -> _Fit:
     fits = []
     level = float(np.median(levels.log_power[-4:]))
     trials = [np.array([0, np.log(n), level]) for n in np.geomspace(shortest, longest, 24)[1:-1]]
-    bounds = ([-0.3, np.log(shortest), -np.inf], [0.1, np.log(longest), np.inf])
+    bounds = ([STARTS[0], np.log(shortest), -np.inf], [STARTS[1], np.log(longest), np.inf])
     for shape in SHAPES:
         first = min(trials, key=lambda trial: np.abs(residuals(trial, shape)).sum())
         found = optimize.least_squares(
