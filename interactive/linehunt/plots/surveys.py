@@ -52,7 +52,7 @@ def epochs(ax: Axes, run: Survey, band: Range | None = None) -> AxesImage:
     >>> data = lh.simulate(blocks=32, sample_rate=250).recording
     >>> image = epochs(Figure().subplots(), lh.survey(data, fftlength=8, epoch=8))
     """
-    _check(run)
+    _check(ax, run)
     band = survey_band(run, band)
     time, hz, snr = run.epochs(band, max(int(ax.bbox.width / PIXELS), 100))
     half = (hz[1] - hz[0]) / 2
@@ -94,7 +94,7 @@ def history(
     >>> data = lh.simulate(blocks=32, sample_rate=250).recording
     >>> history(Figure().subplots(), lh.survey(data, fftlength=8, epoch=8), 71.5)
     """
-    _check(run)
+    _check(ax, run)
     found = run.history(line, q=q)
     amplitude, error = found.amplitude, found.error
     limit = amplitude + 2 * error
@@ -123,7 +123,8 @@ def _title(line: Line | Comb | float | None, q: float | None) -> str:
     return f"q = {q}" if line is None else f"{line} Hz"
 
 
-def _check(run: Any) -> None:
+def _check(ax: Axes, run: Any) -> None:
+    style.check_axes(ax)
     if not isinstance(run, Survey):
         raise LinehuntError(f"this plot needs what lh.survey gives, not a {type(run).__name__}")
 
