@@ -40,13 +40,12 @@ def run(notebook):
         record_timing=False,
         coalesce_streams=True,
     )
-    client.comm_open_handlers.clear()  # so a slider's picture goes to its cell, not to a widget
     with tempfile.TemporaryDirectory() as folder:
         client.execute(cwd=folder)
         if left := sorted(path.name for path in Path(folder).iterdir()):
             raise UnfitError(f"it leaves files behind: {', '.join(left)}")
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        # A slider's errors do not stop its cell, and warnings name paths of this machine.
+        # A widget's errors do not stop its cell, and warnings name paths of this machine.
         if output.output_type == "error" or output.get("name") == "stderr":
             raise UnfitError(output.get("text") or "\n".join(output.traceback))
 
@@ -60,19 +59,31 @@ def smaller(png):
     return base64.b64encode(file.getvalue()).decode()
 
 
+def is_worth_storing(output):
+    """Whether an output shows anything without a kernel.
+
+    A live widget would reopen as "model not found", and a finished progress bar is empty. A panel
+    has two more outputs beside its widget, a style sheet and a picture, and both stay.
+    """
+    if "data" not in output:  # printed text
+        return True
+    if WIDGET in output.data:
+        return "image/png" in output.data
+    return bool(output.data)
+
+
 def tidy(notebook):
-    """Keep text and pictures. A stored widget would reopen as "model not found"."""
+    """Keep the text and the pictures, and make the pictures smaller."""
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
-        kept = []
-        for output in cell.get("outputs", []):
+        if cell.cell_type != "code":
+            continue
+        cell.outputs = [output for output in cell.outputs if is_worth_storing(output)]
+        for output in cell.outputs:
             data = output.get("data", {})
+            data.pop(WIDGET, None)
             if "image/png" in data:
                 data["image/png"] = smaller(data["image/png"])
-            if data.pop(WIDGET, None) is None or "image/png" in data:
-                kept.append(output)
-        if cell.cell_type == "code":
-            cell.outputs = kept
 
 
 def refresh(path):
