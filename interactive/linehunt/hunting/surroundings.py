@@ -17,7 +17,7 @@ from ..core.window import piecewise_mean
 from .models.demodulated import Whitened, band_of
 from .models.trial import ModelFit
 
-PLAIN = 100.0  # times the level within a few bins: so sharp a peak needs no second look
+PLAIN = 50.0  # times the level within a few bins: so sharp a peak needs no second look
 CHANCE = 1e-5  # that noise of the measured level passes at one place
 RAISED = 2.0  # times the floor: noise that is lower is the floor's own, and the search has judged
 FLANK_BINS = 32  # at least, on each side of a line

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from . import cluster, piecewise, template, wandering
 from .fitting import fit_phase
-from .simple import fit_simple_models
+from .simple import fit_fixed_models, fit_simple_models, with_drifts
 from .trial import LineModel, ModelFit, Trial, cheapest
 from .verdict import Verdict, decide
 
@@ -20,9 +20,7 @@ OUTSHONE = 8.0  # times the supply's peak: a tone so much higher leaves that fra
 def hold_contest(trial: Trial) -> Verdict:
     """Fit every model to a candidate, and give the verdict."""
     trial = cluster.open_trial(trial)
-    fits = fit_simple_models(trial)
-    if not trial.foretold and not trial.template:
-        trial, fits = _on_a_band_that_suits(trial, fits)
+    trial, fits = _simple_fits_on_a_band_that_suits(trial)
     for model in FLEXIBLE_MODELS:
         fits += model.fit(trial, fits)
     return decide(trial, fits)
@@ -42,13 +40,17 @@ def judge_in_place(trial: Trial) -> tuple[Verdict, ModelFit]:
     return replace(verdict, fit=in_place), verdict.fit
 
 
-def _on_a_band_that_suits(trial: Trial, fits: list[ModelFit]) -> tuple[Trial, list[ModelFit]]:
-    """The trial and its fits, now that the simple models have shown how wide the line is."""
+def _simple_fits_on_a_band_that_suits(trial: Trial) -> tuple[Trial, list[ModelFit]]:
+    """The simple models' fits, and the trial as it is once they have shown the line's width."""
+    fits = fit_fixed_models(trial)
+    if trial.foretold or trial.template:
+        return trial, with_drifts(trial, fits)
     if _far_too_sharp_for_the_supply(trial, fits):
         # Whatever else lies in the band that the supply would sweep is then a distant line.
         trial = cluster.open_trial(replace(trial, both_frames=False))
-        supply = cheapest(fit for fit in fits if fit.follows_supply).phase_model
-        return trial, [*fit_simple_models(trial), fit_phase("locked", trial.data, supply.fixed())]
+        tone, locked = (fit_phase(each.model, trial.data, each.phase_model) for each in fits)
+        return trial, with_drifts(trial, [tone, locked])
+    fits = with_drifts(trial, fits)
     for _ in range(WIDENINGS):
         wider = _wider_about_a_broad_line(trial, cheapest(fits))
         if wider is None:

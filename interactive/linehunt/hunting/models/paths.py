@@ -23,7 +23,7 @@ LEAST_REACH_HZ = 1.0
 MOST_REACH_HZ = 12.0
 BROAD_BINS = 16  # a line of the supply that is narrower has no path of its own
 NARROW_BINS = 4  # nor has any line that is narrower, unless it leaves its place for a time
-ABSENT = 0.02  # of its loudest, in some frame: the line has then left its place
+ABSENT = 0.01  # of its loudest, in two frames: the line has then left its place
 FRAME_POWER = 6.0  # SNR²/2 that a frame must hold for the ridge to show in it
 FEWEST_FRAMES = 12
 SHORTER = 2.5  # each frame length than the last
@@ -111,7 +111,8 @@ def _may_move(leader: ModelFit) -> bool:
     heard = weights > weights.max() / 2
     powers = power(np.add.reduceat(profile.series, starts)[heard] / weights[heard])
     noise = 4 * FEWEST_FRAMES * profile.surroundings
-    return bool(powers.min() < ABSENT * powers.max() + noise)
+    quietest = np.sort(powers)[:2]  # a resonance often fades for one frame
+    return bool(quietest.max() < ABSENT * powers.max() + noise)
 
 
 def _walks_to_the_edge(path: Ridge, reach: float) -> bool:

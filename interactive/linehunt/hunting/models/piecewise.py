@@ -16,11 +16,12 @@ from ...core.phase import PhaseModel
 from ...core.record import Record
 from ...core.window import piecewise_mean
 from ..steps import LEAST, find_steps, is_large, side_for
-from . import cluster, drifting, locked, tone
+from . import cluster, drifting
 from .cluster.model import with_hidden_members
 from .demodulated import Demodulated
 from .fitting import fit_phase, in_other_frame, price_of_pieces
 from .profile import COHERENT, LineProfile
+from .simple import fit_fixed_models
 from .trial import ModelFit, Trial, cheapest, comparable
 
 SIDE_POWER = 20.0  # SNR²/2 that a line must have on each side of a step, for the step to show
@@ -71,9 +72,8 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     fits = []
     for record in (raw.record, pieces.fit.data.record):  # it keeps its phase, or that jumps too
         trial = replace(trial, data=replace(data, record=record))
-        simple: list[ModelFit] = []
-        for model in (tone, locked, drifting):
-            simple += model.fit(trial, simple)
+        simple = fit_fixed_models(trial)
+        simple += drifting.fit(trial, simple)
         fits += [_with_free_sizes(each, pieces.times, jumps) for each in simple]
     return fits
 

@@ -4,15 +4,21 @@ They compete first. The cluster model fits them again, with other lines set asid
 """
 
 from . import drifting, locked, resonance, tone
-from .trial import LineModel, ModelFit, Trial
-
-SIMPLE_MODELS: tuple[LineModel, ...] = (tone, locked, drifting)
+from .trial import ModelFit, Trial
 
 
 def fit_simple_models(trial: Trial) -> list[ModelFit]:
     """The fits of all the simple models."""
-    fits: list[ModelFit] = []
-    for model in SIMPLE_MODELS:
-        fits += model.fit(trial, fits)
-    # The others each chose the highest speckle of a resonance, so its fits take their places.
+    return with_drifts(trial, fit_fixed_models(trial))
+
+
+def fit_fixed_models(trial: Trial) -> list[ModelFit]:
+    """The line at a fixed place in each frame."""
+    return tone.fit(trial, []) + locked.fit(trial, [])
+
+
+def with_drifts(trial: Trial, fixed: list[ModelFit]) -> list[ModelFit]:
+    """The `fixed` fits, and those of the simple models that start from them."""
+    fits = fixed + drifting.fit(trial, fixed)
+    # Each has chosen the highest speckle of a resonance, so that model's fits take their places.
     return resonance.fit(trial, fits) or fits

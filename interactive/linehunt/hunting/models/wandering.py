@@ -12,11 +12,12 @@ import numpy as np
 from ...core.baseband import power
 from ...core.phase import PhaseModel
 from ..ridge import Ridge
-from . import cluster, locked, tone
+from . import cluster
 from .cluster.model import with_hidden_members
 from .drifting import DRIFT, KNOT, fit_path, path_through
 from .fitting import fit_phase, locked_at
 from .paths import path_from_phase, path_from_ridge
+from .simple import fit_fixed_models
 from .trial import ModelFit, Trial, cheapest, comparable
 
 KNOT_COUNTS = (2, 5, 17, 65)  # to which a path is smoothed
@@ -52,7 +53,7 @@ def fit_along(trial: Trial, path: Ridge) -> list[ModelFit]:
 
     def refit(each: Trial) -> list[ModelFit]:
         fixed = replace(each, start=PhaseModel(each.start.centre), reach=each.extent)
-        fits = tone.fit(fixed, []) + locked.fit(fixed, [])
+        fits = fit_fixed_models(fixed)
         return fits + _fit_paths(each, path, cheapest(fits))
 
     fits = refit(trial)

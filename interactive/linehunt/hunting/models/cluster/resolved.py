@@ -19,7 +19,8 @@ AROUND = 15  # bins, above whose median a tone stands out
 BATCHES = 6  # of ever fainter peaks
 STEPS = 3  # of Gauss and Newton's method for each batch
 MOST = 40  # tones in one band
-WIDEST_BINS = 512  # about a line; tones farther off hardly reach it
+WIDEST_BINS = 512  # of a band that is searched whole
+NEAR_BINS = 256  # of a wider one; in a record so long, tones farther off hardly reach the line
 
 
 class Tones(NamedTuple):
@@ -39,7 +40,7 @@ def tone_shapes(band: Baseband, hz: np.ndarray) -> np.ndarray:
 def resolve_tones(band: Baseband, series: np.ndarray, line_odds: float) -> Tones:
     """The tones that stand out in a series by these log odds, fitted together."""
     if band.size > WIDEST_BINS:
-        narrow = band.span.band(WIDEST_BINS)
+        narrow = band.span.band(NEAR_BINS)
         band, series = narrow, band.downsample(series, narrow)
     apart = APART / band.span.duration
     tones = Tones(np.empty(0), np.empty((0, 2)))
