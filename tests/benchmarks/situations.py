@@ -1,10 +1,18 @@
-"""Hum in awkward records, and records that only seem to have it. Prints Markdown tables."""
+"""Hum in awkward records, and records that only seem to have it. Prints Markdown tables.
+
+    python tests/benchmarks/situations.py [RECORDS]
+
+A signal is a function of a `Scene` that returns samples with no hum. A situation returns what
+should be left, the hum, and the settings to clean with.
+"""
+
+import sys
 
 import linehunt as lh
 import numpy as np
 from scipy import ndimage, signal
 
-RECORDS = 100
+RECORDS = 100  # of each kind, unless another number is given
 
 
 class Scene:
@@ -86,7 +94,8 @@ def switched(s):
 
 
 def epochs(s):
-    size = s.rate * (seconds := int(s.rng.integers(2, 6)))
+    seconds = int(s.rng.integers(2, 6))
+    size = s.rate * seconds
     count = len(s.t) // (2 * size)
     starts = np.arange(count) * 2 * size + s.rng.integers(size, size=count)
     rows = (starts[:, None] + np.arange(size)).ravel()
@@ -111,22 +120,27 @@ SITUATIONS = {
 
 
 def changed(make, seed):
-    x = (scene := Scene(seed)).noise + make(scene)
+    """Whether cleaning changes a record that has this signal and no hum."""
+    scene = Scene(seed)
+    x = scene.noise + make(scene)
     return not np.array_equal(lh.clean(x, scene.rate).cleaned.samples, x)
 
 
 def removed_db(seed, make, *rates):
-    truth, hum, settings = make(scene := Scene(seed, *rates))
+    """The hum's power over that of the cleaning's error, in a situation."""
+    scene = Scene(seed, *rates)
+    truth, hum, settings = make(scene)
     cleaned = lh.clean(truth + hum, scene.rate, **settings).cleaned.samples
     return 10 * np.log10(np.var(hum) / np.var(cleaned - truth))
 
 
 if __name__ == "__main__":
+    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else RECORDS)
     print("| With no hum | Changed |\n|---|---|")
     for name, make in SIGNALS.items():
-        print(f"| {name} | {np.mean([changed(make, seed) for seed in range(RECORDS)]):.2f} |")
+        print(f"| {name} | {np.mean([changed(make, seed) for seed in seeds]):.2f} |")
     print("\n| Hum | Removed, median | Under 10 dB | Made worse |\n|---|---|---|---|")
     for name, case in SITUATIONS.items():
-        db = np.array([removed_db(seed, *case) for seed in range(RECORDS)])
+        db = np.array([removed_db(seed, *case) for seed in seeds])
         shares = f"{np.mean(db < 10):.2f} | {np.mean(db < -0.1):.2f}"
         print(f"| {name} | {np.median(db):.0f} dB | {shares} |")

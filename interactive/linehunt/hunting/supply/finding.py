@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core.baseband import Span
 from ...core.record import Record
 from ...core.reference import Reference
 from ...core.smoothing import SLOW_RATE
@@ -32,9 +33,10 @@ NOMINAL_HZ = 0.2  # a grid spends nearly all its time this close to nominal
 TRIALS = 8  # seeds followed before giving up
 TRIAL_STEPS = 2  # of refinement before a seed is judged; the first lets its harmonics show
 MOST_STEPS = 6  # of refinement on all harmonics; each halves a protected tone's part in the phase
-SETTLED = 0.3  # radians by which a step moves the highest harmonic, if the next is needless
+SETTLED = 0.3  # radians by which a step moves a harmonic, if the next is needless
 EXPLAINED = 0.95  # the agreement at which a line would only give the same reference again
 TOGETHER = 0.05  # of the time; two references at one frequency for so long are of one grid
+CLEARER = 2.0  # times a seed's SNR, from which another harmonic is worth a fresh start
 RESTARTS = 2  # harmonics from which a reference that slips is made again
 
 
@@ -65,6 +67,7 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         score = score_supply(reference, nominals, lines)
         if score.rank == Rank.NO_SUPPLY:
             continue
+        reference = _from_clearest(record, reference, seed)
         if best is not None and _of_one_grid(best, reference):
             # A slipped cycle mimics a wander, so the rank cannot tell which of the two is right.
             if harmonic_evidence(reference) > harmonic_evidence(best):
@@ -91,12 +94,9 @@ def complete_reference(
         if not slips.seconds:
             break
         again = _refined_until_settled(records, _trial_reference(leader, seed), protect)
-        if not _of_one_grid(references[0], again[0]):
-            continue
-        slips_again = find_slips(leader, again[0], protect)
-        slips_less = slips_again.seconds < slips.seconds
-        if slips_less and harmonic_evidence(again[0]) > harmonic_evidence(references[0]):
-            references, slips = again, slips_again
+        if _improves(again[0], references[0]):
+            references = again
+            slips = find_slips(leader, references[0], protect)
     if not slips.sure:
         return references
     return [replace(each, astray=slips.sure) for each in references]
@@ -141,20 +141,51 @@ def _trial_reference(record: Record, seed: Seed) -> Reference:
     return reference
 
 
+def _from_clearest(record: Record, reference: Reference, seed: Seed) -> Reference:
+    """The reference made again from its clearest harmonic, if its `seed` was far fainter.
+
+    A faint seed must be smoothed over many seconds. Its phase is then poor, above all near the
+    ends of the record, and the high harmonics may lock to a wrong cycle there.
+    """
+    snr = {harmonic.k: harmonic.snr for harmonic in reference.all_harmonics}
+    clearest = _clearest_seeds(reference)[0]
+    if snr[clearest.k] < CLEARER * snr.get(seed.k, 0):
+        return reference
+    again = _trial_reference(record, clearest)
+    return again if _improves(again, reference) else reference
+
+
+def _improves(new: Reference, old: Reference) -> bool:
+    """Whether the `new` reference is of the same supply, and gathers its harmonics better."""
+    return _of_one_grid(old, new) and harmonic_evidence(new) > harmonic_evidence(old)
+
+
 def _refined_until_settled(
     records: list[Record], reference: Reference, protect: tuple[float, ...]
 ) -> list[Reference]:
     """Refine a reference on every harmonic, until a step hardly moves it."""
-    span = records[0].span
-    slow = span.slow(SLOW_RATE)
-    highest_k = span.rate / 2 / reference.mains
     for _ in range(MOST_STEPS):
         references = refine_reference(records, reference, protect=protect)
-        moved = np.std((references[0].on_grid(slow) - reference.on_grid(slow)) * slow.noise)
-        reference = references[0]
-        if highest_k * moved < SETTLED and not protect:
+        # A protected tone leaves the phase by degrees, and all the steps are needed for that.
+        if not protect and _has_settled(records[0].span, reference, references[0]):
             break
+        reference = references[0]
     return references
+
+
+def _has_settled(span: Span, before: Reference, after: Reference) -> bool:
+    """Whether a step of refinement moved the reference so little that another is needless.
+
+    A step measures the sine of a harmonic's error, so it mends a large error only in part. The
+    harmonics that carry the weight must therefore have moved little at every moment. And if the
+    highest k moved much on the whole, harmonics may now show that were smeared out before.
+    """
+    slow = span.slow(SLOW_RATE)
+    share_with_data = slow.noise
+    moved = (after.on_grid(slow) - before.on_grid(slow)) * share_with_data
+    mean_k = sum(k * weight for k, weight in after.weights.items())
+    highest_k = span.rate / 2 / after.mains
+    return bool(max(mean_k * np.abs(moved).max(), highest_k * moved.std()) < SETTLED)
 
 
 def _clearest_seeds(reference: Reference) -> list[Seed]:

@@ -62,7 +62,7 @@ def refine_reference(
         for part in slabs(len(ks), SLAB // span.cells):
             harmonics += _evidence(record, reference, ks[part], protect)
         by_record.append(harmonics)
-    by_record = without_outliers(by_record, span.slow(SLOW_RATE))
+    by_record = without_outliers(by_record, reference, span.slow(SLOW_RATE))
     return correct_reference(records[0], reference, by_record, LONGEST_SILENCE)
 
 

@@ -3,10 +3,14 @@
 A harmonic's weight grows as k², so one loud line at a high multiple can outweigh all the others.
 The reference then follows it, and it seems to agree whatever it is: a machine's overtone, say.
 So `refine_reference` has such a harmonic compared with the rest, before it adds them up.
+
+A machine with one overtone on harmonic k may have others on 2k, 3k and so on, which would confirm
+one another. So the heaviest harmonics are also checked as a group, if their k have a common factor.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,10 +19,14 @@ from scipy import fft, special
 
 from ...core.baseband import LINE_HZ, Baseband, power
 from ...core.harmonics import HarmonicEvidence, PhaseEvidence, add_evidence
+from ...core.reference import Reference
+from ...core.smoothing import usual_level
 from .scoring import SEED_HARMONICS
 
 OWN_PHASE = 0.1  # radians rms by which a true harmonic may stray, as its coupling changes
 CHANCE = 0.003  # that noise makes a true harmonic seem to stray, in one band of frequencies
+BEND_SECONDS = 0.5  # a step is over in this time, and a grid's frequency hardly changes
+ROUGHER = 4.0  # times the squared bends; chance seldom gives that, even in a few seconds
 OVERWHELMS = 10.0  # times the weight of all the others; the reference is then one harmonic's alone
 
 
@@ -33,57 +41,130 @@ class _Comparison(NamedTuple):
     resolution: float
 
 
-def without_outliers(
-    by_record: Sequence[Sequence[HarmonicEvidence]], slow: Baseband
-) -> list[list[HarmonicEvidence]]:
-    """The harmonics of some simultaneous records, with those that fail the check marked unused.
+class _Roughness(NamedTuple):
+    """How sharply an estimate of the supply's `phase` bends, and how sharply its `control` does."""
 
-    One with less than half of the weight needs no check here, since the reference that it was
-    measured against is mostly the others' already.
-    """
+    phase: float
+    control: float
+
+    def over(self, other: "_Roughness") -> float:
+        """How many times rougher this phase is than the other one and its own noise explain."""
+        return self.phase / (other.phase + self.control + 1e-30)
+
+
+class _Ruling(NamedTuple):
+    """The `share` of its weight that a harmonic keeps, and the `reason`. With 0 it is left out."""
+
+    share: float
+    reason: str
+
+
+def without_outliers(
+    by_record: Sequence[Sequence[HarmonicEvidence]], reference: Reference, slow: Baseband
+) -> list[list[HarmonicEvidence]]:
+    """The harmonics of simultaneous records, with less weight for those that fail the check."""
     parts: dict[int, list[PhaseEvidence]] = defaultdict(list)
     for harmonics in by_record:
         for each in harmonics:
             if each.evidence is not None:
                 parts[each.harmonic.k].append(each.evidence)
     evidence = {k: add_evidence(parts[k]) for k in parts}
-    weights = {k: float(evidence[k].precision.sum()) for k in parts}
 
-    reasons = {}
-    while len(weights) > 1:
-        k = max(weights, key=weights.__getitem__)
-        own_weight = weights.pop(k)
-        other_weight = sum(weights.values())
-        # The supply was recognised by its lowest harmonic, so no other can overrule that one.
-        if k < min(weights) or not 0 < other_weight < own_weight:
-            break
-        others = [evidence[j] for j in sorted(weights, key=weights.__getitem__, reverse=True)]
-        reason = _objection(k, evidence[k], others, own_weight / other_weight, slow)
-        if reason is None:
-            break
-        reasons[k] = reason
-    return [[_marked(each, reasons) for each in harmonics] for harmonics in by_record]
+    # Once the leaders have failed, the next heaviest lead, and are checked in their turn.
+    rulings: dict[int, _Ruling] = {}
+    while failed := _first_failures(evidence, reference, slow):
+        rulings.update(failed)
+        evidence = {k: evidence[k] for k in evidence if k not in failed}
+    return [[_ruled(each, rulings) for each in harmonics] for harmonics in by_record]
 
 
-def _objection(
-    k: int, own: PhaseEvidence, others: list[PhaseEvidence], outweighs: float, slow: Baseband
-) -> str | None:
-    """Why harmonic k is left out, if it is.
+def _first_failures(
+    evidence: dict[int, PhaseEvidence], reference: Reference, slow: Baseband
+) -> dict[int, _Ruling]:
+    """The rulings, by k, from the smallest leading group whose check fails. There may be none."""
+    for leaders, others in _leading_groups(evidence):
+        if rulings := _check(evidence, leaders, others, reference, slow):
+            return rulings
+    return {}
 
-    It `outweighs` the `others` together so many times. They are in order, heaviest first.
+
+def _leading_groups(evidence: dict[int, PhaseEvidence]) -> Iterator[tuple[list[int], list[int]]]:
+    """The k of harmonics that may have one source and outweigh the rest, and the k of the rest.
+
+    Those with less than half of the weight need no check here, since the reference that they were
+    measured against is mostly the others' already. Both lists have the heaviest first.
     """
-    comparison = _compare(k, own, add_evidence(others), slow)
-    if comparison.strays > OWN_PHASE:
-        # It may be the heaviest of the others that strays. Then the rest can see no difference.
-        if len(others) > 1:
-            rest = _compare(k, own, add_evidence(others[1:]), slow)
-            if rest.resolution < comparison.strays / 2 and rest.strays < comparison.strays / 2:
-                return None
-        return f"disagrees: it strays by {comparison.strays:.1f} rad from the other harmonics"
-    # The lowest harmonics were judged with the supply, against the chance of another source.
-    if k > SEED_HARMONICS and outweighs > OVERWHELMS and comparison.resolution > OWN_PHASE:
-        return "unconfirmed: it would outweigh the other harmonics, which are too weak to check it"
-    return None
+    weights = {k: _weight(evidence[k]) for k in evidence}
+    ks = sorted(weights, key=lambda k: weights[k], reverse=True)
+    for count in range(1, len(ks)):
+        leaders, others = ks[:count], ks[count:]
+        if count > 1 and math.gcd(*leaders) == 1:
+            return
+        if sum(weights[k] for k in leaders) > sum(weights[k] for k in others) > 0:
+            yield leaders, others
+
+
+def _weight(evidence: PhaseEvidence) -> float:
+    return float(evidence.precision.sum())
+
+
+def _check(
+    evidence: dict[int, PhaseEvidence],
+    leaders: list[int],
+    others: list[int],
+    reference: Reference,
+    slow: Baseband,
+) -> dict[int, _Ruling]:
+    """Compare the harmonics `leaders` with the `others`, and rule on whichever are at fault."""
+    own = add_evidence(evidence[k] for k in leaders)
+    theirs = add_evidence(evidence[k] for k in others)
+
+    # Of two phases, one that is far rougher has been disturbed, as by a load that switches.
+    own_roughness, their_roughness = _roughness(own, theirs, reference, slow)
+    if their_roughness.over(own_roughness) > ROUGHER:
+        return {}
+
+    # The supply was recognised by its lowest harmonic, so that one is never left out.
+    lowest = min(evidence)
+    if lowest not in leaders:
+        comparison = _compare(min(leaders), own, theirs, slow)
+        if comparison.strays > OWN_PHASE:
+            at_fault = _at_fault(evidence, leaders, others, comparison.strays, slow)
+            reason = f"disagrees: it strays by {comparison.strays:.1f} rad from the others"
+            return {k: _Ruling(0, reason) for k in at_fault if k != lowest}
+
+        # The lowest harmonics were judged with the supply, against the chance of another source.
+        overwhelms = _weight(own) > OVERWHELMS * _weight(theirs)
+        if min(leaders) > SEED_HARMONICS and overwhelms and comparison.resolution > OWN_PHASE:
+            reason = "unconfirmed: it would outweigh the others, which are too weak to check it"
+            return dict.fromkeys(leaders, _Ruling(0, reason))
+
+    if (rougher := own_roughness.over(their_roughness)) > ROUGHER:
+        reason = "counts for less: its phase is rougher than the others'"
+        return dict.fromkeys(leaders, _Ruling(1 / rougher, reason))
+    return {}
+
+
+def _at_fault(
+    evidence: dict[int, PhaseEvidence],
+    leaders: list[int],
+    others: list[int],
+    difference: float,
+    slow: Baseband,
+) -> list[int]:
+    """Which harmonics stray, given that the `leaders` and the `others` differ by some radians.
+
+    It is the leaders, unless the difference goes away without the heaviest of the others: that is,
+    unless the rest could see half of it, and do not.
+    """
+    heaviest, *rest = others
+    if not rest:
+        return leaders
+    own = add_evidence(evidence[k] for k in leaders)
+    second_opinion = _compare(min(leaders), own, add_evidence(evidence[k] for k in rest), slow)
+    if max(second_opinion.strays, second_opinion.resolution) < difference / 2:
+        return [heaviest]
+    return leaders
 
 
 def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) -> _Comparison:
@@ -122,10 +203,41 @@ def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) 
     return _Comparison(to_radians * np.sqrt(excess), to_radians * np.sqrt(highest_by_chance[0]))
 
 
-def _marked(each: HarmonicEvidence, reasons: dict[int, str]) -> HarmonicEvidence:
-    """A harmonic with no evidence and no weight, if there is a reason against its k."""
-    harmonic = each.harmonic
-    if not harmonic.used or harmonic.k not in reasons:
+def _roughness(
+    own: PhaseEvidence, others: PhaseEvidence, reference: Reference, slow: Baseband
+) -> tuple[_Roughness, _Roughness]:
+    """The roughness of two estimates of the supply's phase, at the moments that both measure.
+
+    A bend is a second difference. It is small for a grid, which has inertia, and large at a step.
+    """
+    lag = round(BEND_SECONDS / slow.step)
+    earlier, now, later = slice(0, -2 * lag), slice(lag, -lag), slice(2 * lag, None)
+    precision = np.minimum(own.precision, others.precision).astype(float)
+    piece = np.searchsorted(reference.breaks, slow.times)
+    weight = np.min([precision[earlier], precision[now], precision[later]], axis=0)
+    weight *= piece[earlier] == piece[later]
+
+    def largest_bends(phase: np.ndarray) -> float:
+        """The level of the squared bends where they are large, so that one step is not diluted."""
+        bends = phase[earlier] - 2 * phase[now] + phase[later]
+        return float(usual_level(weight * bends**2)[0])
+
+    def roughness(evidence: PhaseEvidence) -> _Roughness:
+        variance = 1 / (evidence.precision.astype(float) + 1e-30)
+        phase = reference.on_grid(slow) + evidence.weighted_error * variance
+        control = evidence.weighted_control * variance
+        return _Roughness(largest_bends(phase), largest_bends(control))
+
+    return roughness(own), roughness(others)
+
+
+def _ruled(each: HarmonicEvidence, rulings: dict[int, _Ruling]) -> HarmonicEvidence:
+    """A harmonic with the weight that a ruling on its k leaves it."""
+    harmonic, evidence = each
+    if evidence is None or harmonic.k not in rulings:
         return each
-    left_out = replace(harmonic, used=False, weight=0.0, reason=reasons[harmonic.k])
-    return HarmonicEvidence(left_out, None)
+    share, reason = rulings[harmonic.k]
+    harmonic = replace(harmonic, used=share > 0, weight=share * harmonic.weight, reason=reason)
+    if not harmonic.used:
+        return HarmonicEvidence(harmonic, None)
+    return HarmonicEvidence(harmonic, PhaseEvidence(*(share * values for values in evidence)))
