@@ -50,10 +50,13 @@ def column(tab, title):
     return tab.page.locator(f".lh-grid tbody td:nth-child({index + 1})").all_inner_texts()
 
 
-def test_the_warning_is_in_sight_and_names_controls(tab):
+def test_a_warning_opens_at_a_click_and_names_controls(tab):
+    warning = tab.page.locator(".lh-warning", has_text="No supply found")
     note = tab.page.locator(".lh-notes li", has_text="no mains supply")
-    assert note.is_visible()
+    warning.click()
     assert "“Supply”" in note.inner_text()
+    warning.click()
+    note.wait_for(state="detached")
 
 
 def test_a_hover_names_a_line_and_a_click_only_inspects(tab):
@@ -109,10 +112,10 @@ def test_the_keys_step_through_the_table_and_shift_selects_a_range(tab):
 def test_a_narrow_table_still_shows_labels_and_the_figure_that_the_threshold_acts_on(tab):
     tab.page.set_viewport_size({"width": 1100, "height": 1000})
     tab.ask("bench.update(hz=302.2, threshold=8)")
+    tab.until(lambda: tab.page.locator(".lh-grid").bounding_box()["width"] < 420)
     tab.until(lambda: "Best stretch SNR" in tab.page.locator(".dt-scroll-head").inner_text())
     label = tab.page.locator(".lh-grid td", has_text="beam splitter")
     tab.until(lambda: label.evaluate("cell => cell.clientWidth > 90"))
-    assert tab.page.locator(".lh-grid").bounding_box()["width"] < 420
     tab.page.locator(".lh-chip", has_text="Threshold 8").click()
     tab.until(lambda: tab.ask("bench.result.settings.threshold is None"))
     tab.page.set_viewport_size({"width": 1366, "height": 1000})
@@ -135,8 +138,8 @@ def test_the_list_is_saved_and_the_code_is_copied(tab, folder):
     assert len(saved) == tab.ask("len(bench.result.lines)") > 20
     assert [row["label"] for row in saved if row["label"]] == ["<b>beam splitter</b>"]
     tab.press("Copy")
-    tab.page.get_by_text("Copied").wait_for()
-    assert tab.page.evaluate("navigator.clipboard.readText()") == tab.ask("bench.code")
+    code = tab.ask("bench.code")
+    tab.until(lambda: tab.page.evaluate("navigator.clipboard.readText()") == code)
 
 
 def test_the_rate_of_the_last_file_does_not_block_the_next(tab):

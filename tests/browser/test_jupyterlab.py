@@ -132,9 +132,17 @@ def test_a_drag_with_a_pause_is_one_step_of_undo(tab):
     def threshold():
         return tab.ask("bench.result.settings.threshold")
 
+    # The notebook's picture is drawn again only once the user has paused.
+    picture = tab.page.locator(".jp-CodeCell").first.locator(".jp-RenderedImage img")
+
+    def has_paused():
+        return picture.get_attribute("src").endswith(tab.ask("bench._stored(False)['image/png']"))
+
     tab.show("Hunt")
     tab.slide("threshold", 0.3)
-    first = tab.until(lambda: threshold() == pytest.approx(8.8, abs=0.4) and threshold())
+    readout = tab.page.locator(".lh-threshold-control .widget-readout")
+    first = float(readout.inner_text())
+    tab.until(lambda: threshold() == pytest.approx(first))
     x, y = tab.middle(tab.page.locator(".lh-threshold-control .noUi-handle"))
     tab.page.mouse.move(x, y)
     tab.page.mouse.down()
@@ -142,10 +150,11 @@ def test_a_drag_with_a_pause_is_one_step_of_undo(tab):
         before = threshold()
         tab.page.mouse.move(x + 20 * step, y)
         tab.until(lambda before=before: threshold() > before)
-        tab.page.wait_for_timeout(1500)
+        if step == 1:
+            tab.until(has_paused)
     tab.page.mouse.up()
     tab.page.get_by_title("Take back a change").click()
-    tab.until(lambda: threshold() == first)
+    tab.until(lambda: threshold() == pytest.approx(first))
 
 
 def test_a_warning_lists_its_lines(tab):

@@ -54,7 +54,9 @@ def painted(tab, panel, axes, x, colour):
 def test_before_and_after_shows_the_tone_that_is_in_the_output(tab, recording, method, hz):
     page = tab.page
     tab.ask(f"bench.update(tone_hz={hz}, spectra_band=({hz - 0.5}, {hz + 0.5}), inject=False)")
-    page.locator(".lh-inject-control input").check()
+    box = page.locator(".lh-inject-control input")
+    tab.until(lambda: not box.is_checked())
+    box.check()
     tab.press(method)
     tab.until(lambda: tab.ask("bench._state.frame.view.spectrum") == method.lower())
     tab.until(lambda: "with a tone" in tab.ask("bench.spectra.axes[1].get_title('left')"))
@@ -79,6 +81,7 @@ def test_before_and_after_shows_the_tone_that_is_in_the_output(tab, recording, m
 
 def test_drift_shows_the_q_and_the_snr_of_each_stretch(tab, recording):
     tab.show("Drift")
+    tab.pixels("drift")
     colour = style.COLOURS["locked"]
     first = tab.ask("bench.line.q")
     trials = np.linspace(2.399, 2.403, 401)

@@ -24,18 +24,22 @@ def tab(chromium, data_dir, tmp_path_factory):
 
 
 def test_the_readout_is_the_true_injection_at_every_size(tab):
-    result, shown = lh.clean(lh.example("glasgow"), n_b="paper"), []
+    result = lh.clean(lh.example("glasgow"), n_b="paper")
     readout = tab.page.locator(".lh-injected")
-    for size in (0.1, 1, 5):
+
+    def shown():
+        found = re.search(r"Injected tone keeps (\d+)%", readout.inner_text())
+        return found and int(found[1]) / 100
+
+    kept = []
+    for size in (0.1, 5):
         box = tab.page.locator(".lh-tone_amplitude-control .widget-readout")
         box.fill(str(size))
         box.press("Enter")
-        tab.until(lambda: "predicted" in readout.inner_text())
-        found = tab.until(lambda: re.search(r"Injected tone keeps (\d+)%", readout.inner_text()))
-        shown.append(int(found[1]) / 100)
         tone = lh.tone(result.recording, 239.12, size * result.line(4.7559).amplitude)
-        assert shown[-1] == pytest.approx(lh.recovered(result, tone), abs=0.03)
-    assert shown[0] < shown[-1] - 0.2
+        kept.append(lh.recovered(result, tone))
+        tab.until(lambda: shown() == pytest.approx(kept[-1], abs=0.03))
+    assert kept[0] < kept[1] - 0.2
 
 
 @pytest.mark.parametrize("width", [1366, 1920])

@@ -1,5 +1,9 @@
 """The workbench with no code in sight."""
 
+import csv
+import time
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -60,3 +64,49 @@ def test_a_student_uploads_a_file_and_downloads_the_results(chromium, tmp_path):
         assert page.get_by_text("model not found").count() == 0
         tab.until(lambda: page.request.get(kernel).status == 404)
         page.close()
+
+
+def test_a_survey_is_vetted_and_a_reload_loses_no_mark(chromium, scene, tmp_path):
+    pytest.importorskip("voila", reason="needs Voilà: pip install voila")
+    s = scene(seconds=256)
+    recording = lh.Recording(s.noise + s.tones([33.3, 77.7, 101.1], 40), s.rate)
+    lh.write(tmp_path / "run.hdf5", lh.survey(recording, fftlength=32, epoch=64))
+    with lab.serving(tmp_path, "-c", COMMAND, "app", "run.hdf5") as (address, token):
+        tab = lab.Tab(chromium, f"{address}/?token={token}")
+        page = tab.page
+        assert tab.pixels("hunt") and tab.pixels("card")
+        rows = page.locator(".lh-grid .dt-scroll-body tbody tr")
+        rows.nth(1).click()
+        page.locator(".lh-why", has_text="77.").wait_for()
+        page.locator(".lh-vetted-control input").check()
+        rows.filter(has_text="vetted").wait_for()
+        # The cause is not confirmed with Enter, and must stay with its own line.
+        page.locator(".lh-cause-control input").press_sequentially("the fan")
+        rows.nth(2).click()
+        page.locator(".lh-why", has_text="101.").wait_for()
+        tab.until(lambda: page.locator(".lh-cause-control input").input_value() == "")
+        assert not tab.errors
+
+        page.reload()
+        rows.filter(has_text="the fan").wait_for()
+        tab.show("Save")
+        tab.press("Save lines")
+        page.get_by_text("Saved vetted.csv, with 1 line").wait_for()
+        with (tmp_path / "vetted.csv").open() as file:
+            (row,) = csv.DictReader(file)
+        assert (round(float(row["frequency_hz"]), 1), row["label"]) == (77.7, "the fan")
+        page.close()
+
+
+def test_the_kernel_of_a_page_that_never_finishes_loading_is_ended(tmp_path):
+    """No browser runs this page, as if it were reloaded while a slow file is hunted."""
+    pytest.importorskip("voila", reason="needs Voilà: pip install voila")
+    impatient = f"from linehunt.commands import serve; serve.ABANDONED_SECONDS = 3; {COMMAND}"
+    lh.write(tmp_path / "short.hdf5", lh.simulate(blocks=8, sample_rate=500).recording)
+    with lab.serving(tmp_path, "-c", impatient, "app", "short.hdf5") as (address, token):
+        opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+        opener.open(f"{address}/?token={token}", timeout=lab.PATIENCE / 1000).read()
+        deadline = time.monotonic() + lab.PATIENCE / 1000
+        while "Culling" not in (tmp_path / ".server.log").read_text():
+            assert time.monotonic() < deadline
+            time.sleep(0.1)

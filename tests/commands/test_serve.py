@@ -10,11 +10,12 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+import linehunt as lh
 import pytest
 from linehunt.commands import serve
 from websocket import create_connection
 
-from .shell import run, started, wait_for
+from .shell import run, started, tones, wait_for
 
 
 def test_an_edited_tutorial_is_kept_and_a_deleted_one_comes_back(monkeypatch):
@@ -91,4 +92,14 @@ def test_app_serves_the_workbench_without_code(capsys):
     with served("app", "a.hdf5", "--end", "12") as fetch:
         page = fetch("/")
     assert "application/vnd.jupyter.widget-view+json" in page
-    assert "import resume" not in page
+    assert "panels.app" not in page
+
+
+def test_app_takes_a_file_of_several_channels_with_none_named(monkeypatch):
+    voila = pytest.importorskip("voila.app", reason="needs the app extra")
+    launches = []
+    monkeypatch.setattr(voila.Voila, "launch_instance", lambda *_, **__: launches.append(1))
+    lh.write("two.hdf5", {"a": tones(77.7), "b": tones(seed=1)})
+    assert run("app two.hdf5") == 0
+    assert run("app two.hdf5 --channel c") == 1
+    assert len(launches) == 1

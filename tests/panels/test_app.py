@@ -1,7 +1,10 @@
 """A page of `linehunt app` goes on where the last one stopped."""
 
+from contextlib import nullcontext
+
 import linehunt as lh
 import numpy as np
+from linehunt import progress
 from linehunt.panels.app import resume
 
 
@@ -38,3 +41,31 @@ def test_a_session_whose_file_has_gone_says_so(tmp_path, tones, user):
     assert "could not be restored" in user.status(bench) and "second.hdf5" in user.status(bench)
     assert "first.hdf5" in bench.code
     bench.close()
+
+
+def test_a_file_that_is_refused_leaves_the_open_tab_and_the_reason(tmp_path, user):
+    bench = resume(str(tmp_path), str(tmp_path / "gone.hdf5"))
+    assert "simulated example" in user.status(bench) and "gone.hdf5" in user.status(bench)
+    assert bench._state.frame.view.panel == "open"
+    bench.close()
+
+
+def test_a_slow_file_puts_no_progress_bar_on_the_page(tmp_path, tones, monkeypatch):
+    """The bar would be closed before the page had loaded, and read as "model not found"."""
+    for name in ("now", "earlier"):
+        lh.write(tmp_path / f"{name}.hdf5", {"a": tones(77.7), "b": tones(77.7, seed=1)})
+    bars = []
+
+    def bar(doing, is_asked_for):
+        bars.append(doing)
+        return nullcontext(lambda share: None)
+
+    monkeypatch.setattr(progress, "_terminal_bar", bar)
+    monkeypatch.setattr(progress, "_notebook_bar", bar)
+    for _ in ("the first page", "a reload"):
+        bench = resume(str(tmp_path), str(tmp_path / "now.hdf5"))
+        bench.update(compare=tmp_path / "earlier.hdf5", trace=True)
+        bench.close()
+    assert not bars
+    lh.clean(tones())
+    assert bars

@@ -1,3 +1,5 @@
+import inspect
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -134,3 +136,8 @@ def test_names_and_labels_stay_text(explore, recording, user):
     assert any(odd in row["cells"] for row in bench.hunt.table.rows)
     bench.update(threshold=7)
     assert bench.line.label == odd
+
+
+def test_the_help_shows_the_keywords(bench):
+    for function in (lh.explore, bench.update):
+        assert {"threshold", "known_lines", "panel"} < inspect.signature(function).parameters.keys()

@@ -29,7 +29,7 @@ def choose(bench, row):
 
 
 def test_a_click_shows_a_lines_history_and_a_combs_row_the_combs(bench, user):
-    assert user.column(bench, "Verdict") == ["≡ comb", "■ steady", "■ steady"]
+    assert user.column(bench, "Verdict") == ["≡ comb", "□ steady", "□ steady"]
     run, card = bench.survey, bench.hunt.card
     user.click(bench.hunt.ax, style.marked(bench.hunt.ax)[run.line(hz=LATE)])
     history = run.history(bench.line)
@@ -60,6 +60,9 @@ def test_just_the_vetted_lines_are_exported_with_their_causes(bench, user, tmp_p
     assert [x["label"] for x in saved] == ["a <b>clock</b>"] * 9 + ["the fan"]
     exec(bench.code, names := {})
     assert str(names["vetted"]) == str(bench.vetted)
+    later = lh.explore(names["run"], vetted=names["vetted"].lines, causes=names["causes"])
+    assert later.code == bench.code
+    later.close()
 
 
 def test_marks_are_undone_and_outlive_a_reload_of_the_app(path, tmp_path):
@@ -72,6 +75,25 @@ def test_marks_are_undone_and_outlive_a_reload_of_the_app(path, tmp_path):
     bench.close()
     bench = resume(str(tmp_path), str(path))
     assert [(x.frequency, x.label) for x in bench.vetted.lines] == [(line.frequency, "fan")]
+    bench.close()
+
+
+def test_marks_find_their_lines_in_a_survey_that_was_made_again(scene, tmp_path):
+    path = tmp_path / "run.hdf5"
+
+    def survey(seconds, hz):
+        s = scene(seconds=seconds)
+        run = lh.survey(lh.Recording(s.noise + s.tones(hz, 40), s.rate), fftlength=32)
+        lh.write(path, run, overwrite=True)
+        return resume(str(tmp_path), str(path))
+
+    bench = survey(128, [33.3, 77.7, 101.1])
+    fan, pump, _ = bench.survey.lines
+    bench.update(vetted=[fan, pump], causes={fan: "fan", pump: "pump"})
+    bench.close()
+    bench = survey(256, [33.3, 101.1])
+    assert [(round(x.frequency, 1), x.label) for x in bench.vetted.lines] == [(33.3, "fan")]
+    assert f"{pump.frequency:.4f} Hz (pump)" in bench._state.status.notes.value
     bench.close()
 
 

@@ -5,18 +5,22 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..errors import LinehuntError
 from ..files.output import atomic_write
-from ..files.reading import opened
+from ..files.reading import opened, opened_channels
 from .origin import Source
 
 LOOPBACK = "127.0.0.1"
 # Voilà's page links to a public CDN for icons that it also bundles. The second rule is its own.
 POLICY = "style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"
 KERNEL = {"name": "python3", "display_name": "Python", "language": "python"}
+# A page ends its kernel as it closes, but not if it is reloaded while it loads, or if the browser
+# crashes. The server ends a kernel that has had no page and no work for so many seconds.
+ABANDONED_SECONDS = 180
 
 
 def tutorials() -> list[Path]:
@@ -82,8 +86,7 @@ def app(source: Source, options: Sequence[str]) -> None:
     from ..surveys import is_survey
 
     if source.path and not is_survey(source.path):
-        with opened(source.path, **source.options()):
-            pass  # a bad file is refused here, and not in the browser
+        _check_readable(source.path, source.options())
     with tempfile.TemporaryDirectory() as folder:
         cell = nbformat.v4.new_code_cell(_app_code(source, folder))
         notebook = nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": KERNEL})
@@ -92,9 +95,24 @@ def app(source: Source, options: Sequence[str]) -> None:
         # The workbench opens and saves files, so other users of this machine need the token.
         Voila.launch_instance(
             [str(path), f"--Voila.ip={LOOPBACK}", "--token", *options],
-            config=Config({"VoilaConfiguration": {"prelaunch_hook": _set_xsrf_cookie}}),
+            config=Config(
+                VoilaConfiguration={"prelaunch_hook": _set_xsrf_cookie},
+                MappingKernelManager={
+                    "cull_idle_timeout": ABANDONED_SECONDS,
+                    "cull_interval": ABANDONED_SECONDS // 3,
+                },
+            ),
             tornado_settings={"headers": {"Content-Security-Policy": POLICY}},
         )
+
+
+def _check_readable(path: Path, options: dict[str, Any]) -> None:
+    """Refuse a bad file here, and not in the browser. Of several channels, none need be named."""
+    if "channel" not in options:
+        with suppress(LinehuntError), opened_channels(path, **options):
+            return
+    with opened(path, **options):
+        pass
 
 
 def _app_code(source: Source, folder: str) -> str:
@@ -104,9 +122,9 @@ def _app_code(source: Source, folder: str) -> str:
         reading = {"path": str(source.path.absolute()), **source.options()}
     lines = [
         "import os",
-        "from linehunt.panels.app import resume",
+        "from linehunt.panels.app import show",
         f"os.chdir({str(Path.cwd())!r})",
-        f"resume({folder!r}, **{reading!r})",
+        f"show({folder!r}, **{reading!r})",
     ]
     return "\n".join(lines)
 

@@ -10,6 +10,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from IPython.display import display
+
 from ..errors import LinehuntError
 from ..files.output import atomic_write
 from ..surveys import is_survey
@@ -24,8 +26,16 @@ from .survey_bench import SurveyWorkbench
 SESSION = "session.pickle"
 
 
+def show(folder: str, path: str | None = None, **reading: Any) -> None:
+    """Put the workbench that `resume` gives on the page. No notebook is saved, so no picture is."""
+    display(resume(folder, path, **reading)._live_box())
+
+
 def resume(folder: str, path: str | None = None, **reading: Any) -> Any:
     """The workbench as the last page left it; the first time, on the file at `path`.
+
+    It shows no progress bar: a widget that is closed before the page has loaded would read as
+    "model not found".
 
     Parameters
     ----------
@@ -37,20 +47,33 @@ def resume(folder: str, path: str | None = None, **reading: Any) -> Any:
         The other arguments of `lh.read`.
     """
     session = Path(folder, SESSION)
-    try:
-        bench = _stored(session) if session.exists() else _first(path, reading)
-    except LinehuntError as error:  # a file of the session has gone since, or has changed
+    if session.exists():
+        try:
+            bench = _stored(session)
+        except LinehuntError as error:  # a file of the session has gone since, or has changed
+            bench = _first(path, reading)
+            _report(bench, "your work could not be restored", error)
+    else:
         bench = _first(path, reading)
-        bench._state.status.fail(LinehuntError("your work could not be restored: ", error.message))
     bench._state.upload_folder = Path(folder)
     _store_each_change(bench._state, session)
     return bench
 
 
 def _first(path: str | None, reading: dict[str, Any]) -> Any:
-    if path is None or is_survey(path):
-        return explore(path, progress=False)
-    return explore(Origin(path, **reading), progress=False)
+    """The workbench on the command's file; if that is refused, the Open tab with the reason."""
+    try:
+        if path is None or is_survey(path):
+            return explore(path, progress=False)
+        return explore(Origin(path, **reading), progress=False)
+    except LinehuntError as error:  # Voilà would say only that a cell has failed
+        bench = explore(panel="open", progress=False)
+        _report(bench, "this is the simulated example, since your file was refused", error)
+        return bench
+
+
+def _report(bench: Any, failure: str, error: LinehuntError) -> None:
+    bench._state.status.fail(LinehuntError(f"{failure}: ", error.message))
 
 
 def _stored(session: Path) -> Any:

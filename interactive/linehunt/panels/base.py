@@ -35,15 +35,40 @@ class Bench(Displayed, Generic[FrameType]):
         ------
         LinehuntError
             If there is nothing to undo. The last 50 changes are kept.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> bench = lh.explore(lh.simulate(blocks=16, sample_rate=500).recording)
+        >>> bench.update(n_b=2)
+        >>> bench.undo()
+        >>> bench.result.settings.n_b
+        'auto'
+        >>> bench.redo()
+        >>> bench.result.settings.n_b
+        2
+        >>> bench.close()
         """
         self._apply({"restore": self._state.history.step(BACK)})
 
     def redo(self) -> None:
-        """Make again the change that `undo` took back."""
+        """Make again the change that `undo` took back, as in the example there.
+
+        Raises
+        ------
+        LinehuntError
+            If nothing was taken back since the last change.
+        """
         self._apply({"restore": self._state.history.step(FORWARD)})
 
     def zoom_back(self) -> None:
-        """Go back to the zoom before this one, in the tab on show."""
+        """Go back to the zoom before this one, in the tab on show.
+
+        Raises
+        ------
+        LinehuntError
+            If that tab has shown no other zoom.
+        """
         zooms = self._panel_on_show.zooms
         if zooms is None:
             raise LinehuntError("the panel on show has not been zoomed")

@@ -10,8 +10,9 @@ from ..hunting.catalogue import Catalogue
 from ..hunting.comparing import Changes
 from ..hunting.line import Line
 from .base import Bench
+from .keywords import check_names, shows_names
 from .state import saving
-from .state.advancing import NAMES, advance, check_names
+from .state.advancing import NAMES, advance
 from .state.frame import Frame
 from .state.script import script
 from .state.store import State
@@ -96,6 +97,7 @@ class Workbench(Bench[Frame]):
         """The Python that reproduces `result`. Data that came from memory get a comment."""
         return script(self._state.frame)
 
+    @shows_names(NAMES)
     def update(self, **changes: Any) -> None:
         """Change anything that a control can. The controls follow.
 

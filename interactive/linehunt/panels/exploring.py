@@ -4,13 +4,15 @@ from typing import Any
 
 from ..surveys import Survey, is_survey, read_survey
 from .bench import Workbench
-from .state.advancing import NAMES, advance, check_names
+from .keywords import check_names, shows_names
+from .state.advancing import NAMES, advance
 from .state.source import is_path
 from .state.survey import SURVEY_NAMES, SurveyFrame, SurveyInputs, advance_survey
 from .state.view import View
 from .survey_bench import SurveyWorkbench
 
 
+@shows_names(["progress", *NAMES])
 def explore(data: Any = None, sample_rate: float | None = None, **settings: Any) -> Any:
     """Open the workbench: linked panels in which to hunt lines and tune their removal.
 
@@ -29,7 +31,8 @@ def explore(data: Any = None, sample_rate: float | None = None, **settings: Any)
     progress : bool or function, optional
         As for `clean`, for the first cleaning.
     **settings
-        Any keyword of `Workbench.update`, such as `threshold`, `known_lines` or `panel`.
+        Any keyword of `Workbench.update`, such as `threshold`, `known_lines` or `panel`; for a
+        survey, any of `SurveyWorkbench.update`.
 
     Returns
     -------

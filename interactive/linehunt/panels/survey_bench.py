@@ -6,7 +6,7 @@ from typing import Any
 from ..hunting.line import Line
 from ..surveys import Survey
 from .base import Bench
-from .state.advancing import check_names
+from .keywords import check_names, shows_names
 from .state.store import State
 from .state.survey import SURVEY_NAMES, SurveyFrame, advance_survey, save_lines, survey_script
 from .tabs.survey import SurveyHunt, SurveySave
@@ -66,6 +66,7 @@ class SurveyWorkbench(Bench[SurveyFrame]):
         """The Python that reproduces `vetted`."""
         return survey_script(self._state.frame)
 
+    @shows_names(SURVEY_NAMES)
     def update(self, **changes: Any) -> None:
         """Change anything that a control can. If the change is refused, nothing has changed.
 
@@ -80,6 +81,17 @@ class SurveyWorkbench(Bench[SurveyFrame]):
         hunt_band, log, kinds, fold, order
             The options of the Hunt panel.
         panel : "hunt" or "save"
+            The tab to show.
+
+        Examples
+        --------
+        >>> import linehunt as lh
+        >>> run = lh.survey(lh.simulate(blocks=32, sample_rate=250).recording, fftlength=16)
+        >>> bench = lh.explore(run)
+        >>> bench.update(vetted=run.select(kind="harmonic").lines, hunt_band=(40, 110))
+        >>> {line.kind for line in bench.vetted.lines}
+        {'harmonic'}
+        >>> bench.close()
         """
         check_names(changes, SURVEY_NAMES)
         self._apply(changes)
@@ -97,12 +109,23 @@ class SurveyWorkbench(Bench[SurveyFrame]):
         Parameters
         ----------
         lines : path
+            Where to write them.
         format : "csv", "known-lines" or "notch"
             As for `lh.write_lines`.
         all_lines : bool
             Write the other lines too.
         overwrite : bool
             Replace a file that exists. The survey and the known lines are never replaced.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import linehunt as lh
+        >>> run = lh.survey(lh.simulate(blocks=32, sample_rate=250).recording, fftlength=16)
+        >>> bench = lh.explore(run, vetted=[run.line(1)])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     bench.save(pathlib.Path(folder, "vetted.txt"), format="known-lines")
+        >>> bench.close()
         """
         save_lines(self._state, lines, format, all_lines, overwrite)
 

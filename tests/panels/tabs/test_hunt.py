@@ -59,7 +59,7 @@ def test_the_table_shows_the_figure_that_the_threshold_acts_on(explore, user):
     hunt = bench.hunt
 
     def first_figure():
-        return hunt.table.columns[hunt.table.priorities[3][0]]["title"]
+        return hunt.table.columns[hunt.table.priorities[2][0]]["title"]
 
     assert first_figure() == "Total SNR" and "Total SNR ≥" in hunt.alarms.value
     titles = ("q", "Verdict", "Best stretch SNR")

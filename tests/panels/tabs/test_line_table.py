@@ -7,7 +7,7 @@ TEETH = 31.3 + 7 * np.arange(12)
 
 def test_a_comb_folds_into_one_row(explore, user, tones):
     bench = explore(tones(*TEETH, 201.9), hz=TEETH[3])
-    assert user.column(bench, "Verdict") == ["≡ comb", "■ steady"]
+    assert user.column(bench, "Verdict") == ["≡ comb", "□ steady"]
     assert "12 teeth" in bench.hunt.card.why.value
     rings = [line for line in bench.hunt.ax.lines if line.get_color() == style.INK]
     assert any(line.get_xdata() == pytest.approx(TEETH, abs=0.02) for line in rings)
@@ -17,9 +17,11 @@ def test_a_comb_folds_into_one_row(explore, user, tones):
 
 def test_a_second_record_shows_what_is_new_and_gone(explore, user, tones):
     bench = explore(tones(77.7, 133.1), compare=tones(77.7, 201.9, seed=1))
-    assert user.column(bench, "Verdict") == ["■ steady", "■ steady", "× gone"]
+    assert user.column(bench, "Verdict") == ["□ steady", "□ steady", "× gone"]
     assert user.column(bench, "Notes")[:2] == ["", "new"]
     assert [round(line.frequency, 1) for line in bench.changes.gone] == [201.9]
+    bench._state.status.chips.press("1 new, 1 gone, 0 changed")
+    assert user.column(bench, "Verdict") == ["□ steady", "× gone"]
     bench.update(compare=None)
     assert bench.changes is None
 
@@ -35,3 +37,8 @@ def test_a_folded_comb_hides_no_tooth_that_is_removed_or_new(explore, user, tone
     bench.update(compare=None, remove=list(TEETH))
     (notes,) = user.column(bench, "Notes")
     assert notes.startswith("removed; ") and notes.endswith("12 teeth")
+
+
+def test_a_marker_is_filled_if_its_line_is_removed_as_on_the_plot(explore, user, tones):
+    bench = explore(tones(77.7, 133.1), remove=[133.1])
+    assert user.column(bench, "Verdict") == ["□ steady", "■ steady"]

@@ -191,3 +191,16 @@ def test_either_polarisation_of_a_template_can_be_injected(bench, data_dir, user
         waveform = bench.tune.prepare(bench._state.frame).signal.waveform
         opened = waveform.opened(bench.result.recording).recording
         np.testing.assert_array_equal(opened.samples, template.samples)
+
+
+def test_tune_says_so_if_the_signal_makes_the_line_stay(explore, scene):
+    s = scene(seconds=64)
+    line = s.wave(2.3 * s.supply, 15)
+    bench = explore(s.noise + s.hum() + line, s.rate, panel="tune", line=2.3, tone_amplitude=0.01)
+    assert bench.line.removed and "has no effect" not in bench.tune.why.value
+    bench.update(signal="waveform", waveform=-line, signal_snr=15)  # it cancels the line
+    assert "left in" in bench.tune.outcome.value and "has no effect" in bench.tune.why.value
+    bench.update(panel="hunt")
+    bench.hunt.card.verdict.label = "Remove"
+    bench.update(panel="tune")
+    assert "has no effect" not in bench.tune.why.value

@@ -25,9 +25,14 @@ def test_each_warning_leads_to_its_lines(bench, user):
         assert len(bench.hunt.table.rows) == len(bench.result.lines)
 
 
-def test_a_warning_about_no_line_is_shown_whole_and_names_controls(explore, tones):
-    notes = explore(tones(77.7))._state.status.notes.value
+def test_a_warning_about_no_line_opens_and_closes_and_names_controls(explore, tones):
+    status = explore(tones(77.7))._state.status
+    assert not status.notes.value
+    status.chips.press("No supply found")
+    notes = status.notes.value
     assert "“Supply”" in notes and "“Witness”" in notes and "=" not in notes
+    status.chips.press("No supply found")
+    assert not status.notes.value
 
 
 def test_each_choice_in_force_is_shown_and_can_be_dropped(explore, three_locked, user):

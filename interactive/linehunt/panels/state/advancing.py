@@ -3,8 +3,6 @@
 Each stage reuses what the last frame had, as far as that still holds.
 """
 
-import difflib
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,15 +37,6 @@ FILE_OPTIONS = (
     "signal_at",
 )
 LONG_RECORD = 600.0  # seconds; a longer record's periodogram is a solid block of ink
-
-
-def check_names(changes: dict[str, Any], names: Sequence[str]) -> None:
-    """Refuse a change that has none of the `names`."""
-    for name in changes:
-        if name not in names:
-            near = difflib.get_close_matches(name, names, n=1)
-            hint = f"did you mean {near[0]}?" if near else f"choose from {', '.join(names)}"
-            raise LinehuntError(f"there is no setting {name!r}; {hint}")
 
 
 def advance(old: Frame | None, changes: dict[str, Any], progress: Progress | bool | None) -> Frame:

@@ -3,15 +3,16 @@
 Nothing here is computed again. A change only labels the lines, marks them, or moves the view.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ... import files
 from ...errors import LinehuntError
 from ...hunting.line import Line
+from ...hunting.naming import place
 from ...plots.style import choice, within
 from ...progress import Progress
 from ...surveys import Survey, read_survey
@@ -30,12 +31,16 @@ SURVEY_NAMES = ("vetted", "causes", "known_lines", "run", *SELECTING_NAMES, *OPT
 
 @dataclass(frozen=True, eq=False)
 class SurveyInputs:
-    """What Undo brings back. The `vetted` lines and the `causes` go by each line's `place`."""
+    """What Undo brings back. The `vetted` lines and the `causes` go by each line's `place`.
+
+    `lost_marks` tells of the marks of a stored session whose lines the survey no longer lists.
+    """
 
     survey: Survey
     known: KnownLines = field(default_factory=KnownLines)
     vetted: tuple[float, ...] = ()
     causes: Mapping[float, str] = field(default_factory=dict)
+    lost_marks: tuple[str, ...] = ()
 
     @cached_property
     def labelled(self) -> Survey:
@@ -43,8 +48,8 @@ class SurveyInputs:
         survey = self.survey.labelled(self.known.lines) if self.known.lines else self.survey
         if not self.causes:
             return survey
-        causes = {line_at(survey.lines, where): cause for where, cause in self.causes.items()}
-        return survey.annotated(causes)
+        with_cause = lines_at(survey.lines, self.causes)
+        return survey.annotated({line: self.causes[place(line)] for line in with_cause})
 
     @property
     def known_lines(self) -> Path | None:
@@ -58,11 +63,43 @@ class SurveyInputs:
 
     def __reduce__(self) -> tuple:
         """A stored session names the survey's file, and reads it again."""
-        return _read_again, (self.survey.source, self.known, self.vetted, self.causes)
+        marked = lines_at(self.survey.lines, [*self.vetted, *self.causes])
+        marks = [
+            _Mark(line.frequency, place(line) in self.vetted, self.causes.get(place(line), ""))
+            for line in marked
+        ]
+        return _read_again, (self.survey.source, self.known, marks)
 
 
-def _read_again(path: Path, *marks: Any) -> SurveyInputs:
-    return SurveyInputs(read_survey(path), *marks)
+class _Mark(NamedTuple):
+    """What the user has noted of the line at a frequency."""
+
+    hz: float
+    is_vetted: bool
+    cause: str
+
+
+def _read_again(path: Path, known: KnownLines, marks: Sequence[_Mark]) -> SurveyInputs:
+    """Give each mark to its line, which has moved a little if files have been added since."""
+    survey = read_survey(path)
+    vetted = []
+    causes = {}
+    lost = []
+    for mark in marks:
+        line = survey.line(hz=mark.hz) if survey.lines else None
+        if line is None or not _covers(line, mark.hz, survey):
+            lost.append(f"{mark.hz:.4f} Hz ({mark.cause or 'vetted'})")
+            continue
+        if mark.is_vetted:
+            vetted.append(place(line))
+        if mark.cause:
+            causes[place(line)] = mark.cause
+    return SurveyInputs(survey, known, tuple(vetted), causes, tuple(lost))
+
+
+def _covers(line: Line, hz: float, survey: Survey) -> bool:
+    margin = line.width + 1 / survey.fftlength
+    return line.band[0] - margin <= hz <= line.band[1] + margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +152,11 @@ class SurveyFrame:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self.inputs.known.notes, *self.data.notes)
+        notes = [*self.inputs.known.notes, *self.data.notes]
+        if self.inputs.lost_marks:
+            lost = ", ".join(self.inputs.lost_marks)
+            notes.append(f"The survey's file has changed, and no longer has your lines at {lost}.")
+        return tuple(notes)
 
     @property
     def in_force(self) -> list[Choice]:
@@ -154,7 +195,7 @@ def advance_survey(
 def _own_causes(survey: Survey, causes: Any) -> dict[float, str]:
     if not isinstance(causes, Mapping):
         raise LinehuntError(f'causes must map lines to text, like {{line: "fan"}}; not {causes!r}')
-    own = {}
+    own: dict[float, str] = {}
     for line, cause in causes.items():
         if cause and str(cause).strip():
             own |= dict.fromkeys(own_places(survey, "causes", line), str(cause).strip())
@@ -177,8 +218,7 @@ def save_lines(
 def survey_script(frame: SurveyFrame) -> str:
     """The Python that gives the survey these labels, and selects the vetted lines."""
 
-    def named(line: Line | None) -> str:
-        assert line is not None
+    def named(line: Line) -> str:
         return f"run.line(hz={float(line.frequency)!r})"
 
     inputs = frame.inputs
@@ -190,8 +230,8 @@ def survey_script(frame: SurveyFrame) -> str:
     statements += labelling("run", inputs.known)
     if inputs.causes:
         statements.append("causes = {")
-        for where, cause in inputs.causes.items():
-            statements.append(f"    {named(line_at(frame.lines, where))}: {cause!r},")
+        for line in lines_at(frame.lines, inputs.causes):
+            statements.append(f"    {named(line)}: {inputs.causes[place(line)]!r},")
         statements += ["}", "run = run.annotated(causes)"]
     statements += ["vetted = run.select([", *(f"    {named(x)}," for x in frame.vetted), "])"]
     return "\n".join(statements)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...hunting.columns import COLUMNS, describe_comb
 from ...hunting.line import Line
 from ...plots.style import describe
-from .line_table import GLYPHS, title_of
+from .line_table import marker, title_of
 
 
 class Description(NamedTuple):
@@ -20,9 +20,7 @@ class Description(NamedTuple):
 
     def as_html(self) -> str:
         line = self.line
-        heading = (
-            f'<b class="lh-{line.kind}">{GLYPHS[line.kind]}</b> <b>{escape(describe(line))}</b>'
-        )
+        heading = f'<b class="lh-{line.kind}">{marker(line)}</b> <b>{escape(describe(line))}</b>'
         figures = "".join(
             f'<div title="{escape(meaning)}"><small>{title}</small>{escape(value)}</div>'
             for title, value, meaning in self._figures()

@@ -9,6 +9,7 @@ from PIL.Image import Image
 
 from ...core.filtering import Scan
 from ...hunting.line import Line
+from ...hunting.naming import place
 from ...plots import catalogue, hunting, style
 from ...plots.style import Range
 from ..state.frame import Frame
@@ -76,7 +77,7 @@ class Hunt(Panel[Frame]):
                 row(self.threshold.box, self.auto, self.alarms).add_class("lh-threshold"),
             ),
             self.plot,
-            row(self.scan_controls, note(f"Filled: removed. {MOUSE_HELP}")),
+            row(self.scan_controls, note(f"Filled markers are removed. {MOUSE_HELP}")),
             row(left, self.card.box).add_class("lh-halves"),
         ]
 
@@ -149,9 +150,7 @@ class Hunt(Panel[Frame]):
             change = frame.changes.describe(line) if frame.changes else ""
             return [mark for mark in (change, "removed" if line.removed else "") if mark]
 
-        self.listing.fill(
-            frame.lines, frame.view, marks, frame.changes.gone if frame.changes else ()
-        )
+        self.listing.fill(frame.lines, frame.view, marks, _gone_lines(frame))
 
     def _explain_threshold(self) -> None:
         """Say which figure the threshold in force acts on, and what noise does at that level."""
@@ -181,6 +180,16 @@ class Hunt(Panel[Frame]):
         nyquist = frame.data.sample_rate / 2
         band = zoomed(self.state.value("hunt_band"), x, nyquist, NARROWEST_ZOOM, frame.view.log)
         self.state.request(hunt_band=band)
+
+
+def _gone_lines(frame: Frame) -> Sequence[Line]:
+    """The earlier record's lines that are gone, unless the table lists lines of another concern."""
+    if frame.changes is None:
+        return ()
+    differing = {place(line) for line in (*frame.changes.new, *frame.changes.changed)}
+    if frame.view.only and set(frame.view.only) != differing:
+        return ()
+    return frame.changes.gone
 
 
 def ring_selected(ax: Axes, line: Line | None, selected: Sequence[Line]) -> None:

@@ -17,16 +17,17 @@ from ..widgets.controls import check, menu, row
 from ..widgets.table import Heading, Table
 from .panel import Panel
 
-GLYPHS = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲", "comb": "≡", "gone": "×"}
+# As on the plots, the marker of a line is filled if the line is removed.
+FILLED = {"harmonic": "●", "locked": "◆", "steady": "■", "unsure": "▲"}
+HOLLOW = {"harmonic": "○", "locked": "◇", "steady": "□", "unsure": "△"}
 VERDICT, NOTES = "kind", "notes"
 # The room that a column needs, in pixels. table.js widens those whose figures need more.
 LETTER = 6.8  # of a title
 AROUND_TITLE = 22  # its margins, and the arrow of a sorted column
 VERDICT_ROOM = 84
-NOTES_ROOM = 68
-LABELS_ROOM = 96  # of the notes, if some line has any
-MORE_FOR_LABELS = 50  # which they claim before any but the most important figure
-LONGEST_TITLE = 12  # letters on one line
+NOTES_ROOM = 80
+MORE_FOR_NOTES = 66  # which they claim before any but the most important figure
+LONGEST_TITLE = 12  # letters on one line, where there is room
 LABELS_NAMED = 2  # in the row of a comb
 
 Marks = Callable[[Line], list[str]]
@@ -40,6 +41,11 @@ def title_of(column: Column) -> str:
     return column.title[0].upper() + column.title[1:]
 
 
+def marker(line: Line) -> str:
+    """The character that looks like a line's marker on the plots."""
+    return FILLED[line.kind] if line.removed else HOLLOW[line.kind]
+
+
 class LineTable:
     """A table with the columns that have these `names`, under its filters."""
 
@@ -47,7 +53,6 @@ class LineTable:
         self._panel = panel
         self._names = [VERDICT, *names, NOTES]
         self._columns = [COLUMNS[name] for name in names]
-        self._has_notes = False
         headings = [
             Heading("Verdict", COLUMNS[VERDICT].meaning, numeric=False),
             *(Heading(title_of(column), column.meaning, numeric=True) for column in self._columns),
@@ -61,7 +66,7 @@ class LineTable:
     def fill(
         self, lines: Sequence[Line], view: View, marks: Marks, gone: Sequence[Line] = ()
     ) -> None:
-        """List the lines that pass the view's filters, and those that are `gone`."""
+        """List the lines that pass the view's filters, and those that are `gone` from the data."""
         only = set(view.only)
         lines = [line for line in lines if view.kinds in ("all", line.kind)]
         lines = [line for line in lines if not only or place(line) in only]
@@ -74,25 +79,14 @@ class LineTable:
                 rows.append(self._row_of_line(line, marked[line]))
             elif line is teeth[0]:
                 rows.append(self._row_of_comb(teeth, marked[line]))
-        if view.kinds == "all" and not only:
+        if view.kinds == "all":
             rows += [self._row_of_gone(line) for line in gone]
-        self._has_notes = bool(gone) or any(_notes(line, marked[line]) for line in lines)
         self.widget.rows = rows
 
     def sync(self, view: View, importance: Sequence[str]) -> None:
         """Set the order and the selection. A narrow table keeps the most important columns."""
-        room = {}
-        for column in self._columns:
-            room[column.name] = AROUND_TITLE + LETTER * min(len(column.title), LONGEST_TITLE)
-        room[VERDICT] = VERDICT_ROOM
-        room[NOTES] = LABELS_ROOM if self._has_notes else NOTES_ROOM
-        names = [VERDICT, "frequency", NOTES, *importance]
-        priorities = [[self._names.index(name), room[name]] for name in names]
-        if self._has_notes:
-            priorities.insert(
-                names.index(importance[0]) + 1, [len(self._names) - 1, MORE_FOR_LABELS]
-            )
-        self.widget.priorities = priorities
+        claims = _claims_for_room(importance)
+        self.widget.priorities = [[self._names.index(name), room] for name, room in claims]
         if view.order == "snr":
             self.widget.order = [self._names.index("total_snr"), "desc"]
         else:
@@ -101,7 +95,6 @@ class LineTable:
             self.widget.selected = [] if view.line is None else [view.line, *view.selected]
 
     def _row(self, kind: str, lines: Sequence[Line], cells: Mapping[str, str]) -> dict[str, Any]:
-        cells = {**cells, VERDICT: f"{GLYPHS[kind]} {kind}"}
         return {
             "kind": kind,
             "keys": [place(line) for line in lines],
@@ -116,7 +109,9 @@ class LineTable:
         if line.comb:
             notes += [mark for mark in marks if mark == "removed"]
             notes.append(f"comb of {_spacing(line.comb)}")
-        return self._row(line.kind, [line], cells | {NOTES: "; ".join(notes)})
+        cells[VERDICT] = f"{marker(line)} {line.kind}"
+        cells[NOTES] = "; ".join(notes)
+        return self._row(line.kind, [line], cells)
 
     def _row_of_comb(self, teeth: list[Line], marks: list[str]) -> dict[str, Any]:
         comb = teeth[0].comb
@@ -127,6 +122,7 @@ class LineTable:
         others = list(dict.fromkeys(note for tooth in teeth for note in _notes(tooth, [])))
         notes = [*marks, *others[:LABELS_NAMED], f"{_spacing(comb)}, {number}"]
         cells = {
+            VERDICT: "≡ comb",
             "frequency": COLUMNS["frequency"].text(teeth[0]),
             "total_snr": COLUMNS["total_snr"].text(comb),
             NOTES: "; ".join(notes),
@@ -134,8 +130,30 @@ class LineTable:
         return self._row("comb", sorted(teeth, key=lambda line: -line.total_snr), cells)
 
     def _row_of_gone(self, line: Line) -> dict[str, Any]:
-        note = f"SNR {COLUMNS['total_snr'].text(line)} in the earlier record"
-        return self._row("gone", [], {"frequency": COLUMNS["frequency"].text(line), NOTES: note})
+        cells = {
+            VERDICT: "× gone",
+            "frequency": COLUMNS["frequency"].text(line),
+            NOTES: f"had SNR {COLUMNS['total_snr'].text(line)}",
+        }
+        return self._row("gone", [], cells)
+
+
+def _claims_for_room(importance: Sequence[str]) -> list[tuple[str, float]]:
+    """The pixels that the columns claim, in the order in which a table grants them.
+
+    A figure first claims room for the longest word of its title, and last for a whole line of it.
+    """
+    figures = ["frequency", *importance]
+    least = []
+    more = []
+    for name in figures:
+        title = COLUMNS[name].title
+        longest_word = max(len(word) for word in title.split())
+        whole_line = max(min(len(title), LONGEST_TITLE), longest_word)
+        least.append((name, AROUND_TITLE + LETTER * longest_word))
+        more.append((name, AROUND_TITLE + LETTER * whole_line))
+    essential = [(VERDICT, VERDICT_ROOM), *least[:2], (NOTES, NOTES_ROOM)]
+    return [*essential, (NOTES, NOTES_ROOM + MORE_FOR_NOTES), *least[2:], *more]
 
 
 def _folded_teeth(marked: Mapping[Line, list[str]]) -> dict[Comb, list[Line]]:

@@ -10,6 +10,11 @@ from ..state.background import Job
 from ..state.signals import Measured, Signal
 from ..widgets.status import in_controls
 
+STAYS_IN = (
+    "With this signal in the data the line is left in, so its n_b has no effect. "
+    "Try a weaker signal, or press Remove on the line's card under Hunt."
+)
+
 
 def window(n_b: int, longest: int) -> str:
     """What an n_b means."""
@@ -18,11 +23,11 @@ def window(n_b: int, longest: int) -> str:
 
 def requirements(now: Sweep, worst: float, keep: float) -> str:
     """The three requirements for the one n_b of a sweep, at which a tone keeps `worst`."""
-    left = f"Line goes: top bin <b>{now.left_db[0]:+.1f} dB</b> over its surroundings"
+    left = f"Line goes: top bin <b>{now.left_db[0]:+.1f} dB</b> (up to {LEFT_DB:+g} is noise)"
     floor = f"Floor stays: <b>{now.floor_db[0]:+z.1f} dB</b>"
     kept = f"Tone kept: <b>{worst:.0%}</b> predicted at worst, if faint"
     return (
-        _requirement(now.line_goes[0], left, f"≤ {LEFT_DB:g} dB")
+        _requirement(now.line_goes[0], left, f"≤ {LEFT_DB:g} dB over its surroundings")
         + _requirement(now.floor_stays[0], floor, f"≥ {FLOOR_DB:g} dB")
         + _requirement(worst >= keep, kept, f"≥ {keep:.0%}")
     )
@@ -55,10 +60,12 @@ def _measured(kind: str, injected: Measured, n_b: int | None) -> str:
     if injected.n_b == n_b:
         return text
     if injected.n_b is None:
-        return f"{text}; with it the line stays in"
-    return f"{text}; with it n_b becomes {injected.n_b}"
+        return f"{text}; with it there, the line is left in"
+    return f"{text}; with it there, n_b becomes {injected.n_b}"
 
 
-def choice(sweep: Sweep, table: Campaign | None) -> str:
+def choice(sweep: Sweep, injected: Measured | None, table: Campaign | None) -> str:
     """Why "auto" chose as it did, and what would serve the signal best."""
+    if injected and injected.n_b is None:
+        return escape(f"{sweep.why} {STAYS_IN}")
     return escape(f"{sweep.why} For the {table.summary}" if table else sweep.why)

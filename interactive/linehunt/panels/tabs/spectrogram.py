@@ -25,6 +25,7 @@ MOST_ROWS = 400
 NARROWEST_ZOOM = 0.1  # seconds, and hertz
 SLIDER_REACH = (-20, 40)  # dB by which the colours can be moved beyond their usual range
 BAR = 92  # pixels on the right for the colour bar
+GAP = 30  # pixels between two pictures, so that the labels of their ticks stay apart
 FFT_LENGTHS = [2.0**power for power in range(-3, 7)]
 HELP = f"{controls.MOUSE_HELP}<br>It zooms frequency, or time when turned over the time axis."
 NEAREST = 20  # lines whose tracks are tried for a click
@@ -67,7 +68,7 @@ class Spectrogram(Panel[Frame]):
             row(
                 line_picker(self),
                 button("Zoom to line", self._to_line),
-                self.tie("band", entry("Band (Hz)", 195, "440 to 455"), read_range, write_range),
+                self.tie("band", entry("Band (Hz)", 195, "all"), read_range, write_range),
                 self.tie("times", entry("Time (s)", 170, "all"), read_range, write_range),
             ),
             self.plot,
@@ -131,7 +132,7 @@ class Spectrogram(Panel[Frame]):
         if count > len(self.axes):
             self.axes.append(self.plot.axes((0.5, 1), left=0, right=BAR))
             self.axes[1].tick_params(labelleft=False)
-            self.plot.place(self.axes[0], (0, 0.5), right=14)
+            self.plot.place(self.axes[0], (0, 0.5), right=GAP)
         elif count < len(self.axes):
             self.plot.data_axes.remove(self.axes[1])
             self.axes.pop().remove()

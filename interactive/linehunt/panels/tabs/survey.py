@@ -8,7 +8,7 @@ from PIL.Image import Image
 
 from ...hunting.line import Comb, Line
 from ...hunting.naming import place
-from ...plots import style, surveys
+from ...plots import catalogue, style, surveys
 from ...plots.style import Range
 from ...progress import Progress
 from ...wording import count
@@ -59,7 +59,7 @@ class SurveyHunt(Panel[SurveyFrame]):
         ]
 
     def draw(self, frame: SurveyFrame) -> None:
-        surveys.spectrum(self.ax, frame.survey, frame.view.hunt_band, log=frame.view.log)
+        catalogue(self.ax, frame.survey, frame.view.hunt_band, log=frame.view.log)
         ring_selected(self.ax, frame.line, frame.selected)
 
     def sync(self, frame: SurveyFrame) -> None:

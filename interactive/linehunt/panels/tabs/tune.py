@@ -94,7 +94,7 @@ class Tune(Panel[Frame]):
         self.readouts = widgets.HTML().add_class("lh-readouts")
         self.why = widgets.HTML(layout={"min_height": "38px"})
         self.steps = StepsEditor(self)
-        protect = entry("Protect (Hz)", 190, "59.3, 238.9")
+        protect = entry("Protect (Hz)", 190, "none")
         self.tie("protect", protect, parsing.read_numbers, parsing.write_numbers)
         keep = self.tie(
             "keep", entry("Keep (%)", 115), _read_share, lambda share: f"{100 * share:g}"
@@ -162,7 +162,11 @@ class Tune(Panel[Frame]):
         self.outcome.value = readouts.outcome(made.signal, slow.injected, made.trial.kept, made.n_b)
         keep = made.result.settings.keep
         self.readouts.value = readouts.requirements(made.now, made.line.worst_retention, keep)
-        self.why.value = readouts.choice(made.sweep, slow.campaign.value if slow.campaign else None)
+        self.why.value = readouts.choice(
+            made.sweep,
+            slow.injected.value if slow.injected else None,
+            slow.campaign.value if slow.campaign else None,
+        )
         self.signal.sync(frame, made.hz, made.signal)
 
     @property

@@ -1,9 +1,11 @@
 """The header above the tabs: what was found, the warnings, the choices in force, and any error.
 
-A warning that concerns some lines is a button, which lists just those in the table. A choice in
-force is a button that drops it.
+A warning is a button, which shows its whole text and lists in the table just the lines that it
+concerns. A choice in force is a button that drops it.
 """
 
+from dataclasses import dataclass, field
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -87,16 +89,25 @@ def _with_control(words: str, parameter: Parameter) -> str:
     return f"{words}set {label} to {parameter.value}" if parameter.value else f"{words}set {label}"
 
 
+@dataclass
+class _Warning:
+    """The notes that share a heading, and the places of the listed lines that they concern."""
+
+    texts: list[str] = field(default_factory=list)
+    places: list[float] = field(default_factory=list)
+
+
 class Status:
     """The header of a state, shared by the workbench and by each panel that is shown alone."""
 
     def __init__(self, state: State) -> None:
         self._state = state
+        self._being_read = ""  # the heading of the open warning, if that concerns no line
         self.headline = widgets.HTML(layout={"flex": "1 1 0"}).add_class("lh-found")
         self.bar = widgets.FloatProgress(max=1, layout={"width": "130px"})
         self.cancel = button("Cancel", state.cancel, "Stop, and keep what is on screen")
         self._busy = row(self.bar, self.cancel)
-        self.chips = Chips(state.request)
+        self.chips = Chips()
         self.notes = widgets.HTML().add_class("lh-notes")
         self.text = widgets.HTML().add_class("lh-status")
         parts = [row(self.headline, self._busy), self.chips, self.notes, self.text]
@@ -122,31 +133,53 @@ class Status:
         frame = self._state.frame
         chips = []
         in_full = []
-        for note in frame.notes:
-            text = in_controls(note)
-            places = _places(note, frame)
-            is_open = bool(places) and set(places) == set(frame.view.only)
-            if places:
-                chips.append(_warning(getattr(note, "heading", "") or text, text, places, is_open))
-            if is_open or not places:
-                in_full.append(f"<li>{escape(text)}</li>")
+        for heading, warning in _warnings(frame).items():
+            if not heading:
+                in_full += warning.texts
+                continue
+            if warning.places:
+                is_open = set(warning.places) == set(frame.view.only)
+            else:
+                is_open = heading == self._being_read
+            if is_open:
+                in_full += warning.texts
+            chips.append(self._chip(heading, warning, is_open))
         for choice in frame.in_force:
-            chips.append(
-                Chip(choice.text, "In force. Click to drop it.", "lh-choice", choice.dropping)
-            )
+            drop = partial(self._state.request, **choice.dropping)
+            chips.append(Chip(choice.text, f"{choice.text}. Click to drop it.", "lh-choice", drop))
         self.headline.value = escape(frame.headline)
         self.chips.show(chips)
-        self.notes.value = "".join(in_full)
+        self.notes.value = "".join(f"<li>{escape(text)}</li>" for text in in_full)
+
+    def _chip(self, heading: str, warning: _Warning, is_open: bool) -> Chip:
+        tip = " ".join(warning.texts)
+        style = "lh-warning lh-open" if is_open else "lh-warning"
+        request = self._state.request
+        if not warning.places:
+            return Chip(heading, tip, style, partial(self._read, "" if is_open else heading))
+        if is_open:
+            list_all = partial(request, only=None)
+            return Chip(heading, "Click to list all lines again.", style, list_all)
+        places = warning.places
+        list_these = partial(request, only=places, line=places[0], kinds="all", panel="hunt")
+        return Chip(heading, f"{tip} Click to list them.", style, list_these)
+
+    def _read(self, heading: str) -> None:
+        self._being_read = heading
+        self._follow()
 
 
-def _places(note: Any, frame: Any) -> list[float]:
-    """The places of the listed lines that a note concerns."""
+def _warnings(frame: Any) -> dict[str, _Warning]:
+    """A frame's notes, by heading. Those with neither a heading nor lines are under a blank one."""
     listed = {line.phase_model for line in frame.lines}
-    return [place(line) for line in getattr(note, "lines", ()) if line.phase_model in listed]
-
-
-def _warning(heading: str, text: str, places: list[float], is_open: bool) -> Chip:
-    if is_open:
-        return Chip(heading, "Click to list all lines again.", "lh-warning lh-open", {"only": None})
-    changes = {"only": places, "line": places[0], "kinds": "all", "panel": "hunt"}
-    return Chip(heading, f"{text} Click to list them.", "lh-warning", changes)
+    warnings: dict[str, _Warning] = {}
+    for note in frame.notes:
+        text = in_controls(note)
+        places = [place(line) for line in getattr(note, "lines", ()) if line.phase_model in listed]
+        heading = getattr(note, "heading", "")
+        if places and not heading:
+            heading = text
+        warning = warnings.setdefault(heading, _Warning())
+        warning.texts.append(text)
+        warning.places += places
+    return warnings

@@ -1,5 +1,5 @@
 // The table of lines, in DataTables. A row has `cells` of text, and the `keys` of its lines.
-// `priorities` lists the columns in order of importance, each with the pixels that it needs.
+// `priorities` lists claims for room in order of importance: a column, and the pixels that it needs.
 
 const ROW = 22; // pixels, as in style.css
 const DIGIT = 7.7; // pixels, in the widest of the usual fonts
@@ -68,22 +68,24 @@ function start(DataTable, model, el) {
   // Show the columns that hold something, as far as there is room. The last takes what is left.
   function fit() {
     const rows = model.get("rows");
-    const widths = [];
+    const widths = new Map();
     let left = body.clientWidth || Infinity;
-    const shown = new Set();
     for (const [i, room] of model.get("priorities")) {
       const longest = rows.reduce((most, row) => Math.max(most, row.cells[i].length), 0);
       if (longest === 0) continue;
       const need = columns[i].type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
-      left -= need;
-      if (left >= 0) shown.add(i);
-      if (i < columns.length - 1) widths[i] = `${need}px`;
+      left -= need - (widths.get(i) ?? 0);
+      if (left < 0) break;
+      widths.set(i, need);
     }
     for (const i of columns.keys())
-      if (table.column(i).visible() !== shown.has(i)) table.column(i).visible(shown.has(i), false);
+      if (table.column(i).visible() !== widths.has(i)) table.column(i).visible(widths.has(i), false);
+    widths.delete(columns.length - 1);
     table.columns.adjust();
-    for (const col of el.querySelectorAll("col"))
-      col.style.setProperty("--lh-room", widths[col.dataset.dtColumn] ?? "auto");
+    for (const col of el.querySelectorAll("col")) {
+      const width = widths.get(Number(col.dataset.dtColumn));
+      col.style.setProperty("--lh-room", width ? `${width}px` : "auto");
+    }
   }
   function fill() {
     table.clear().rows.add(model.get("rows")).draw(false);

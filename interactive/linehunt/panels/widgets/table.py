@@ -30,8 +30,8 @@ class Table(anywidget.AnyWidget):
         The keys of the selected lines. The first leads.
     order : [column, "asc" or "desc"]
     priorities : list of [column, pixels]
-        The room that each column needs. A narrow table leaves out the last ones. The last column
-        may be named again, to claim more.
+        The room that each column needs. A narrow table leaves out the last ones. A column may be
+        named again, to widen it.
     """
 
     _esm = asset("table.js")
