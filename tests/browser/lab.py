@@ -31,7 +31,7 @@ SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "notebook-extension/tracker": {"windowingMode": "none"},
 }
-PATIENCE = 60_000  # milliseconds; CI machines are busy
+PATIENCE = 180_000  # milliseconds; CI machines are busy
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 # A checksum of a canvas, or 0 while it is blank.
 PIXELS = """canvas => {

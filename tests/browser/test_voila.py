@@ -105,7 +105,7 @@ def test_the_kernel_of_a_page_that_never_finishes_loading_is_ended(tmp_path):
     lh.write(tmp_path / "short.hdf5", lh.simulate(blocks=8, sample_rate=500).recording)
     with lab.serving(tmp_path, "-c", impatient, "app", "short.hdf5") as (address, token):
         opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
-        opener.open(f"{address}/?token={token}", timeout=lab.PATIENCE / 1000).read()
+        opener.open(f"{address}/?token={token}", timeout=lab.PATIENCE / 1000).close()
         deadline = time.monotonic() + lab.PATIENCE / 1000
         while "Culling" not in (tmp_path / ".server.log").read_text():
             assert time.monotonic() < deadline
