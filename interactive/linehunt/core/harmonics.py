@@ -20,12 +20,17 @@ from .baseband import LINE_HZ, Baseband, phasor
 from .floor import noise_level
 from .record import Record
 from .reference import Harmonic, Reference, ripple_gain
-from .smoothing import SLOW_RATE, smooth_phase, usual_level
+from .smoothing import CUTOFFS_HZ, SLOW_RATE, smooth_phase, usual_level
 from .window import LEAST_WEIGHT, cached_window
 
-NOISE_HZ = (0.08, 0.8)  # offsets at which noise reaches the phase, less a line's own slow changes
+# Noise shakes the reference if it lies between these distances from a harmonic. Nearer than that
+# lie the line's own slow changes, and what is farther is smoothed away.
+NEAREST_NOISE_HZ = 0.08
+FARTHEST_NOISE_HZ = max(CUTOFFS_HZ)
+
 SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
 SIZE_SNR = 10.0  # at this SNR in a stretch, half of that size's changes are believed
+HAS_DATA = 0.25  # of the full noise; a point with less lies in a gap, or well into a taper
 NEGLIGIBLE = 1e-4  # of the usual precision; a moment with less corrects the reference only in part
 
 
@@ -53,7 +58,7 @@ class HarmonicSeries:
         return self.record.span.folded(self.ks * self.reference.mains)
 
     def amplitude(self, n_b: int) -> np.ndarray:
-        """The paper's a_k, as a sliding mean over 2·n_b + 1 blocks. It is never exactly 0."""
+        """The paper's a_k, as a sliding mean over 2·n_b + 1 blocks. Never 0, so it can divide."""
         window = cached_window(self.band, n_b, self.record.breaks)
         held = np.maximum(window.summed(self.weight).real, LEAST_WEIGHT)
         return window.summed(self.series) / held + 1e-15
@@ -67,8 +72,10 @@ class Measurements:
     ----------
     snr
         The SNR in one stretch.
-    measured_size, size
-        |z_k(t)| as measured, and as far as it can be believed at this SNR.
+    raw_size
+        The modulus |a_k(t)| of its amplitude, measured over a few seconds. It includes noise.
+    size
+        The same, drawn towards its usual value where the SNR is too low to believe the changes.
     residual
         z_k(t) less what is expected, turned so that its amplitude is real. The real part is its
         change of size. The imaginary part is its size times its error in phase.
@@ -82,7 +89,7 @@ class Measurements:
 
     harmonics: HarmonicSeries
     snr: np.ndarray
-    measured_size: np.ndarray
+    raw_size: np.ndarray
     size: np.ndarray
     residual: np.ndarray
     noise: np.ndarray
@@ -140,33 +147,36 @@ def measure_harmonics(
     # Turned so that the amplitude is real, a change of size is real and one of phase imaginary.
     residual = harmonics.series * (amplitude.conj() / usual_size) - expected
 
-    around = (offsets > 0) & (offsets < SLOW_RATE / 3)  # the bin at 0 holds only rounding
+    # The bin at 0 holds only rounding, and the grid's band fades out towards its edges.
+    around = (offsets > 0) & (offsets < SLOW_RATE / 3)
     noise = noise_level(band.periodogram(residual)[:, around]) + record.floor.least
     noise = np.maximum(noise, least_noise)
     # Each break frees a further phase, which gains 2 in SNR² from noise alone.
     total_snr_squared = 2 * np.mean(expected, axis=1) ** 2 / noise - 2 * len(record.breaks)
     snr = np.sqrt(np.maximum(total_snr_squared, 0) / len(record.stretches))
 
-    measured_size = np.abs(harmonics.amplitude(SIZE_N_B))
+    raw_size = np.abs(harmonics.amplitude(SIZE_N_B))
     believed = (snr**2 / (snr**2 + SIZE_SNR**2))[:, None]
-    size = usual_size + believed * (measured_size - usual_size)
+    size = usual_size + believed * (raw_size - usual_size)
     unexplained = band.periodogram(residual + expected - harmonics.weight * size)
     stray_power = (unexplained[:, offsets < LINE_HZ] - noise[:, None]).sum(axis=1)
 
     # Whatever is added to a harmonic shakes its size as much as its phase. So the size measures
     # the noise in the phase, without being fooled by the supply's own wander.
-    counts = (offsets > NOISE_HZ[0]) * ripple_gain(offsets, NOISE_HZ[1])
-    size_noise = band.periodogram(residual.real) @ (counts / counts.sum()).astype(np.float32)
+    bin_weights = (offsets > NEAREST_NOISE_HZ) * ripple_gain(offsets, FARTHEST_NOISE_HZ)
+    bin_weights = (bin_weights / bin_weights.sum()).astype(np.float32)
+    size_noise = band.periodogram(residual.real) @ bin_weights
+    phase_noise = np.maximum(noise, 2 * size_noise)  # the real part holds half of the noise
 
     low_pass = np.exp(-((band.offsets / LINE_HZ) ** 2)).astype(np.float32)
     smooth = fft.ifft(fft.fft(harmonics.series) * low_pass)
     return Measurements(
         harmonics=harmonics,
         snr=snr,
-        measured_size=measured_size,
+        raw_size=raw_size,
         size=size,
         residual=residual,
-        noise=np.maximum(noise, 2 * size_noise),
+        noise=phase_noise,
         power=np.mean(expected**2, axis=1),
         stray_power=np.maximum(stray_power, 0),
         own_phase=np.angle(smooth * amplitude.conj()) / np.float32(harmonics.ks[:, None]),
@@ -186,11 +196,13 @@ def phase_evidence(
     it is on, and its `reasons` are passed on to the user.
     """
     ks, band = measured.harmonics.ks, measured.harmonics.band
+    # This is 1/variance of the imaginary part at one point. A point has the noise of all the bins
+    # together, and half of that is imaginary. Padding has diluted the bins by the span's duty.
     inverse_variance = 2 * band.span.duty / (band.size * measured.noise)
     size = measured.harmonics.weight * measured.size * counted
     weights = used * inverse_variance * ks**2 * (measured.power / share_on)
     agreement = measured.agreement(share_on)
-    has_data = band.noise > 0.25
+    has_data = band.noise > HAS_DATA
     times = band.times[has_data]
 
     results = []
@@ -234,12 +246,11 @@ def correct_reference(
     record: Record,
     reference: Reference,
     by_record: Sequence[Sequence[HarmonicEvidence]],
-    longest_silence: float = np.inf,
 ) -> list[Reference]:
     """Add the measured error to a reference, and smooth it again.
 
     `by_record` has the harmonics of each of some simultaneous records. Each gets a reference with
-    the same phase, and with its own harmonics. `longest_silence` is as for `smooth_phase`.
+    the same phase, and with its own harmonics.
     """
     slow = record.span.slow(SLOW_RATE)
     everything = [each for harmonics in by_record for each in harmonics]
@@ -250,12 +261,13 @@ def correct_reference(
         precision = total.precision.astype(float)
         least_precision = NEGLIGIBLE * usual_level(precision)
         error = total.weighted_error / np.maximum(precision, least_precision)
-        reference = smooth_phase(record, before + error, precision, longest_silence=longest_silence)
+        reference = smooth_phase(record, before + error, precision)
     correction = (reference.on_grid(slow) - before).astype(np.float32)
     total_weight = sum(each.harmonic.weight for each in everything) or 1
 
     references = []
     for harmonics in by_record:
+        # Each harmonic's own phase is kept as a difference from the reference, which has moved.
         own_correction = correction[np.searchsorted(slow.times, harmonics[0].harmonic.times)]
         updated = tuple(
             replace(

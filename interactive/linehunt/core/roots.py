@@ -11,6 +11,7 @@ from scipy import fft, ndimage
 
 from .baseband import Baseband, power
 from .harmonics import (
+    HAS_DATA,
     HarmonicSeries,
     correct_reference,
     demodulate_harmonics,
@@ -29,27 +30,30 @@ STEPS = 5  # of coherent line removal; each lets higher harmonics join, and few 
 class SmoothedLine(NamedTuple):
     """A harmonic's demodulated `series`, smoothed by a Gaussian of so many `seconds`.
 
-    `weight` is the grid's weight, smoothed alike. `snr` is the series' power over the noise at
-    each point, and 0 where the point does not count.
+    `weight` is the grid's weight, smoothed alike. `height` is the series' power over the noise's
+    at each point, which is half of its SNR². It is 0 where the point does not count.
     """
 
     series: np.ndarray
     weight: np.ndarray
-    snr: np.ndarray
+    height: np.ndarray
     seconds: float
 
 
 def reference_from_harmonics(
     record: Record, mains: float, ks: np.ndarray, wander: float
 ) -> Reference:
-    """The whole of section IV: the root of the clearest of the harmonics `ks`, refined on all."""
+    """The whole of section IV: the root of the clearest of the harmonics `ks`, refined on all.
+
+    The supply lies near `mains`, and strays from its usual frequency by `wander`, both in hertz.
+    """
     reference = _root_of_clearest(record, _usual_frequency(record, mains, ks, wander), ks, wander)
     slow = record.span.slow(SLOW_RATE)
     for _ in range(STEPS):
         band, series = demodulate_harmonics(record, reference, ks)
         series = band.downsample(series, slow)
         harmonics = HarmonicSeries(record, reference, ks, series, slow.weight[None])
-        constant = harmonics.amplitude(n_b=slow.size)
+        constant = harmonics.amplitude(n_b=record.span.blocks)
         measured = measure_harmonics(harmonics, constant, record.floor(harmonics.hz))
         evidence = phase_evidence(measured, np.ones(len(ks), bool), ["you named it"] * len(ks))
         (reference,) = correct_reference(record, reference, [evidence])
@@ -63,10 +67,10 @@ def smooth_line(
     span = record.span
     gain = np.exp(-2 * (np.pi * seconds * band.offsets) ** 2)
     smooth, weight = fft.ifft(fft.fft([series, band.weight]) * gain)
-    # The Gaussian passes the noise of 1 / (2·√π·seconds) hertz.
-    noise = float(record.floor(span.folded(hz))) / (span.bin_hz * span.duty * 2 * np.sqrt(np.pi))
-    snr = power(smooth) * seconds / noise * (band.noise > 0.25)
-    return SmoothedLine(smooth, weight, snr, seconds)
+    noise_in_a_hertz = float(record.floor(span.folded(hz))) / (span.bin_hz * span.duty)
+    passed_hz = 1 / (2 * np.sqrt(np.pi) * seconds)  # the Gaussian's bandwidth for noise
+    height = power(smooth) / (noise_in_a_hertz * passed_hz) * (band.noise > HAS_DATA)
+    return SmoothedLine(smooth, weight, height, seconds)
 
 
 def root_of_harmonic(
@@ -75,7 +79,6 @@ def root_of_harmonic(
     band: Baseband,
     carrier: np.ndarray,
     line: SmoothedLine,
-    longest_silence: float = np.inf,
 ) -> Reference:
     """The reference whose phase is that of one harmonic, unwrapped and divided by k.
 
@@ -84,15 +87,17 @@ def root_of_harmonic(
     slow = record.span.slow(SLOW_RATE)
     phase = np.zeros(slow.size)
     for fine, coarse in zip(pieces(band, record.breaks), pieces(slow, record.breaks), strict=True):
-        counted = fine.start + np.flatnonzero(line.snr[fine])
-        if not len(counted):
+        counted = fine.start + np.flatnonzero(line.height[fine])
+        if not len(counted):  # the line never shows in this piece, so any phase will do
             counted = np.array([fine.start])
         unwrapped = np.unwrap(np.angle(line.series[counted]))
         times = slow.times[coarse]
         phase[coarse] = np.interp(times, band.times[counted], unwrapped)
         phase[coarse] += np.interp(times, band.times, carrier)
-    precision = k**2 * np.interp(slow.times, band.times, line.snr) * slow.step / line.seconds
-    return smooth_phase(record, phase / k, precision, CUTOFFS_HZ[-1:], longest_silence)
+    # The root has 1/k of the line's error in phase, which is independent once in `line.seconds`.
+    precision = k**2 * np.interp(slow.times, band.times, line.height) * slow.step / line.seconds
+    # The line has been smoothed already, so only the highest cutoff is tried.
+    return smooth_phase(record, phase / k, precision, cutoffs=(max(CUTOFFS_HZ),))
 
 
 def _usual_frequency(record: Record, mains: float, ks: np.ndarray, wander: float) -> float:
@@ -105,6 +110,7 @@ def _usual_frequency(record: Record, mains: float, ks: np.ndarray, wander: float
         first = min(int(k * trials[0] / bin_hz), last - 1)
         hz = np.arange(first, last) * bin_hz
         height = power(record.spectrum[first:last]) / record.floor(hz)
+        # Harmonic k is spread over k times the wander, so its bins are gathered first.
         height = ndimage.gaussian_filter1d(height, k * wander / 4 / bin_hz)
         # With logarithms, many harmonics outvote one loud line that is none.
         score += np.log1p(np.interp(k * trials, hz, height))
@@ -117,7 +123,8 @@ def _root_of_clearest(record: Record, mains: float, ks: np.ndarray, wander: floa
 
     def smoothed(k: int) -> SmoothedLine:
         series = band.demodulate(record.spectrum, k * mains, band.tone(k * mains))
+        # A Gaussian of this length passes k times the wander, and little more.
         return smooth_line(record, band, series, k * mains, seconds=1 / (2 * np.pi * k * wander))
 
-    k = max(ks.tolist(), key=lambda k: np.median(smoothed(k).snr[band.usable]))
+    k = max(ks.tolist(), key=lambda k: np.median(smoothed(k).height[band.usable]))
     return root_of_harmonic(record, k, band, band.tone(k * mains), smoothed(k))

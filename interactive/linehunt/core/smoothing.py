@@ -8,17 +8,21 @@ import numpy as np
 from scipy import linalg, special
 from scipy.interpolate import CubicSpline
 
-from .baseband import Baseband
 from .record import Record
-from .reference import Reference, Spans
-from .runs import outside, runs
+from .reference import Reference
+from .runs import merged
 from .window import pieces
 
 SLOW_RATE = 4.0  # samples a second: enough once a harmonic's wander has been taken out
 CUTOFFS_HZ = tuple(np.geomspace(0.03, 0.8, 9).tolist())  # bandwidths tried for the supply's phase
 PENALTY = 3.0  # χ² that a degree of freedom must gain; 2 is unbiased, but errs towards noise
-HOPELESS = 30.0  # χ² by which a fit is worse than the best, if its share is under a millionth
+HOPELESS = 30.0  # a fit whose χ² is so much worse than the best has a share under a millionth
 STRAYS_HZ = 0.3  # where the data say nothing, the frequency is expected this near to its mean
+
+# In a long hole the data have no weight, and rounding would make the equations singular.
+# So every point gets these shares of the usual weight, and of the equations' largest term.
+LEAST_OF_WEIGHT = 1e-7
+LEAST_OF_MATRIX = 1e-13
 
 
 def smooth_phase(
@@ -26,7 +30,6 @@ def smooth_phase(
     phase: np.ndarray,
     precision: np.ndarray,
     cutoffs: tuple[float, ...] = CUTOFFS_HZ,
-    longest_silence: float = np.inf,
 ) -> Reference:
     """The reference that best fits a noisy `phase`, given its inverse variance `precision`.
 
@@ -35,17 +38,18 @@ def smooth_phase(
     the weights exp(−error/2). Nearly always one takes all the weight. Where two are about as good
     both count, so that a slight change of the data makes only a slight change of the reference.
 
-    It does not reach across a break. Where the precision is 0 for more than `longest_silence`
-    seconds, the supply counts as unknown.
+    The smoother bridges moments whose precision is 0, but does not reach across a break.
     """
     slow = record.span.slow(SLOW_RATE)
     parts = pieces(slow, record.breaks)
     smoother = _Smoother(phase, precision, parts, slow.step)
 
-    tried, errors, fits = [], [], []
+    tried: list[float] = []
+    errors: list[float] = []
+    fits: list[np.ndarray] = []
     for cutoff in sorted(cutoffs, reverse=True):
         residual = smoother.residual(cutoff)
-        misfit = precision @ residual**2
+        misfit = float(precision @ residual**2)
         if errors and misfit > min(errors) + HOPELESS:
             break  # a lower cutoff can only fit worse
         tried.append(cutoff)
@@ -54,10 +58,12 @@ def smooth_phase(
     shares = special.softmax(-np.array(errors) / 2)
     smooth = shares @ np.array(fits)
 
+    rate = record.span.rate
+    segments = merged(list(record.quality.segments))
     return Reference(
         splines=tuple(CubicSpline(slow.times[part], smooth[part]) for part in parts),
         breaks=record.breaks,
-        known_spans=_known_spans(record, slow, precision > 0, longest_silence),
+        known_spans=tuple((float(first / rate), float(last / rate)) for first, last in segments),
         stretches=record.stretches,
         cutoff=float(np.exp(shares @ np.log(tried))),
     )
@@ -92,8 +98,9 @@ class _Smoother:
         mean_turn = np.average(np.diff(phase), weights=pair_weight + 1e-12)
         wander = phase - mean_turn * np.arange(len(phase))
 
-        self.roughness = _SquaredDifferences(wander, piece, [1, -3, 3, -1])
-        self.straying = _SquaredDifferences(wander, piece, [1, -1, 0, 0])
+        self.roughness = _SquaredDifferences(wander, piece, [1, -3, 3, -1])  # third differences
+        self.straying = _SquaredDifferences(wander, piece, [1, -1, 0, 0])  # first: the frequency
+        # Straying by STRAYS_HZ for one step costs 1 in χ².
         self.straying_cost = 1 / (usual_precision * (2 * np.pi * STRAYS_HZ * step) ** 2)
 
     def residual(self, cutoff: float) -> np.ndarray:
@@ -102,15 +109,19 @@ class _Smoother:
         The equations are solved for this and not for the smooth part, since their rounding is in
         proportion to the solution. The residual is a few milliradians, and the phase is hundreds.
         """
+        # A third difference has the gain (2·sin(π·f·step))³, so the smoother's is ½ at the cutoff.
         stiffness = (2 * np.sin(np.pi * cutoff * self.step)) ** -6
         matrix = stiffness * self.roughness.matrix + self.straying_cost * self.straying.matrix
         pull = stiffness * self.roughness.gradient + self.straying_cost * self.straying.gradient
-        # Every point gets a little weight, or rounding would leave a long hole unsolvable.
-        matrix[0] += self.weight + 1e-7 + 1e-13 * matrix[0].max()
+        diagonal = matrix[0]
+        diagonal += self.weight + LEAST_OF_WEIGHT + LEAST_OF_MATRIX * diagonal.max()
         return linalg.solveh_banded(matrix, pull, overwrite_ab=True, lower=True, check_finite=False)
 
     def freedom(self, cutoff: float) -> float:
-        """The number of free values in a fit: its bandwidth times the seconds with data."""
+        """The number of free values in a fit: its bandwidth times the seconds with data.
+
+        The smoother's gain is 1 / (1 + (f/cutoff)⁶), whose integral over all f is cutoff·2π/3.
+        """
         seconds = np.minimum(self.weight, 1).sum() * self.step
         return float(2 * np.pi / 3 * cutoff * seconds)
 
@@ -119,7 +130,7 @@ class _SquaredDifferences:
     """The sum of the squared differences of a series x within each piece, written as xᵀ·A·x.
 
     `stencil` has the four factors of one difference. `matrix` is A in banded form, and `gradient`
-    is A·x for the `series` given.
+    is A·x for the `series` given. In banded form, row j holds the j-th diagonal below the main one.
     """
 
     def __init__(self, series: np.ndarray, piece: np.ndarray, stencil: list[int]) -> None:
@@ -130,14 +141,3 @@ class _SquaredDifferences:
             row[: len(piece) - lag] = np.convolve(within_piece, taps[: 4 - lag] * taps[lag:])
         differences = within_piece * np.correlate(series, taps)
         self.gradient = np.convolve(differences, taps)
-
-
-def _known_spans(record: Record, slow: Baseband, measured: np.ndarray, longest: float) -> Spans:
-    """The record's segments, less the spans over `longest` seconds with nothing `measured`."""
-    span = record.span
-    sample = np.clip(np.append(slow.times, np.inf) * span.rate, 0, span.size).astype(int)
-    silences = [(sample[first], sample[last]) for first, last in runs(~measured)]
-    silences = [(first, last) for first, last in silences if last - first > longest * span.rate]
-    unused = outside(list(record.quality.segments), span.size)
-    known = outside(silences + unused, span.size) or record.quality.segments
-    return tuple((float(first / span.rate), float(last / span.rate)) for first, last in known)

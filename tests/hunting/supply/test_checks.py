@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from linehunt.core.smoothing import CUTOFFS_HZ, SLOW_RATE, smooth_phase
 from linehunt.hunting.supply.finding import complete_reference, find_supply
+from linehunt.hunting.supply.grids import frequencies_differ
 from linehunt.hunting.supply.jumps import with_jumps
 from linehunt.hunting.supply.notes import notes_on_checks
 from linehunt.hunting.supply.slips import find_slips
@@ -153,3 +154,26 @@ def test_a_jump_must_show_in_more_than_the_loudest_harmonic(hum):
         [30], abs=0.2
     )
     assert jumps(data.x + 10 * np.cos(data.phase + 0.9 * (data.t > 30))) == ()
+
+
+def test_a_wandering_motor_off_nominal_loses_to_a_grid_that_holds_still(hum):
+    grid = hum(25, hz=60, lines=(2, 4, 8), level=1, wander=0)
+    motor = hum(25, hz=51.1, lines=(1, 3, 4, 8), level=0.3, wander=0.03, seed=1)
+    assert supply_of(motor.x, 1000).mains == pytest.approx(51.1, abs=0.05)
+    assert supply_of(grid.x + motor.lines, 1000).mains == pytest.approx(60, abs=0.01)
+
+
+@pytest.mark.parametrize("apart", [0, 0.02, 0.05, 1])
+def test_supplies_differ_even_by_whole_cycles_in_the_time_that_is_counted(hum, apart):
+    one, other = (
+        supply_of(hum(rate=500, hz=hz, lines=(1, 2, 3)).x, 500) for hz in (50, 50 + apart)
+    )
+    assert frequencies_differ(one, other) == (apart > 0)
+
+
+def test_reversing_or_shortening_a_record_leaves_the_harmonics_as_they_are(hum):
+    data = hum(40, rate=2000, lines=(2, 3, 5, 11), level=0.5)
+    samples = data.x + 0.05 * np.cos(data.phase)
+    weights = supply_of(samples, 2000).weights
+    for changed in (samples[1:], samples[100:], samples[::-1], 1e-21 * samples):
+        assert supply_of(changed, 2000).weights == pytest.approx(weights, abs=0.01)

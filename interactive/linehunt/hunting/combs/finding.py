@@ -1,4 +1,4 @@
-"""Taking the combs out of a hunt's lines and peaks, the plainest first.
+"""Taking the combs out of a hunt's lines and peaks, those with most teeth first.
 
 A comb of steady lines is even in hertz: that is the frame "clock". One that follows the supply is
 even in q, the frame "supply". Both frames are searched, and a point is a tooth of one comb at most.
@@ -16,7 +16,8 @@ from .pairs import PAIRED_SNR, Pairs, all_pairs, passing_pairs
 from .points import Points
 from .teeth import Teeth, fit_grid, grow_comb
 
-FEWEST = 4  # teeth, by weight; three are a line with its sidebands, and noise may add a faint one
+FEWEST = 4  # teeth, a faint one counting for less; three are a line with its sidebands
+RETRIED = 200  # of the best pairs at a time, which are tried again once a comb has been taken
 CLOSEST = 4  # bins between two teeth; closer ones are a line's skirts
 KINDS = {"clock": ("steady", "unsure"), "supply": ("locked", "unsure")}  # that may be teeth
 NOISE_ERROR = 0.6  # of a peak's place, in its widths over its SNR: about Cramér and Rao's bound
@@ -65,8 +66,8 @@ def found_combs(
         for frame in stale:
             report(len(combs) / (len(combs) + 1))
             frame.search()
-        while plainest := _plainest(frames):
-            frame, teeth = plainest
+        while fullest := _fullest(frames):
+            frame, teeth = fullest
             if comb := frame.comb(teeth, faint):
                 combs.append(comb)
             teeth_hz = frame.hz[teeth.indices]
@@ -77,10 +78,11 @@ def found_combs(
     return tuple(combs)
 
 
-def _plainest(frames: list["_Frame"]) -> tuple["_Frame", Teeth] | None:
+def _fullest(frames: list["_Frame"]) -> tuple["_Frame", Teeth] | None:
     """Of each frame's next comb, the one with most teeth.
 
-    If the supply wandered too little to tell, both frames show one comb, and the first has it.
+    If the supply wandered too little to tell, both frames show one comb, and the clock has it:
+    that frame comes first, and the teeth are rounded to a whole number so that the two tie.
     """
     found = [(frame, teeth) for frame in frames if (teeth := frame.next_comb())]
     return max(found, key=lambda pair: round(pair[0].weight(pair[1])), default=None)
@@ -120,8 +122,10 @@ class _Frame:
         self.places = places[order]
         self.hz = self.places * self.unit_hz
         self.variance = (errors[order] / self.unit_hz) ** 2
+        # A line is marked by an infinite SNR, and is kept under its index among the sorted places.
         self.snr = np.append(np.full(len(lines), np.inf), peak_snr)[order]
-        self.lines = {int(i): lines[order[i]] for i in np.flatnonzero(order < len(lines))}
+        new_index = np.argsort(order)
+        self.lines = dict(zip(new_index[: len(lines)].tolist(), lines, strict=True))
         self.free = np.ones(len(places), bool)
         self.needs_search = True
         self.pairs: Pairs | None = None  # that passed the last search, as indices of `places`
@@ -138,24 +142,30 @@ class _Frame:
 
     def next_comb(self) -> Teeth | None:
         """The comb of the best pair that still passes, now that other combs' teeth are taken."""
-        while self.pairs is not None:
-            pairs = self.pairs.select(self.free[self.pairs.low] & self.free[self.pairs.high])
-            if not len(pairs.low):
-                break
-            free = np.flatnonzero(self.free)
-            points = self._points(free)
+        free = np.flatnonzero(self.free)
+        if self.pairs is None or len(free) < FEWEST:
+            return None
+        points = self._points(free)
+        pairs = self.pairs.select(self.free[self.pairs.low] & self.free[self.pairs.high])
+        while len(pairs.low):
+            # Only the best are tried again, or the time would grow as the square of the combs.
+            best = pairs.select(slice(RETRIED))
             among_free = Pairs(
-                free.searchsorted(pairs.low), free.searchsorted(pairs.high), pairs.needs
+                free.searchsorted(best.low), free.searchsorted(best.high), best.needs
             )
             passing = passing_pairs(points, among_free)
             if not len(passing.low):
-                break
-            self.pairs = Pairs(free[passing.low], free[passing.high], passing.needs)
-            numbers, indices = grow_comb(points, passing.low[0], passing.high[0])
+                pairs = pairs.select(slice(RETRIED, None))
+                continue
+            low, high = passing.low[0], passing.high[0]
+            numbers, indices = grow_comb(points, low, high)
             teeth = Teeth(numbers, free[indices])
             if self.weight(teeth) >= FEWEST:
+                self.pairs = pairs
                 return teeth
-            self.free[self.pairs.low[0]] = False  # it leads to no comb
+            # These points make no comb together, though each may yet be a tooth of another.
+            tried = [free[low], free[high], *teeth.indices]
+            pairs = pairs.select(~(np.isin(pairs.low, tried) & np.isin(pairs.high, tried)))
         self.pairs = None
         return None
 
@@ -219,6 +229,7 @@ def _frequency_error(line: Line) -> float:
 
 def _near(places: np.ndarray, centres: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
     """Which of some sorted places lie within `reach` of any of the `centres`."""
+    # Each centre opens a run of places and closes it. A place is near if some run is open there.
     firsts, lasts = np.searchsorted(places, [centres - reach, centres + reach])
     opened = np.bincount(firsts, minlength=len(places) + 1)
     closed = np.bincount(lasts, minlength=len(places) + 1)

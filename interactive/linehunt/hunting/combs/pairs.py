@@ -15,8 +15,8 @@ PAIRED_SNR = 4.2  # fainter peaks are too many to pair, and serve only as furthe
 MOST_PAIRED = 3000  # peaks of one class and louder; a more crowded class is not paired
 NEIGHBOURS = 24  # above it in its class, with which each point is paired
 SHOWN = 0.6  # the share of a comb's teeth that are expected to show
-STEPS = 48  # teeth predicted from a pair
-GIVE_UP = 6.0  # log odds lost, after which a pair is dropped
+STEPS = 48  # teeth predicted from a pair; a comb that has not passed by then hardly ever does
+GIVE_UP = 6.0  # log odds lost, after which a pair is dropped: seven missing teeth in a row
 
 
 class Pairs(NamedTuple):
@@ -26,8 +26,8 @@ class Pairs(NamedTuple):
     high: np.ndarray
     needs: np.ndarray
 
-    def select(self, which: np.ndarray) -> "Pairs":
-        """Some of the pairs, by a mask or by their indices."""
+    def select(self, which: np.ndarray | slice) -> "Pairs":
+        """Some of the pairs, by a mask, a slice or their indices."""
         return Pairs(self.low[which], self.high[which], self.needs[which])
 
 
@@ -61,7 +61,7 @@ def passing_pairs(points: Points, pairs: Pairs) -> Pairs:
     return pairs.select(passing[np.argsort(-margin[passing], kind="stable")])
 
 
-class _Teeth(NamedTuple):
+class _Prediction(NamedTuple):
     """For each pair, the latest tooth's `place` and the `spacing`, with their errors.
 
     This is the state of a Kalman filter.
@@ -73,7 +73,7 @@ class _Teeth(NamedTuple):
     covariance: np.ndarray
     spacing_variance: np.ndarray
 
-    def advanced(self) -> "_Teeth":
+    def advanced(self) -> "_Prediction":
         """The prediction for the next tooth up."""
         return self._replace(
             place=self.place + self.spacing,
@@ -81,11 +81,11 @@ class _Teeth(NamedTuple):
             covariance=self.covariance + self.spacing_variance,
         )
 
-    def corrected(self, place: np.ndarray, variance: np.ndarray, seen: np.ndarray) -> "_Teeth":
+    def corrected(self, place: np.ndarray, variance: np.ndarray, seen: np.ndarray) -> "_Prediction":
         """The state once the tooth has been `seen` at a `place` with this `variance`."""
         gain = seen / (self.place_variance + variance)
         error = place - self.place
-        return _Teeth(
+        return _Prediction(
             place=self.place + gain * self.place_variance * error,
             spacing=self.spacing + gain * self.covariance * error,
             place_variance=self.place_variance - gain * self.place_variance**2,
@@ -100,7 +100,7 @@ def _best_log_odds(points: Points, pairs: Pairs) -> np.ndarray:
     spacing = points.places[pairs.high] - points.places[pairs.low]
     followed = np.flatnonzero(spacing > points.closest)
     low, high = pairs.low[followed], pairs.high[followed]
-    teeth = _Teeth(
+    teeth = _Prediction(
         place=points.places[high],
         spacing=spacing[followed],
         place_variance=points.variance[high],
@@ -120,5 +120,5 @@ def _best_log_odds(points: Points, pairs: Pairs) -> np.ndarray:
             break
         if len(hopeful) < len(followed):
             followed, log_odds = followed[hopeful], log_odds[hopeful]
-            teeth = _Teeth(*(values[hopeful] for values in teeth))
+            teeth = _Prediction(*(values[hopeful] for values in teeth))
     return best

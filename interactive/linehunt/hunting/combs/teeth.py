@@ -1,8 +1,8 @@
 """From two teeth of a comb to all of them.
 
 An even grid is fitted to the teeth so far, and the points that lie on it are the new teeth. That is
-repeated until they stay the same. The pair may have been several teeth apart, or half a tooth, so
-finer and wider grids are tried too.
+repeated until they stay the same. The pair may have been several teeth apart, or one of it a stray
+line midway between two teeth. So finer and wider grids are tried too.
 """
 
 from typing import NamedTuple
@@ -88,7 +88,8 @@ def _teeth_on(points: Points, grid: Grid) -> Teeth:
 def _likeliest_run(numbers: np.ndarray, log_odds: np.ndarray) -> list[int]:
     """The indices of the teeth that are likeliest together.
 
-    Each adds its `log_odds`, and a step of g numbers has the chance 1/(g·(g + 1)).
+    Each adds its `log_odds`, and a step of g numbers has the chance 1/(g·(g + 1)). Those
+    chances add up to 1, and are what results if the share of teeth that show may be anything.
     """
     if not len(numbers):
         return []
@@ -120,8 +121,10 @@ def _better_spacing(points: Points, grid: Grid, numbers: np.ndarray) -> Grid | N
 
     # A choice is a step and a first tooth, both counted in the numbers of this grid.
     choices = [(1.0, lowest)]
+    # A pair is at most NEIGHBOURS points apart, so it has no more teeth than that between.
     for parts in range(2, min(NEIGHBOURS, int(grid.spacing / points.closest)) + 1):
         choices.append((1 / parts, lowest))
+    # A wider grid must still have three steps, for four teeth.
     for multiple in range(2, min((highest - lowest) // 3, WIDEST) + 1):
         choices += [(multiple, lowest + shift) for shift in range(multiple)]
     step, first = max(choices, key=merit)

@@ -20,22 +20,23 @@ from .harmonics import refine_reference
 from .scoring import (
     CELL_HZ,
     NOMINAL,
+    NOMINAL_HZ,
     SEED_HARMONICS,
     Rank,
     SupplyScore,
-    harmonic_evidence,
+    harmonics_gathered,
     score_supply,
 )
 from .seeds import Seed, find_seeds, reference_from_seed
 from .slips import find_slips
 
-NOMINAL_HZ = 0.2  # a grid spends nearly all its time this close to nominal
 TRIALS = 8  # seeds followed before giving up
 TRIAL_STEPS = 2  # of refinement before a seed is judged; the first lets its harmonics show
-MOST_STEPS = 6  # of refinement on all harmonics; each halves a protected tone's part in the phase
-SETTLED = 0.3  # radians by which a step moves a harmonic, if the next is needless
+MOST_STEPS = 6  # of refinement on all harmonics; one or two are usually enough
+SETTLED = 0.3  # radians; after a step that moves the harmonics by less, no other is needed
 EXPLAINED = 0.95  # the agreement at which a line would only give the same reference again
-TOGETHER = 0.05  # of the time; two references at one frequency for so long are of one grid
+SAME_HZ = CELL_HZ / 4  # two references so near in frequency are following the same lines
+TOGETHER = 0.05  # of the time, for which they must be so near
 CLEARER = 2.0  # times a seed's SNR, from which another harmonic is worth a fresh start
 RESTARTS = 2  # harmonics from which a reference that slips is made again
 
@@ -58,7 +59,7 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
             break
         # A motor can have many harmonics too, so a seed on nominal is always tried.
         on_nominal = any(abs(seed.mains - nominal) <= NOMINAL_HZ for nominal in nominals)
-        if best_score.rank == Rank.WANDERING and not on_nominal:
+        if best_score.rank == Rank.LIKELY and not on_nominal:
             continue
         if any(_explains(reference, seed) for reference in tried):
             continue
@@ -70,7 +71,8 @@ def find_supply(record: Record, mains: float | None) -> Reference | None:
         reference = _from_clearest(record, reference, seed)
         if best is not None and _of_one_grid(best, reference):
             # A slipped cycle mimics a wander, so the rank cannot tell which of the two is right.
-            if harmonic_evidence(reference) > harmonic_evidence(best):
+            # The supply keeps its best score, and the reference that gathers its harmonics best.
+            if harmonics_gathered(reference) > harmonics_gathered(best):
                 best = reference
             best_score = max(best_score, score)
         elif score > best_score:
@@ -119,14 +121,15 @@ def reference_from_witness(
             f"the witness does not cover the data: it runs from {witness.start} to {witness_end}, "
             f"the data from {data.start} to {data_end}; check both start times, or crop"
         )
-    if witness.duration > data.duration + 1:
+    if witness.duration > data.duration + 1:  # a second to spare is not worth a copy
         witness = witness.crop(data.start - slack, data_end + slack)
     edges = np.array([0, *record.joins, data.duration]) + data.start
     with about("the witness"):
         volts = prepare_record(witness, tuple(pairwise(edges)), stretch)
 
     # The user vouches for a witness, so each nominal frequency is also tried as if it were given.
-    for nominal in [mains] if mains else [None, *NOMINAL]:
+    guesses = [mains] if mains else [None, *NOMINAL]
+    for nominal in guesses:
         if found := find_supply(volts, nominal):
             (reference,) = complete_reference([volts], found, ())
             return reference.delayed(witness.start - data.start, record.stretches)
@@ -157,7 +160,7 @@ def _from_clearest(record: Record, reference: Reference, seed: Seed) -> Referenc
 
 def _improves(new: Reference, old: Reference) -> bool:
     """Whether the `new` reference is of the same supply, and gathers its harmonics better."""
-    return _of_one_grid(old, new) and harmonic_evidence(new) > harmonic_evidence(old)
+    return _of_one_grid(old, new) and harmonics_gathered(new) > harmonics_gathered(old)
 
 
 def _refined_until_settled(
@@ -166,7 +169,8 @@ def _refined_until_settled(
     """Refine a reference on every harmonic, until a step hardly moves it."""
     for _ in range(MOST_STEPS):
         references = refine_reference(records, reference, protect=protect)
-        # A protected tone leaves the phase by degrees, and all the steps are needed for that.
+        # The part of a protected tone that the phase has absorbed is hidden from the tone's fit.
+        # It comes out by degrees, so all the steps are taken.
         if not protect and _has_settled(records[0].span, reference, references[0]):
             break
         reference = references[0]
@@ -207,7 +211,10 @@ def _explains(reference: Reference, seed: Seed) -> bool:
 
 
 def _of_one_grid(one: Reference, other: Reference) -> bool:
-    """Whether two references have the same frequency for a part of the time."""
+    """Whether two references of one record have the same frequency for a part of the time.
+
+    A small part is enough, since a poor reference may have lost its line for all the rest.
+    """
     times, hz = one.frequency_samples
     other_hz = np.interp(times, *other.frequency_samples)
-    return bool(np.mean(np.abs(hz - other_hz) < CELL_HZ / 4) > TOGETHER)
+    return bool(np.mean(np.abs(hz - other_hz) < SAME_HZ) > TOGETHER)

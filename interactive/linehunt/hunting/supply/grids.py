@@ -8,12 +8,13 @@ import numpy as np
 
 from ...core.baseband import LINE_HZ
 from ...core.reference import Reference
-from .harmonics import AGREES, PRESENT
-from .scoring import RANGE_HZ
+from .harmonics import PRESENT
+from .scoring import RANGE_HZ, stretch_seconds
 
-ASTRAY = 0.01  # of a harmonic's power: so little that does not follow is no cause for doubt
-APART_HZ = 0.003  # two grids are seldom this near in frequency for half of the time
-SECONDS = 20.0  # over which those frequencies are measured
+LOOSE = 0.01  # of a harmonic's power: if so little does not follow, there is no cause for doubt
+MOSTLY = 0.5  # of the hum's power, which another reference of the same supply must keep
+SECONDS = 20.0  # over which the cycles of two supplies are counted
+APART = 0.06  # cycles in that time, or 3 mHz; two grids are seldom so near for half of the time
 
 
 def hum_powers(reference: Reference) -> np.ndarray:
@@ -32,8 +33,8 @@ def hum_agrees(reference: Reference) -> bool:
     # A harmonic's whole power is the part that follows the reference and the part that does not.
     whole = snr**2 / np.maximum(agreement, 1e-12)
     shows = (snr >= PRESENT) | (whole > 2 * noise)
-    astray = 1 - agreement - noise / np.maximum(whole, 1)
-    return bool(np.average(astray[shows], weights=(ks**2 * whole)[shows]) < ASTRAY)
+    loose = 1 - agreement - noise / np.maximum(whole, 1)
+    return bool(np.average(loose[shows], weights=(ks**2 * whole)[shows]) < LOOSE)
 
 
 def hum_disagrees(reference: Reference) -> bool:
@@ -50,9 +51,9 @@ def is_same_grid(own: Reference, offered: Reference) -> bool:
     noise = _stray_noise(own)
     straying = 0
     for mine, theirs in zip(own.all_harmonics, offered.all_harmonics, strict=False):
-        if mine.used and mine.agreement - theirs.agreement > ASTRAY + noise / mine.snr**2:
+        if mine.used and mine.agreement - theirs.agreement > LOOSE + noise / mine.snr**2:
             straying += 1
-    mostly_kept = hum_powers(offered).sum() > AGREES * hum_powers(own).sum()
+    mostly_kept = hum_powers(offered).sum() > MOSTLY * hum_powers(own).sum()
     return straying < 2 and mostly_kept and not frequencies_differ(own, offered)
 
 
@@ -64,16 +65,22 @@ def frequencies_differ(one: Reference, other: Reference, lag: float = 0.0) -> bo
     times = times[other.is_known(times + lag)]
     difference = one.continued_phase(times) - other.continued_phase(times + lag)
     piece = np.searchsorted(sorted([*one.breaks, *np.subtract(other.breaks, lag)]), times)
-    step = max(min(round(2 * SECONDS), len(times) // 2), 1)  # there are two times a second
+    # There are two times a second. In a short record the limit in cycles stays, as the noise does.
+    step = max(min(round(2 * SECONDS), len(times) // 2), 1)
     unbroken = piece[step:] == piece[:-step]
     if not unbroken.any():
         return False
     cycles = (difference[step:] - difference[:-step])[unbroken] / (2 * np.pi)
-    cycles -= np.rint(cycles)  # either reference may have slipped by whole cycles
-    return bool(np.median(np.abs(cycles)) > APART_HZ * SECONDS)
+
+    # Whole cycles may be slips of either reference. They are real if the frequencies show them at
+    # most moments, and not only at a few.
+    hz_apart = (one.continued_phase(times, 1) - other.continued_phase(times + lag, 1)) / (2 * np.pi)
+    if abs(np.median(hz_apart)) * step / 2 > 0.5:
+        return True
+    return bool(np.median(np.abs(cycles - np.rint(cycles))) > APART)
 
 
 def _stray_noise(reference: Reference) -> float:
     """The SNR² of a harmonic that noise alone may make seem to stray: three standard deviations."""
-    bins_in_line = 2 * LINE_HZ * np.ptp(reference.stretches, axis=1).mean()
+    bins_in_line = 2 * LINE_HZ * stretch_seconds(reference)
     return float(3 * 2 * np.sqrt(bins_in_line))  # each bin adds 2 ± 2 to SNR²

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.amplitude import DISTINCT
 from ...core.baseband import Baseband, Span, phasor, power
 from ...core.harmonics import (
-    NOISE_HZ,
+    FARTHEST_NOISE_HZ,
     SIZE_N_B,
     HarmonicEvidence,
     HarmonicSeries,
@@ -25,21 +25,23 @@ from ...core.record import Record
 from ...core.reference import Reference
 from ...core.smoothing import SLOW_RATE, usual_level
 from ...core.spectrum import SLAB, slabs
+from ...recording import BLOCK
 from ..usable.weights import noise_weights
 from .outliers import without_outliers
+from .silences import without_silences
 
 PRESENT = 4.2  # SNR; noise passes at one of forty known frequencies in under 1 % of records
 AGREES = 0.5  # a harmonic joins if this share of its power follows the others
-PHASE_N_B = 64  # the window in which a harmonic keeps its phase against the others: a stretch
+PHASE_N_B = 64  # blocks each way, in which a harmonic keeps its phase against the others
 CONSTANT = 0.9  # of a harmonic's power, which one amplitude must hold to serve a whole record
 LOWEST_MAINS = 5.0  # hertz; a trial that ends below it is no supply, and needs no more harmonics
 OFF = 0.03  # of a harmonic's power: below it the hum is off, unless it is plain above the noise
-LONGEST_SILENCE = 10.0  # seconds over which a grid's phase stays good to a radian, unmeasured
+WANDER_HZ = 1.0  # a harmonic whose mean lies so far beyond Nyquist may still wander below it
 
 
 def harmonic_numbers(span: Span, mains: float) -> np.ndarray:
     """Every k up to Nyquist, the one that wanders across it included. There is always k = 1."""
-    highest = int((span.rate / 2 + 1) / max(mains, LOWEST_MAINS))
+    highest = int((span.rate / 2 + WANDER_HZ) / max(mains, LOWEST_MAINS))
     return np.arange(1, max(highest, 1) + 1)
 
 
@@ -63,7 +65,13 @@ def refine_reference(
             harmonics += _evidence(record, reference, ks[part], protect)
         by_record.append(harmonics)
     by_record = without_outliers(by_record, reference, span.slow(SLOW_RATE))
-    return correct_reference(records[0], reference, by_record, LONGEST_SILENCE)
+    references = correct_reference(records[0], reference, by_record)
+
+    evidence = [each.evidence for harmonics in by_record for each in harmonics if each.evidence]
+    shows = np.any([each.precision > 0 for each in evidence], axis=0)
+    if not shows.any():  # nothing was measured, so the reference is as it was
+        return references
+    return [without_silences(records[0], each, shows) for each in references]
 
 
 def harmonic_series(
@@ -93,8 +101,10 @@ def harmonic_series(
 
 def expected_amplitude(harmonics: HarmonicSeries) -> np.ndarray:
     """A constant for each harmonic, unless it turns slowly against the others in a long record."""
-    amplitude = harmonics.amplitude(n_b=harmonics.band.size)
-    if harmonics.record.span.duration > 3 * PHASE_N_B:
+    span = harmonics.record.span
+    amplitude = harmonics.amplitude(n_b=span.blocks)
+    window_seconds = 2 * PHASE_N_B * BLOCK
+    if span.duration > 1.5 * window_seconds:  # in less, the window would hardly slide
         local = harmonics.amplitude(PHASE_N_B)
         constant_power = (harmonics.weight * power(amplitude)).sum(axis=1)
         local_power = (harmonics.weight * power(local)).sum(axis=1)
@@ -115,22 +125,26 @@ def _evidence(
     least_noise = np.where(reweighted, 0, floor)
     measured = measure_harmonics(harmonics, expected_amplitude(harmonics), least_noise)
 
+    # A harmonic is on at the moments when it has a fair share of its usual power.
     on = measured.size**2 > OFF * usual_level((harmonics.weight * measured.size) ** 2)
     share_on = on.mean(axis=1)
     agreement = measured.agreement(share_on)
-    clear_of_image = span.rate / 2 - harmonics.hz > NOISE_HZ[1]
+    clear_of_image = span.rate / 2 - harmonics.hz > FARTHEST_NOISE_HZ
     used = (measured.snr >= PRESENT) & (agreement >= AGREES) & clear_of_image
     reasons = list(map(_reason, measured.snr, agreement, clear_of_image))
 
     # Hum that is far fainter than at other times still counts, if it is plain above the noise.
-    noise_in_size = floor[:, None] / (span.duty * span.bin_hz * (2 * SIZE_N_B + 1))
-    counted = on | (measured.measured_size**2 > PRESENT**2 * noise_in_size)
+    # A mean over so many seconds passes the noise of 1/seconds hertz, and a block is about 1 s.
+    noise_in_a_hertz = floor[:, None] / (span.duty * span.bin_hz)
+    noise_in_size = noise_in_a_hertz / (2 * SIZE_N_B + 1)
+    counted = on | (measured.raw_size**2 > PRESENT**2 * noise_in_size)
     return phase_evidence(measured, used, reasons, counted, share_on)
 
 
 def _without_tone(band: Baseband, series: np.ndarray, phase: np.ndarray) -> np.ndarray:
     """A harmonic's series less a tone of this phase, measured where the two differ."""
     tone = band.weight * phasor(phase)
+    # The part of the tone that is constant here cannot be told from the harmonic itself.
     probe = tone - band.weight * band.mean(tone)
     if power(probe).sum() < DISTINCT * (band.weight**2).sum():
         return series

@@ -173,6 +173,9 @@ def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) 
     A slow difference shows best in a narrow band, which holds little noise. Whatever lies on a
     harmonic shakes its size as much as its phase, so the changes of size are a control: where they
     are more than noise, the difference must be as much more.
+
+    With the difference d(t) and its precision p(t), each bin of the transform of p·d adds
+    2·|bin|² / Σp to χ², and two degrees of freedom. `own` and `others` are as in `PhaseEvidence`.
     """
     # A difference of two estimates has the precision p₁·p₂ / (p₁ + p₂).
     total = own.precision.astype(float) + others.precision + 1e-30
@@ -184,6 +187,7 @@ def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) 
 
     def chi_squared(mine: np.ndarray, theirs: np.ndarray) -> np.ndarray:
         """The χ² of the difference of two weighted errors, in all the bins up to each."""
+        # This is p·d, written so that nothing is divided by a precision that may be 0.
         weighted = mine * other_share - theirs * own_share
         weighted -= precision * (weighted.sum() / precision.sum())  # a constant means nothing
         return np.cumsum(2 * power(fft.rfft(weighted)) / precision.sum())
@@ -191,6 +195,7 @@ def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) 
     # Bins are independent only in the share of the grid that has weight.
     independent = precision.sum() ** 2 / (precision @ precision) / slow.size
     widest = max(LINE_HZ / slow.span.bin_hz, 2)
+    # The bands hold the first 2, 4, 8, ... bins, out to the width of a line.
     bins = 2 ** np.arange(1, int(np.log2(widest)) + 1)
     freedom = 2 * bins * independent
     in_phase = chi_squared(own.weighted_error, others.weighted_error)[bins] * independent
@@ -199,6 +204,7 @@ def _compare(k: int, own: PhaseEvidence, others: PhaseEvidence, slow: Baseband) 
     expected = np.maximum(in_size, freedom)
     highest_by_chance = expected * special.chdtri(freedom, CHANCE) / freedom
     excess = np.max(in_phase - expected, where=in_phase > highest_by_chance, initial=0)
+    # χ² / Σp is the mean square of d, and harmonic k turns k times as far as the supply.
     to_radians = k / np.sqrt(precision.sum())
     return _Comparison(to_radians * np.sqrt(excess), to_radians * np.sqrt(highest_by_chance[0]))
 

@@ -15,6 +15,7 @@ from ...core.baseband import phasor, power
 from ...core.reference import Harmonic, Reference
 
 NOMINAL = (50.0, 60.0)
+NOMINAL_HZ = 0.2  # a grid spends nearly all its time this close to nominal
 RANGE_HZ = 1.5  # how far from nominal a supply is looked for
 CELL_HZ = 0.04  # about what a grid wanders in a minute
 SEED_HARMONICS = 12  # beyond it the ranges of neighbouring harmonics nearly meet
@@ -22,12 +23,16 @@ SEED_SNR = 6.0  # in a stretch; a weaker line cannot give a phase on its own
 WANDERS = 45.0  # SNR² that following a phase must gain on a steady tone, beyond what noise does
 BRIEF = 20.0  # seconds in which a grid may well hold still
 OWN_AGREEMENT = 0.97  # the share of a lone harmonic's power that follows its own phase
-NOISE_GAIN = 10.0  # SNR² for each degree of freedom, more than following a band of noise gains
-USUAL_DENSITY = 0.008  # other lines in a hertz, in a record that shows none
-TOOTH_COUNTS = 3.0  # lines that each tooth of a comb counts for, as few grids have such a comb
+NOISE_GAIN = 10.0  # SNR² for each degree of freedom; following a loud band of noise gains less
+MOST_FREEDOM = 0.5  # degrees of freedom a second, in a phase that is averaged over 2 s
+USUAL_DENSITY = 0.008  # lines a hertz that are assumed where none shows: one below 125 Hz
+TOOTH_COUNTS = 3.0  # a supply seldom lies on a comb, so each tooth counts as so many chance lines
+TIMES_IN_2_S = 4  # of a reference's `frequency_samples`, which come twice a second
+PADDING = 8  # times its length, so that a transform hardly misses a tone between its bins
 
 # Steady lines are common, and lines that wander as a grid does are rare. So a candidate that holds
 # still must be a less likely coincidence, and far fainter lines count as sources like it.
+# These four are tuned on tests/benchmarks/situations.py.
 CHANCE_IF_STILL = 0.005
 CHANCE_IF_WANDERING = 0.03
 LIKE_IF_STILL = 1 / 30  # of the candidate's power
@@ -35,19 +40,19 @@ LIKE_IF_WANDERING = 1 / 2
 
 
 class Rank(IntEnum):
-    """How much a candidate is like a supply. A higher rank beats any evidence."""
+    """How much a candidate is like a supply. A higher rank beats any merit."""
 
     NO_SUPPLY = 0
-    STILL = 1  # it passes, but does not wander
-    WANDERING = 2  # it wanders, or the record is too short to tell
+    POSSIBLE = 1  # it passes, but holds still as a tone does, or lies off nominal as a motor does
+    LIKELY = 2  # it wanders about nominal, or the record is too short to tell
     CERTAIN = 3  # it wanders in several harmonics, and would pass even if it held still
 
 
 class SupplyScore(NamedTuple):
-    """A candidate's `rank`, and the log odds `evidence` that decides within a rank."""
+    """A candidate's `rank`, and the `merit` that decides within a rank. Higher is better."""
 
     rank: Rank = Rank.NO_SUPPLY
-    evidence: float = 0.0
+    merit: float = 0.0
 
 
 class LoudLines(NamedTuple):
@@ -79,6 +84,7 @@ def score_supply(
         return SupplyScore()
 
     wanders = _wanders(reference)
+    # Other sources have overtones too, so further harmonics make one only a little less likely.
     density = USUAL_DENSITY / len(used)
     if not vouched:
         like = LIKE_IF_WANDERING if wanders else LIKE_IF_STILL
@@ -91,14 +97,14 @@ def score_supply(
     times, _ = reference.frequency_samples
     if wanders and len(used) > 1 and coincidence < CHANCE_IF_STILL:
         rank = Rank.CERTAIN
-    elif wanders or np.ptp(times) < BRIEF:
-        rank = Rank.WANDERING
+    elif (wanders and offset <= NOMINAL_HZ) or np.ptp(times) < BRIEF:
+        rank = Rank.LIKELY
     else:
-        rank = Rank.STILL
-    return SupplyScore(rank, harmonic_evidence(reference) - float(np.log(coincidence)))
+        rank = Rank.POSSIBLE
+    return SupplyScore(rank, harmonics_gathered(reference) - float(np.log(coincidence)))
 
 
-def harmonic_evidence(reference: Reference) -> float:
+def harmonics_gathered(reference: Reference) -> float:
     """How well a reference gathers its harmonics. With logarithms, many outvote one loud one."""
     return float(sum(harmonic.agreement * np.log(harmonic.snr) for harmonic in _used(reference)))
 
@@ -106,10 +112,15 @@ def harmonic_evidence(reference: Reference) -> float:
 def coincidence_hz(k: int, offset: float) -> float:
     """The hertz in which any line would pass for harmonic k of a grid `offset` hertz off nominal.
 
-    The band is k times as wide as for the fundamental. It counts k times more again, since a
-    grid's lowest harmonic is about k times less often the k-th.
+    The band is k times as wide as for the fundamental. It counts k times more again, since
+    the chance that a supply's lowest visible harmonic is the k-th falls about as 1/k.
     """
     return 2 * max(abs(offset), CELL_HZ / 2) * k**2
+
+
+def stretch_seconds(reference: Reference) -> float:
+    """The mean length of a stretch, which is the time that a harmonic's SNR is given for."""
+    return float(np.ptp(reference.stretches, axis=1).mean())
 
 
 def _used(reference: Reference) -> list[Harmonic]:
@@ -132,9 +143,10 @@ def _is_resonance(reference: Reference) -> bool:
     if len(loud) > 1:
         return False
     _, hz = reference.frequency_samples
-    change_in_two_seconds = hz[4:] - hz[:-4]
+    change_in_two_seconds = hz[TIMES_IN_2_S:] - hz[:-TIMES_IN_2_S]
+    # A grid needs about a minute to move by a cell, so half of one in 2 s is no grid's.
     swerves = np.sum(change_in_two_seconds**2) > len(hz) * (CELL_HZ / 2) ** 2
-    freedom = 2 * reference.cutoff * np.ptp(reference.stretches[0])
+    freedom = 2 * reference.cutoff * stretch_seconds(reference)  # bandwidth times duration
     followed = loud[0].agreement >= OWN_AGREEMENT and loud[0].snr ** 2 > NOISE_GAIN * freedom
     return bool(swerves and not followed)
 
@@ -147,16 +159,19 @@ def _wanders(reference: Reference) -> bool:
     for i in np.unique(piece):
         phase = reference.splines[i](times[piece == i])
         # A mean over 2 s takes out the ripple that neighbouring lines add.
-        smooth = ndimage.uniform_filter1d(phase, 4)[2:-2]
-        variances.append(np.var(signal.detrend(smooth if len(smooth) > 8 else phase)))
+        edge = TIMES_IN_2_S // 2
+        smooth = ndimage.uniform_filter1d(phase, TIMES_IN_2_S)[edge:-edge]
+        is_long_enough = len(smooth) > 2 * TIMES_IN_2_S
+        variances.append(np.var(signal.detrend(smooth if is_long_enough else phase)))
     variance = np.mean(variances)
 
     gained = 0.0
     for harmonic in _used(reference):
+        # A tone misses this share of a line whose phase scatters about it with that variance.
         lost_by_bending = 1 - np.exp(-(harmonic.k**2) * variance)
         gained += harmonic.snr**2 * min(lost_by_bending, _lost_as_a_tone(reference, harmonic))
-    # A reference with many degrees of freedom gains from noise as well, about 1 for each.
-    gained_from_noise = min(2 * reference.cutoff, 0.5) * np.ptp(reference.stretches[0])
+    # A reference with many degrees of freedom gains from noise as well, 1 in SNR² for each.
+    gained_from_noise = min(2 * reference.cutoff, MOST_FREEDOM) * stretch_seconds(reference)
     return bool(gained > WANDERS + gained_from_noise)
 
 
@@ -165,15 +180,16 @@ def _lost_as_a_tone(reference: Reference, harmonic: Harmonic) -> float:
 
     It is negative where the reference bends only because it slipped a cycle in the noise.
     """
-    against_reference = phasor(harmonic.k * harmonic.phase)
-    turning = phasor(harmonic.k * reference.continued_phase(harmonic.times))
+    # `harmonic.phase` is its own estimate of the supply's phase, less the reference.
+    demodulated = phasor(harmonic.k * harmonic.phase)
+    whole_line = demodulated * phasor(harmonic.k * reference.continued_phase(harmonic.times))
     edges = harmonic.times.searchsorted(reference.breaks)
-    along_reference = sum(power(part.sum()) for part in np.split(against_reference, edges))
-    as_a_tone = 0.0
-    for part in np.split(against_reference * turning, edges):
+    held_by_reference = sum(power(part.sum()) for part in np.split(demodulated, edges))
+    held_by_tone = 0.0
+    for part in np.split(whole_line, edges):
         if len(part):
-            as_a_tone += power(fft.fft(part, 8 * len(part))).max()
-    return float(1 - as_a_tone / (along_reference + 1e-30))
+            held_by_tone += power(fft.fft(part, PADDING * len(part))).max()
+    return float(1 - held_by_tone / (held_by_reference + 1e-30))
 
 
 def _density_of_like_lines(reference: Reference, lines: LoudLines, like: float) -> float:
@@ -187,7 +203,9 @@ def _density_of_like_lines(reference: Reference, lines: LoudLines, like: float) 
     like_hz = lines.hz[lines.height > like * own_height]
     unrelated = max(len(like_hz) - len(used), 0) / lines.highest_hz
     in_a_comb = TOOTH_COUNTS / _comb_spacing(used[0].k, reference, like_hz)
-    return max(unrelated ** len(used), in_a_comb)
+    # Each further harmonic needs a further line, within about a hertz of its place.
+    chance_of_another = min(unrelated, 1.0)
+    return max(unrelated * chance_of_another ** (len(used) - 1), in_a_comb)
 
 
 def _comb_spacing(k: int, reference: Reference, lines_hz: np.ndarray) -> float:
@@ -198,6 +216,7 @@ def _comb_spacing(k: int, reference: Reference, lines_hz: np.ndarray) -> float:
     """
     mains = reference.mains
     hz = k * mains
+    # A tooth up to three spacings away is placed from two lines, each known to a cell.
     tolerance = 3 * CELL_HZ + k * np.ptp(reference.range) / 2
     lines_hz = np.append(lines_hz, 0)
     spacings = np.abs(lines_hz - hz)
@@ -206,5 +225,6 @@ def _comb_spacing(k: int, reference: Reference, lines_hz: np.ndarray) -> float:
 
     teeth = np.abs(hz + np.multiply.outer(spacings, [-3, -2, -1, 1, 2, 3]))
     shown = np.abs(teeth[..., None] - lines_hz).min(axis=-1) < tolerance
-    three_in_a_row = (shown[:, :-2] & shown[:, 1:-1] & shown[:, 2:]).any(axis=1)
-    return float(spacings[three_in_a_row].min(initial=np.inf))
+    # Three neighbouring columns, with the harmonic itself among or beside them, make four teeth.
+    has_four = (shown[:, :-2] & shown[:, 1:-1] & shown[:, 2:]).any(axis=1)
+    return float(spacings[has_four].min(initial=np.inf))

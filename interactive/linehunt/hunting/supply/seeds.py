@@ -10,18 +10,20 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.baseband import LINE_HZ, Baseband, phasor, power
-from ...core.harmonics import NOISE_HZ
+from ...core.harmonics import FARTHEST_NOISE_HZ
 from ...core.record import Record
 from ...core.reference import Reference
 from ...core.roots import SmoothedLine, root_of_harmonic, smooth_line
-from ...core.smoothing import usual_level
+from ...core.smoothing import SLOW_RATE, usual_level
 from ...core.spectrum import SLAB, slabs
 from ..ridge import ridge
-from .harmonics import LONGEST_SILENCE, OFF, PRESENT
+from .harmonics import OFF, PRESENT
 from .scoring import CELL_HZ, RANGE_HZ, SEED_HARMONICS, SEED_SNR, LoudLines, coincidence_hz
+from .silences import without_silences
 
 SEEDS_A_HARMONIC = 3  # the loudest lines that are tried for one k and one nominal frequency
 FOLLOW_SECONDS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4)  # smoothing tried on a seed, fastest first
+FEWEST_SPECTRA = 4  # of the longest of those times, in which a path can be followed
 STEADY_SIZE = 0.25  # relative scatter of a line's size below which its phase does not slip
 
 
@@ -64,6 +66,7 @@ def find_seeds(record: Record, nominals: tuple[float, ...]) -> tuple[list[Seed],
             for line in near[np.argsort(-lines.height[near])][:SEEDS_A_HARMONIC]:
                 seed = Seed(k, float(lines.hz[line]))
                 score = _sum_at_multiples(spectrum.hz, log_height, seed.mains)
+                # Of the lines of one supply the low ones come first, as their roots slip least.
                 score += np.log(lines.height[line]) / k
                 score -= np.log(coincidence_hz(k, seed.mains - nominal))
                 scored.append((score, seed))
@@ -78,13 +81,15 @@ def reference_from_seed(record: Record, seed: Seed) -> Reference:
     series = band.demodulate(record.spectrum, seed.hz, carrier)
     # In a long record the line may wander farther than the smoothing passes. So it is first
     # followed roughly through a spectrogram, and demodulated along that path.
-    if span.duration > 4 * FOLLOW_SECONDS[-1]:
+    if span.duration > FEWEST_SPECTRA * FOLLOW_SECONDS[-1]:
         path = ridge(band, series, FOLLOW_SECONDS[-1], LINE_HZ, seed.k * RANGE_HZ / 2)
         turn = 2 * np.pi * band.step * np.cumsum(np.interp(band.times, path.times, path.hz))
         series = series * phasor(-turn)
         carrier = carrier + turn
     line = _least_smoothed(record, band, series, seed.hz)
-    return root_of_harmonic(record, seed.k, band, carrier, line, LONGEST_SILENCE)
+    reference = root_of_harmonic(record, seed.k, band, carrier, line)
+    shows = np.interp(span.slow(SLOW_RATE).times, band.times, line.height) > 0
+    return without_silences(record, reference, shows)
 
 
 def _coarse_spectrum(record: Record, highest_hz: float) -> _CoarseSpectrum:
@@ -106,8 +111,9 @@ def _loud_lines(record: Record, spectrum: _CoarseSpectrum) -> LoudLines:
     line_cells = round(LINE_HZ / (bins * record.span.bin_hz)) + 1
     is_peak = height == ndimage.maximum_filter1d(height, 2 * line_cells + 1)
     snr_squared = 2 * bins * (height - 1)
+    # Over n stretches a line gains n times the SNR², but a wandering one spreads over more cells.
     is_loud = snr_squared > SEED_SNR**2 * np.sqrt(len(record.stretches))
-    clear_of_image = hz < record.span.rate / 2 - NOISE_HZ[1]
+    clear_of_image = hz < record.span.rate / 2 - FARTHEST_NOISE_HZ
     chosen = is_peak & is_loud & clear_of_image
     return LoudLines(hz[chosen], height[chosen], float(hz[-1]))
 
@@ -135,21 +141,29 @@ def _aliased_seeds(record: Record, lines: LoudLines, nominal: float) -> list[tup
 
 
 def _least_smoothed(record: Record, band: Baseband, series: np.ndarray, hz: float) -> SmoothedLine:
-    """A line smoothed just enough to steady its size, since a phase slips where the size dips."""
+    """A line smoothed just enough to steady its size, since a phase slips where the size dips.
+
+    If nothing steadies it, its size changes of itself, and the least smoothing that lifts it above
+    the noise is taken. If nothing lifts it, the most is taken.
+    """
     above_noise = []
     for seconds in FOLLOW_SECONDS:
         line = smooth_line(record, band, series, hz, seconds)
-        snr = line.snr
-        mean_snr = snr.sum() / np.count_nonzero(snr)
-        # Moments at which the line is off do not count.
-        least_snr = np.minimum(OFF * usual_level(snr), PRESENT**2) * line.weight.real**2
-        snr[snr < least_snr] = 0
+        mean_height = line.height.sum() / max(np.count_nonzero(line.height), 1)
+        line = _while_on(line)
         # If the smoothed line turns, a louder neighbour is leading the phase away from the seed.
         turn = np.angle(np.vdot(line.series[:-1], line.series[1:]))
         stays_on_seed = abs(turn) / (2 * np.pi * band.step) < LINE_HZ
-        if mean_snr > PRESENT**2 / 2 and stays_on_seed:
+        if 2 * mean_height > PRESENT**2 and stays_on_seed:
             above_noise.append(line)
-            size = np.abs(line.series[snr > 0] / line.weight[snr > 0])
+            on = line.height > 0
+            size = np.abs(line.series[on] / line.weight[on])
             if np.std(size) < STEADY_SIZE * np.mean(size):
                 return line
     return above_noise[0] if above_noise else line
+
+
+def _while_on(line: SmoothedLine) -> SmoothedLine:
+    """The line with no height where it is off: far below its usual power, and not plain either."""
+    least = np.minimum(OFF * usual_level(line.height), PRESENT**2) * line.weight.real**2
+    return line._replace(height=np.where(line.height < least, 0, line.height))

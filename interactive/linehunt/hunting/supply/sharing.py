@@ -3,6 +3,10 @@
 The channels of one grid share a phase, so a reference made from all of them is better than any
 one's own, and serves those whose hum is too faint to give one. But channels may lie on different
 grids, and a loose electrode has a phase of its own. `clean_channels` calls this before it hunts.
+
+A *leader* is a record whose own supply is tried on the others. A record *follows* if its hum keeps
+to that phase, and *feeds* the reference if its harmonics then go into it. Any other is *offered*
+the reference, and borrows the best offer if it has no supply of its own.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,18 +32,19 @@ OwnSupply = Callable[[Record], Reference | None]  # the supply that a record sho
 
 
 class Share(NamedTuple):
-    """A record's `reference`, the `leader` of its grid, and whether its hum `feeds` that."""
+    """A record's `reference`, the `leader` of its grid, and whether its hum went into it."""
 
     reference: Reference
     leader: Record
-    feeds: bool
+    in_reference: bool
 
 
 def shared_supplies(
     records: Sequence[Record], settings: Settings
 ) -> tuple[dict[Record, Share], bool]:
-    """A reference for each grid, made from all its records by weight; and if the grids differ.
+    """Each record's share in a supply, and whether there is more than one grid among them.
 
+    A grid's reference is made from all its records by weight. A record with no supply has no entry.
     The longest and clearest record leads, and those whose hum does not follow it are left to the
     next leader. One with no supply of its own borrows that in which most hum shows.
     """
@@ -108,11 +113,12 @@ class _Attempt:
 
         for record, refined in fed.items():
             refined = replace(refined, stretches=record.stretches)
-            self.shares[record] = Share(refined, leader, feeds=True)
+            self.shares[record] = Share(refined, leader, in_reference=True)
         for record in others:
             if record in fed:
                 continue
-            offer = Share(_lent_reference(self.shares[leader], record), leader, feeds=False)
+            lent = _lent_reference(self.shares[leader], record)
+            offer = Share(lent, leader, in_reference=False)
             self.offers[record].append(offer)
             if record not in may_feed and self._follows(record, offer.reference):
                 self.shares[record] = offer
@@ -120,7 +126,7 @@ class _Attempt:
 
     def _is_new_grid(self, leader: Record, reference: Reference) -> bool:
         """Whether a leader has refused an earlier leader's supply, or differs from it."""
-        if self.offers[leader]:
+        if self.offers[leader]:  # had it followed one of these, it would not be leading
             return True
         for earlier in {share.leader for share in self.shares.values()}:
             lag = leader.recording.start - earlier.recording.start
@@ -152,7 +158,9 @@ class _Attempt:
     ) -> list[Record]:
         """The few records that hold the reference to their phase, against more that share another.
 
-        A loose electrode has the loudest hum of all, and a phase of its own.
+        A loose electrode has the loudest hum of all, and a phase of its own. So a leader that
+        nobody follows is put last, if two others have a supply. If it lies on a grid of its own,
+        no harm is done: it still gets its own reference then.
         """
         if len(fed) == 1 and sum(self.own_supply(record) is not None for record in others) > 1:
             return [leader]

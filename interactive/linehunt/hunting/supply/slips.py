@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.baseband import power
+from ...core.harmonics import HAS_DATA
 from ...core.record import Record
 from ...core.reference import Reference, Spans
 from ...core.runs import merged, runs
@@ -60,17 +61,18 @@ def find_slips(record: Record, reference: Reference, protect: tuple[float, ...] 
 
     usual_power = usual_level(own_power) * harmonics.weight**2
     is_usual = (own_power > usual_power / USUAL) & (own_power < usual_power * USUAL)
-    is_usual &= band.noise > 0.25
+    is_usual &= band.noise > HAS_DATA
     noise = np.array([[_noise(row[usual])] for row, usual in zip(size, is_usual, strict=True)])
     can_tell = is_usual & (own_power > NOISE_PEAKS * noise)
     astray = can_tell & (out_of_phase > ASTRAY * own_power + NOISE_PEAKS * noise)
 
+    # A moment counts only if at least half of the harmonics that can tell are astray.
     count = astray.sum(axis=0)
     count[2 * count < can_tell.sum(axis=0)] = 0
     edges = np.clip(np.append(band.times, np.inf), 0, record.span.duration).tolist()
     sure = merged(runs(count >= 2), across=points)
     return Slips(
-        seconds=np.count_nonzero(count) * band.step,
+        seconds=float(np.count_nonzero(count) * band.step),
         sure=tuple((edges[first], edges[last]) for first, last in sure),
     )
 
