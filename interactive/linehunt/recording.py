@@ -102,6 +102,10 @@ class Recording:
         view.flags.writeable = False
         return view
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """The samples, so that NumPy and SciPy take a recording as they take an array."""
+        return np.array(self.samples[:], dtype, copy=copy)
+
     @property
     def duration(self) -> float:
         """Length in seconds."""

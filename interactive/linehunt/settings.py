@@ -201,6 +201,8 @@ class Settings:
             if name not in names:
                 near = difflib.get_close_matches(name, names, n=1)
                 hint = f"did you mean {near[0]}?" if near else f"choose from {', '.join(names)}"
+                if name == "band":
+                    hint = "hunt first, and then call .select(band=(low, high))"
                 raise LinehuntError(f"there is no setting {name!r}; {hint}")
         return replace(self, **changes)
 
@@ -239,6 +241,8 @@ def _qs(name: str, value: Any) -> tuple[float, ...]:
 
 def _frequencies(name: str, value: Any) -> tuple[float, ...]:
     given = [getattr(item, "frequency", item) for item in _items(name, value)]
+    if any(isinstance(item, list | tuple) for item in given):
+        raise LinehuntError(ParameterName(name), " takes single frequencies in hertz, not bands")
     return tuple(sorted({number(name, hz, above=0, unit="Hz") for hz in given}))
 
 

@@ -89,3 +89,11 @@ def test_seconds_of_strain_lose_harmonics_only(data_dir, name, start, end):
 def test_strain_that_is_already_clean_is_untouched(data_dir):
     samples = np.load(data_dir / "GW170823_H1_1024Hz_96s.npy")
     assert np.array_equal(lh.clean(samples, 1024).cleaned.samples, samples)
+
+
+def test_a_harmonic_that_went_is_not_blamed_for_the_violin_mode_beside_it(data_dir):
+    result = lh.clean(lh.read(data_dir / VIRGO))
+    harmonic = result.line(9)
+    assert harmonic.removed and harmonic.left_db > 20
+    assert f"{harmonic.frequency:.2f} Hz stays" not in result.summary
+    assert "450.18 Hz stays" in result.summary

@@ -127,3 +127,9 @@ def test_modulators_serve_every_channel_and_their_faults_are_noted(scene):
         assert [name for name, _ in result.line(1).modulators] == ["pitch"]
         assert "modulated by" in str(result)
         assert re.search(r"throughout: dead.*pitch has no data for 2\d s", " ".join(result.notes))
+
+
+def test_a_note_says_when_a_frequency_names_no_line(s):
+    result = lh.clean(s.noise + s.hum() + s.tones(77.7, 30), s.rate, remove=[3, 77.7])
+    (note,) = [note for note in result.notes if "names no line" in note]
+    assert note.startswith("remove=3 ")

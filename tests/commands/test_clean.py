@@ -203,3 +203,10 @@ def test_a_full_disk_leaves_no_file(name):
     )
     assert (done.returncode, listing()) == (1, ["a.hdf5"])
     assert done.stderr.splitlines()[-1] == f"linehunt: cannot write {name}: File too large"
+
+
+def test_a_template_with_no_rate_takes_that_of_the_data(aids):
+    np.save("bare.npy", lh.read("pulsar.hdf5").samples)
+    for name in ("bare.npy", "pulsar.hdf5"):
+        assert run(f"clean x.npz --channel strain --templates {name} -o {name[0]}.npy") == 0
+    np.testing.assert_allclose(np.load("b.npy"), np.load("p.npy"), atol=1e-9)

@@ -114,6 +114,7 @@ MISTAKES = {
     "beyond Nyquist": lambda x, m: core.estimate_reference(x, 50, [3, 11]),
     "at least one harmonic": lambda x, m: core.estimate_reference(x, 50, []),
     "every sample is 1": lambda x, m: core.estimate_reference(x.with_samples(x.times**0), 50, [3]),
+    "start 10 s after": lambda x, m: core.subtract(x.crop(10, 40), m, {3: 7}),
     "too short": lambda x, m: core.estimate_reference(x.crop(0, 0.5), 50, [3]),
     "the reference ends": lambda x, m: core.matched_filter(lh.Recording(np.ones(10**5), 500), m),
 }

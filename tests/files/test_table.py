@@ -131,7 +131,7 @@ def test_a_doubt_names_the_argument_that_settles_it(load, content, message, answ
         ("ms,x\nabout 10,0\n12,5\n14,3\n", "line 2: 'about 10'"),
         (table().replace(ROWS[1][1], "1,262.21"), "line 3 has 3 values"),
         (table(rows=ROWS[:30] + ROWS[20:]), "backwards"),
-        (bytes(range(256)), "not HDF5"),
+        (bytes(range(256)), "not text"),
         (gzip.compress(table().encode())[:-20], "damaged"),
     ],
 )

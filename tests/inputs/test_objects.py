@@ -201,3 +201,13 @@ def test_refusals(data, rate, message):
 
 def test_a_time_far_outside_the_data_is_its_end():
     assert [lh.Recording(X[0], 500).index(time) for time in (-1e308, 1e308)] == [0, 2000]
+
+
+def test_what_holds_a_recording_is_refused_with_the_way_to_it(sim, result):
+    for holder, way in ((sim, "its .recording$"), (result, "its .recording or its .cleaned")):
+        with pytest.raises(lh.LinehuntError, match=way):
+            lh.hunt(holder)
+
+
+def test_numpy_takes_a_recording_for_its_samples(sim):
+    assert np.std(sim.recording) == sim.recording.samples.std()

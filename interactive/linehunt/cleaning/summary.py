@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.baseband import LINE_HZ
 from ..errors import ParameterName
 from ..hunting.line import Line
 from ..hunting.listing import Listing
@@ -31,7 +32,7 @@ def of_cleaning(listing: Listing, lines: Sequence[Line]) -> Note:
     if not listing.reference and not any(line.removed for line in lines):
         return Note("Data unchanged: ", why_no_supply(listing), ".")
     sentences = [_what_was_removed(listing, lines)]
-    if high := _high_lines(lines):
+    if high := _high_lines(listing, lines):
         text = f"{high[0].frequency:.2f} Hz stays {high[0].left_db:.0f} dB above the floor"
         if len(high) > 1:
             text += f", and {count(len(high) - 1, 'other')} over {HIGH_DB:g} dB"
@@ -61,11 +62,23 @@ def _what_was_removed(listing: Listing, lines: Sequence[Line]) -> Note:
     return Note(f"{text}.")
 
 
-def _high_lines(lines: Sequence[Line]) -> list[Line]:
-    """The lines at which the cleaned data stand well above the floor, the highest first."""
-    levels = {line: line.left_db for line in lines if line.left_db is not None}
-    high = [line for line in levels if levels[line] > HIGH_DB]
-    return sorted(high, key=lambda line: -levels[line])
+def _high_lines(listing: Listing, lines: Sequence[Line]) -> list[Line]:
+    """The lines at which the cleaned data stand well above the floor, the highest first.
+
+    `left_db` takes in all that lies near a line. So a line that was removed is not named here if
+    the lines that stay beside it hold half of that power or more.
+    """
+    bins = 2 * LINE_HZ * listing.record.span.duration
+    staying = [line for line in lines if not line.removed]
+    levels = {}
+    for line in lines:
+        if line.left_db is None or line.left_db <= HIGH_DB:
+            continue
+        beside = [x for x in staying if abs(x.frequency - line.frequency) < LINE_HZ + x.width]
+        from_neighbours = sum(x.total_snr**2 / 2 for x in beside) / bins  # in times the floor
+        if not line.removed or from_neighbours < 10 ** (line.left_db / 10) / 2:
+            levels[line] = line.left_db
+    return sorted(levels, key=lambda line: -levels[line])
 
 
 def _lossy_lines(lines: Sequence[Line]) -> list[Line]:
@@ -89,7 +102,7 @@ def notes_on_cleaning(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
         *_on_templates(cleaning, lines),
         *_on_spans_left_in(cleaning, lines),
         *_on_pedestals(cleaning, lines),
-        *_on_what_stays(lines),
+        *_on_what_stays(listing, lines),
         *_on_losses(lines, listing.settings.keep),
     ]
 
@@ -99,6 +112,11 @@ def _on_names(listing: Listing) -> list[Note]:
     for setting, q in names_of_no_line(listing):
         text = " names no line, and has no effect."
         notes.append(Note(Parameter(setting, f"{q:g}"), text, heading=f"No line at {q:g}"))
+    for (unit, hz), line in listing.asked.items():
+        if unit == "hz" and line.phase_model.hz == hz:  # a line that was found is never so exact
+            text = " names no line that was found, so a tone of that many hertz was subtracted."
+            heading = f"No line at {hz:g} Hz"
+            notes.append(Note(Parameter("remove", f"{hz:g}"), text, heading=heading, lines=[line]))
     if listing.reference is None:
         for setting in ("q", "include"):
             if getattr(listing.settings, setting):
@@ -194,9 +212,9 @@ def _on_pedestals(cleaning: Cleaning, lines: Sequence[Line]) -> list[Note]:
     return [note]
 
 
-def _on_what_stays(lines: Sequence[Line]) -> list[Note]:
+def _on_what_stays(listing: Listing, lines: Sequence[Line]) -> list[Note]:
     notes = []
-    if high := _high_lines(lines):
+    if high := _high_lines(listing, lines):
         text = (
             f"The cleaned data stand over {HIGH_DB:g} dB above the floor at {_frequencies(high)}."
         )

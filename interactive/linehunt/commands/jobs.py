@@ -219,8 +219,12 @@ def _read_aids(job: Job, data: Mapping[str, Recording], open_files: ExitStack) -
             aids["modulators"] = _by_name(_other_channels(job, job.modulators, data))
     if job.templates:
         with _reading_for("template"):
-            templates = _by_name(_other_channels(job, job.templates, data, with_file_names=True))
             first = next(iter(data.values()))
+            sources = tuple(
+                replace(source, sample_rate=source.sample_rate or first.sample_rate)
+                for source in job.templates
+            )
+            templates = _by_name(_other_channels(job, sources, data, with_file_names=True))
             aids["templates"] = {name: _cut_to(each, first) for name, each in templates.items()}
     return aids
 

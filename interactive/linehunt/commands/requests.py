@@ -59,7 +59,7 @@ def _job_for(path: Path, known_lines: list[Path], args: Namespace) -> Job:
         templates=_sources(
             args.templates,
             args.template_channel,
-            args.template_sample_rate or args.sample_rate,
+            args.template_sample_rate,
             args,
         ),
         all_channels=args.all_channels,

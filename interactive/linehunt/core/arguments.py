@@ -37,6 +37,13 @@ def _check_reference(reference: Reference, recording: Recording) -> None:
             f"the reference must be a Reference, not {reference!r:.60}; "
             "make one with core.estimate_reference"
         )
+    # Samples with no clock of their own are taken to start with the reference. A crop has one.
+    late = 0.0 if reference.start is None else recording.start - reference.start
+    if 0.5 / recording.sample_rate < late < reference.known_spans[-1][1]:
+        raise LinehuntError(
+            f"the data start {late:g} s after the reference; estimate it from the same span, "
+            "or crop afterwards"
+        )
     if recording.duration > reference.splines[-1].x[-1]:
         raise LinehuntError(
             f"the data last {recording.duration:g} s, but the reference ends at "

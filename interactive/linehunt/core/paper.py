@@ -4,6 +4,7 @@ Each checks its arguments, transforms the recording, and calls the modules besid
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,7 +71,7 @@ def estimate_reference(
     wander = number("wander", wander, above=0, unit="Hz")
     ks = checked_harmonics(harmonics, mains, recording)
     check_varies(recording)
-    return reference_from_harmonics(record, mains, ks, wander)
+    return replace(reference_from_harmonics(record, mains, ks, wander), start=recording.start)
 
 
 def matched_filter(recording: Recording, reference: Reference, method: str = "exact") -> Scan:

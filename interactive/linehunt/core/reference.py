@@ -71,6 +71,8 @@ class Reference:
         The times at which the harmonics jump in phase, though the data seem unbroken.
     astray : tuple of (start, end)
         Where the harmonics do not follow the phase, though they are on. It is unsure there.
+    start : float or None
+        The time of the record's first sample on its own clock, if that is known.
     """
 
     splines: tuple[PPoly, ...]
@@ -81,6 +83,7 @@ class Reference:
     all_harmonics: tuple[Harmonic, ...] = ()
     jumps: tuple[float, ...] = ()
     astray: Spans = ()
+    start: float | None = None
     _grids: dict[tuple, np.ndarray] = field(default_factory=dict, init=False)
 
     def phase(self, t: np.ndarray | float) -> np.ndarray:

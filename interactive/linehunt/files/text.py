@@ -120,7 +120,9 @@ def _encoding(head: bytes) -> str:
     if not text:
         raise LinehuntError("the file is empty")
     if len(text.translate(None, CONTROLS)) < (1 - MOST_CONTROLS) * len(text):
-        raise LinehuntError("the file is not HDF5, GWF, sound, NumPy, MATLAB, EDF, FIF or text")
+        raise LinehuntError(
+            "the file is not text; data may also be HDF5, GWF, sound, NumPy, MATLAB, EDF or FIF"
+        )
     return "utf-8-sig"
 
 

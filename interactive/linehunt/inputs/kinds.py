@@ -41,6 +41,11 @@ def open_container(data: Any) -> Container:
         return indexed.open_frame(data) if data.ndim == 2 else indexed.open_series(data)
     if has("dims", "coords"):
         return indexed.open_data_array(data)
+    if has("lines", "recording"):  # a simulation, a catalogue or a result
+        choice = (
+            "its .recording or its .cleaned" if hasattr(type(data), "cleaned") else "its .recording"
+        )
+        raise LinehuntError(f"a {type(data).__name__} is not data; pass {choice}")
     if has("f0", "xunit") or has("get_sample_frequencies"):
         raise LinehuntError("these data are a spectrum; pass the time series that it was made from")
     if has("t0", "xunit"):

@@ -89,6 +89,8 @@ def write_lines(
         raise LinehuntError(
             ParameterName("format"), f" must be one of {', '.join(FORMATS)}; not {format!r:.60}"
         )
+    if isinstance(result, str | PathLike):
+        raise LinehuntError("the path comes first, as in lh.write_lines(path, found)")
     lists = {} if isinstance(result, Changes) else _by_channel(result)
     if isinstance(result, Changes):
         rows = _changes_table(result, format)
@@ -126,7 +128,7 @@ def _by_channel(result: object) -> dict[str | None, LineCollection]:
         if not isinstance(found, LineCollection):
             raise LinehuntError(
                 f"cannot list a {type(found).__name__}; pass what lh.hunt, lh.clean or lh.survey "
-                "returned, or a part of it from .select(...)"
+                "returned, or a part of it, as from found.select(some_lines)"
             )
         checked[name] = found
     return checked

@@ -66,7 +66,8 @@ def within(name: str, wanted: Range | None, end: float) -> Range:
     low, high = checked_range(name, wanted)
     if low >= end or high <= 0:
         raise LinehuntError(
-            ParameterName(name), f" ({low:g}, {high:g}) lies outside the data's 0 to {end:g}"
+            ParameterName(name),
+            f" ({low:.12g}, {high:.12g}) lies outside the data, counted from 0 to {end:g}",
         )
     return max(low, 0.0), min(high, end)
 
