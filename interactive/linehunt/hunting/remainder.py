@@ -18,7 +18,7 @@ from ..core.record import Record
 from ..core.spectrum import Spectrum
 from .candidates import CONTRAST
 from .line import Line
-from .models.profile import LineProfile
+from .models.profile import SURROUNDINGS, LineProfile
 from .models.trial import ModelFit
 from .models.verdict import Verdict
 
@@ -26,6 +26,7 @@ RESOLVED = 0.75  # turns that one line must gain on another in unbroken data, fo
 BROAD = 8.0  # times that: a line so wide has a width of its own
 ALIKE = 0.25  # of a line's width, under which another stands out on it
 TOGETHER = 0.4  # of a line's power, that lies on another; chance gives a quarter at most
+MOMENTS = 33  # at which the frequencies of two lines are compared
 RAISED = 2.0  # times their surroundings: skirts so high have been scaled down
 LEEWAY = 0.8  # of the threshold, since a model's power is not quite the search's
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
@@ -66,7 +67,7 @@ class TakenOut:
         skirts = Skirts(profile.rings.edges, profile.levels, noisy)
         reach = max(_extent(line), self._resolution)
         if profile.varies:
-            reach = max(reach, skirts.edges[-2])
+            reach = max(reach, skirts.edges[SURROUNDINGS])
         low, high = line.phase_model.band
         entry = Entry(line, skirts, listed)
         for hertz in range(math.floor(low - reach), math.floor(high + reach) + 1):
@@ -91,11 +92,11 @@ class TakenOut:
 
     def broad_lines_level(self, line: Line) -> float:
         """By how much broad lines were scaled down where this one lies. They were its noise."""
-        levels = [_level_of_skirts(each, line) for each in self.near(line) if each.skirts.noisy]
+        levels = [_level_on_the_way(each, line) for each in self.near(line) if each.skirts.noisy]
         return max(levels, default=1.0)
 
     def skirts_under(self, line: Line) -> list[Line]:
-        """The lines that stay whose skirts were scaled down where this one lies, loudest first."""
+        """The lines that are not removed, and whose skirts were scaled down where this one lies."""
         return [
             entry.line
             for entry in self.near(line)
@@ -107,9 +108,22 @@ def _level_of_skirts(entry: Entry, line: Line) -> float:
     """The mean level of an entry's skirts across another line's band, over their surroundings."""
     edges, levels, _ = entry.skirts
     other = entry.line.phase_model
-    apart = np.abs(np.linspace(*line.phase_model.band, 33) - other.centre) - other.sweep / 2
+    apart = np.abs(np.linspace(*line.phase_model.band, MOMENTS) - other.centre) - other.sweep / 2
     rings = edges[1:-1].searchsorted(apart) + 1
-    return float(levels[rings].mean() / levels[-2])
+    return float(levels[rings].mean() / levels[SURROUNDINGS])
+
+
+def _level_on_the_way(entry: Entry, line: Line) -> float:
+    """The level of an entry's skirts as noise for another line, over their surroundings.
+
+    Two lines that move are near each other only at times. A fit leans on the moments when they are
+    apart, so the levels of all moments add as the weights of a mean do.
+    """
+    edges, levels, _ = entry.skirts
+    times = np.linspace(line.on[0][0], line.on[-1][1], MOMENTS)
+    apart = np.abs(line.phase_model.frequency(times) - entry.line.phase_model.frequency(times))
+    rings = edges[1:-1].searchsorted(apart) + 1
+    return float(1 / np.mean(1 / levels[rings]) / levels[SURROUNDINGS])
 
 
 def _same_line(line: Line, profile: LineProfile, other: Line, resolution: float) -> bool:
@@ -128,7 +142,8 @@ def _same_line(line: Line, profile: LineProfile, other: Line, resolution: float)
     times = profile.band.times
     apart = np.abs(line.phase_model.frequency(times) - other.phase_model.frequency(times))
     other_is_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
-    together = other_is_on & (apart < max(width, np.quantile(apart, 0.25)))
+    nearest = min(np.quantile(apart, 0.25), _extent(other))
+    together = other_is_on & (apart < max(width, nearest))
     return bool(np.average(together, weights=power(profile.surplus()) + 1e-30) > TOGETHER)
 
 

@@ -22,21 +22,28 @@ MOST_HIDDEN = 4  # signals sought under one line
 SLOW = 5.0  # turns in the record, up to which a line's changes are its own
 UNEVEN = 4.0  # times the other's power, that one of two sidebands may have
 PLACE = 5.5  # log odds: one of some 250 bins
+FAR_HZ = 1.0  # beyond a line's skirts: explaining a tone so far off says nothing about the line
 BENEFIT = 0.5  # log odds that members earn at least, so that a faint one is kept and spared
 
 
 def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     """The simple models again, with the members of the line's cluster set aside."""
     leader = cheapest(rivals)
-    fits: list[ModelFit] = []
-    if crowded := _among_resolved_tones(trial, leader):
-        again = fit_simple_models(crowded)
-        best = cheapest(again)
-        if not best.profile.diffuse:  # a bump that is still there had only speckles
-            fits += again
-            if best.cost < leader.cost:
-                trial, leader = crowded, best
-    return fits + with_hidden_members(trial, leader, fit_simple_models)
+    crowded = _among_resolved_tones(trial, leader)
+    if crowded is None:
+        return with_hidden_members(trial, leader, fit_simple_models)
+    fits = fit_simple_models(crowded)
+    best = cheapest(fits)
+    if best.profile.diffuse:  # a bump that is still there had only speckles
+        return with_hidden_members(trial, leader, fit_simple_models)
+
+    tones_lead = best.cost < leader.cost
+    if tones_lead:
+        fits += with_hidden_members(crowded, best, fit_simple_models)
+    # A line of the supply also shows as a few tones, which would hide it from this search.
+    if not tones_lead or (trial.data.reference and trial.both_frames):
+        fits += with_hidden_members(trial, leader, fit_simple_models)
+    return fits
 
 
 def with_hidden_members(
@@ -87,7 +94,9 @@ def _among_resolved_tones(trial: Trial, leader: ModelFit) -> Trial | None:
     leaders_series = leader.data.series * leader.data.turn(raw.frame)
     near, distant = [], []
     for member in _not_its_own_swell(tones, own, raw.band.span.duration):
-        if np.vdot(member.series, leaders_series).real > power(member.series).sum() / 2:
+        still_there = np.vdot(member.series, leaders_series).real > power(member.series).sum() / 2
+        apart = abs(member.phase_model.hz - own.phase_model.hz)
+        if still_there and apart < trial.extent + 4 * profile.width + FAR_HZ:
             near.append(member)
         else:
             distant.append(member)
