@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from ..core.baseband import TAPER, power
+from ..core.baseband import TAPER, fast_length, power
 from ..core.floor import Floor
 from ..core.record import Record
 from .line import Line, Track
@@ -101,7 +101,7 @@ def _snr_in_stretches(record: Record, profile: LineProfile) -> np.ndarray:
     inside = points < last[:, np.newaxis]
     points = np.minimum(points, band.size - 1)
 
-    size = 2 * points.shape[1] + 2  # two points a bin
+    size = fast_length(2 * points.shape[1] + 2)  # two points a bin
     reach = int(profile.width * band.step * size)
     near = np.arange(-reach - 1, reach + 2) % size
     powers = power(fft.fft(profile.series[points] * inside, size)[:, near])

@@ -14,7 +14,9 @@ from .demodulated import Demodulated
 from .fitting import fit_phase, in_other_frame, locked_at
 from .trial import ModelFit, Trial, cheapest
 
-DRIFT = 4.5  # what a drift costs, in log odds: one of a hundred, which the supply had predicted
+# What a drift costs, in log odds. It is the best of about a hundred slopes, whereas the supply's
+# frame gets its slope from the reference, for nothing.
+DRIFT = 4.5
 KNOT = 2.0  # what each further bend of a path costs
 STEEPEST = 128  # bins of drift that a search tries; a ridge finds the steeper ones
 SAMPLES = 33  # of the leader's frequency, through which the first guess of a drift is drawn
@@ -28,6 +30,8 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     if leader.follows_supply and not trial.both_frames:
         return []  # a harmonic's q is whole, and stays so
     duration = data.band.span.duration
+    if not leader.follows_supply and leader.profile.width * duration > STEEPEST:
+        return []  # a drift that made it so wide would be twice as steep as the search goes
     times = np.linspace(0, duration, SAMPLES)
     hz = leader.phase_model.frequency(times)
     weights = np.interp(times, data.band.times, data.band.noise).clip(1e-6)

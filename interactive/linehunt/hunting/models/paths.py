@@ -3,6 +3,8 @@
 These only propose a path. The wandering model fits it, and the contest judges it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -14,7 +16,7 @@ from .drifting import KNOT
 from .profile import LineProfile
 from .trial import ModelFit, Trial
 
-KEPT_SIZE = 0.1  # of a line's changes, in its size; a resonance has 0.2, and a faint twin 0.5
+KEPT_SIZE = 0.1  # the variance of |α| over that of α; a resonance has 0.2, and a faint twin 0.5
 TURNS = 1 / 6  # by which its phase may scatter from cell to cell, or whole turns would be lost
 FEWEST_CELLS = 16  # in which those can be told apart
 
@@ -42,26 +44,33 @@ def path_from_phase(trial: Trial, leader: ModelFit) -> Ridge | None:
         return None
     band, raw = trial.raw.band, trial.raw
     series = raw.series * raw.turn(leader.phase_model)  # with all that was set aside
-    rows = band.weight * np.array([band.weight, band.weight * band.times, series])
+    squared = band.weight**2
+    weighted_times, weighted_series = squared * band.times, band.weight * series
 
     best, least_share = None, KEPT_SIZE
-    cells = min(band.size // 2, int(leader.profile.total))
-    while cells >= FEWEST_CELLS:
-        sums = np.add.reduceat(rows, np.arange(cells) * band.size // cells, axis=1)
-        weights, times, amplitudes = sums[:, sums[0].real > sums[0].real.max() / 2]
-        times, amplitudes = (times / weights).real, amplitudes / weights
-        cells //= 2
-
+    for cells in _halvings(min(band.size // 2, int(leader.profile.total))):
+        starts = np.arange(cells) * band.size // cells
+        weights = np.add.reduceat(squared, starts)
+        heard = weights > weights.max() / 2
+        amplitudes = np.add.reduceat(weighted_series, starts)[heard] / weights[heard]
         size_changes, all_changes = np.abs(amplitudes).var(), amplitudes.var()
         if size_changes >= least_share * all_changes:
             continue
         turns = np.unwrap(np.angle(amplitudes[1:] * amplitudes[:-1].conj())) / (2 * np.pi)
         if turns.std() < TURNS:
             least_share = size_changes / all_changes
+            times = np.add.reduceat(weighted_times, starts)[heard] / weights[heard]
             middles = (times[1:] + times[:-1]) / 2
             hz = leader.phase_model.frequency(middles) + turns / np.diff(times)
             best = Ridge(middles, hz, power(amplitudes[1:]), gain=np.inf, price=0)
     return best
+
+
+def _halvings(cells: int) -> Iterator[int]:
+    """So many cells, then half as many, and so on down to the fewest."""
+    while cells >= FEWEST_CELLS:
+        yield cells
+        cells //= 2
 
 
 def path_from_ridge(trial: Trial, leader: ModelFit) -> Ridge | None:
@@ -154,7 +163,7 @@ def _narrowest_ridge(
 def _without_hops(path: Ridge, band: Baseband, series: np.ndarray, blur: float) -> Ridge:
     """A ridge without its hops onto other lines, which it makes wherever they are louder."""
     moves = np.flatnonzero(np.abs(np.diff(path.hz)) > blur) + 1
-    hops = [at for at in moves if _is_a_hop(path, at, band, series, blur)]
+    hops = [at for at in moves.tolist() if _is_a_hop(path, at, band, series, blur)]
     points = np.arange(len(path.hz))
     at_the_candidate = path.power * (np.abs(path.hz) < blur)
     own = max(np.split(points, hops), key=lambda part: at_the_candidate[part].sum())

@@ -7,17 +7,17 @@ far off to be members are cut down to the level about them.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from scipy import fft, ndimage
 
 from ....core.amplitude import DISTINCT
-from ....core.baseband import Baseband, power
+from ....core.baseband import power
 from ....core.phase import PhaseModel
 from ..demodulated import Demodulated, Member
-from ..profile import FIRST_OF_BINS, LineProfile, rings
+from ..profile import LineProfile
 from ..trial import Trial
+from .skirts import own_skirts
 
 DISTANT = 10.0  # times the level of the profile nearer in: a bin so high is another line's
 SHOULDER = 7  # bins about such a peak, which go with it
@@ -109,7 +109,7 @@ def without_distant_lines(trial: Trial, data: Demodulated) -> Demodulated:
         return data
     # A line in pieces has lobes, which are no neighbours.
     lobes = 4 * len(data.record.joins) / band.span.duration
-    levels = _levels_of_quieter_side(profile)
+    levels = own_skirts(profile)
     heights = np.maximum(powers, 2 * ndimage.uniform_filter1d(powers, SHOULDER, mode="wrap"))
     other = (heights > DISTANT * levels) & (np.abs(band.offsets) > trial.extent + lobes)
     if not other.any():
@@ -118,22 +118,3 @@ def without_distant_lines(trial: Trial, data: Demodulated) -> Demodulated:
     taken = np.zeros_like(profile.bins)
     taken[other] = profile.bins[other] * (1 - kept)
     return replace(data, series=data.series - fft.ifft(taken, norm="forward"))
-
-
-def _levels_of_quieter_side(profile: LineProfile) -> np.ndarray:
-    """For each bin, the level of its ring or of the one inside, on the side that is lower."""
-    half_ring, counts = _half_rings(profile.band)
-    logs = np.bincount(half_ring, np.log(profile.powers + 1e-30), len(counts)) / counts
-    levels = np.exp(logs.reshape(-1, 2).min(axis=1) + np.euler_gamma)
-    inner = FIRST_OF_BINS + 1  # these rings have too few bins to have sides
-    levels[:inner] = np.maximum(profile.means[:inner], levels[inner])
-    levels = np.maximum(levels, np.roll(levels, 1))
-    return np.maximum(levels, 1)[profile.rings.ring]
-
-
-@lru_cache(16)
-def _half_rings(band: Baseband) -> tuple[np.ndarray, np.ndarray]:
-    """The ring of each bin, with the two sides counted apart; and the bins in each of those."""
-    half_ring = 2 * rings(band).ring + (band.offsets < 0)
-    counts = np.bincount(half_ring, minlength=2 * len(rings(band).numbers))
-    return half_ring, np.maximum(counts, 1)

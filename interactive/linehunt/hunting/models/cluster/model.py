@@ -125,12 +125,14 @@ def _own_tone(tones: list[Member], trial: Trial, leader: ModelFit) -> Member | N
 
 
 def _resolved_members(trial: Trial, raw: Demodulated) -> list[Member]:
-    """Every tone that shows in a series in the clock's frame, the line's own included."""
+    """The tones of a series in the clock's frame, the line's own included, if there are several."""
     band, centre = raw.band, raw.frame.centre
     # Whitening has bent the tones' skirts, so it is undone while they are fitted.
     gains = trial.whitened.floor.gains(centre + band.offsets)
     gains /= gains[0]
     tones = resolve_tones(band, fft.ifft(fft.fft(raw.series) / gains), trial.line_odds)
+    if len(tones.hz) < 2:
+        return []
     shapes = fft.ifft(fft.fft(tone_shapes(band, tones.hz)) * gains)
     members = []
     for hz, own_shapes, sizes in zip(tones.hz, shapes, tones.amplitudes, strict=True):

@@ -1,7 +1,7 @@
 """The members of a cluster that show as peaks: steady tones in a crowd, as violin modes are.
 
 Together they look like one broad line, and no one of them explains enough to be set aside alone.
-So all the peaks of the band are fitted at once. Which of them is being judged plays no part.
+So all the peaks of the band are fitted at once, whichever of them is being judged.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,8 @@ from scipy import fft, ndimage
 
 from ....core.baseband import Baseband, phasor, power
 from ...peaks import find_peaks
-from ..profile import hann
+from ..profile import SPECKLE, LineProfile, hann
+from .skirts import resonance_tails
 
 APART = 1.0  # turns that a tone must gain on the next during the record
 LOUDEST = 0.01  # of the highest peak: those above are fitted at once; Hann's sidelobes are lower
@@ -50,7 +51,7 @@ def resolve_tones(band: Baseband, series: np.ndarray, line_odds: float) -> Tones
         new = _loudest_peaks(band, rest, line_odds)
         new = new[(np.abs(new[:, np.newaxis] - tones.hz) > apart).all(axis=1)]
         if len(new) == 0 or len(tones.hz) + len(new) > MOST:
-            break
+            break  # more peaks than that are the speckles of something broad
         tones, each_series = _fit_tones(band, series, np.append(tones.hz, new))
         rest = series - each_series.sum(axis=0)
 
@@ -64,10 +65,16 @@ def resolve_tones(band: Baseband, series: np.ndarray, line_odds: float) -> Tones
 
 
 def _loudest_peaks(band: Baseband, series: np.ndarray, line_odds: float) -> np.ndarray:
-    """The offsets of the peaks that are too high to be noise, or sidelobes of the highest."""
+    """The offsets of the peaks that are too high to be noise, sidelobes or a resonance's skirts."""
     powers = 1.5 * fft.fftshift(band.periodogram(series * hann(band), 2))  # the window costs 1/3
-    at, _ = find_peaks(powers, max(line_odds, LOUDEST * powers.max()))
-    return (at - band.size) * band.span.bin_hz / 2
+    at, heights = find_peaks(powers, max(line_odds, LOUDEST * powers.max()))
+    hz = (at - band.size) * band.span.bin_hz / 2
+    beside = np.abs(hz) > APART / band.span.duration
+    if not beside.any():
+        return hz
+    # The skirts are measured before these peaks are fitted, since a fit would hollow them out.
+    tails = resonance_tails(LineProfile(band, series))
+    return hz[~beside | (heights * hz**2 > SPECKLE * tails)]
 
 
 def _fit_tones(band: Baseband, series: np.ndarray, hz: np.ndarray) -> tuple[Tones, np.ndarray]:
