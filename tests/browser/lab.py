@@ -39,6 +39,8 @@ PIXELS = """canvas => {
     const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
     return new Int32Array(data.buffer).reduce((sum, pixel) => (sum * 31 + pixel) | 0, 0);
 }"""
+# The texts of those elements that have too little room.
+CUT_SHORT = "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.textContent)"
 
 
 def chromium():

@@ -105,8 +105,7 @@ def test_the_keys_step_through_the_table_and_shift_selects_a_range(tab):
         tab.page.keyboard.press("ArrowDown")
     rows.nth(8).click(modifiers=["Shift"])
     tab.until(lambda: tab.ask("bench.selected == bench.result.lines[5:9]"))
-    cut = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth).length"
-    assert tab.page.locator(".lh-grid td.lh-number").evaluate_all(cut) == 0
+    assert tab.page.locator(".lh-grid td.lh-number").evaluate_all(lab.CUT_SHORT) == []
 
 
 def test_a_narrow_table_still_shows_labels_and_the_figure_that_the_threshold_acts_on(tab):

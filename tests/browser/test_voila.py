@@ -85,6 +85,7 @@ def test_a_survey_is_vetted_and_a_reload_loses_no_mark(chromium, scene, tmp_path
         rows.nth(2).click()
         page.locator(".lh-why", has_text="101.").wait_for()
         tab.until(lambda: page.locator(".lh-cause-control input").input_value() == "")
+        assert page.locator(".lh-grid td.lh-number").evaluate_all(lab.CUT_SHORT) == []
         assert not tab.errors
 
         page.reload()

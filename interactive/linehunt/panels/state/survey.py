@@ -144,7 +144,7 @@ class SurveyFrame:
         survey = self.data
         name = survey.source.name if survey.source else survey.name or "survey"
         low, high = survey.band
-        return name, f"{low:g} to {high:g} Hz; {count(len(self.vetted), 'line')} vetted"
+        return name, f"{low:.5g} to {high:.5g} Hz; {count(len(self.vetted), 'line')} vetted"
 
     @property
     def headline(self) -> str:
@@ -228,10 +228,9 @@ def survey_script(frame: SurveyFrame) -> str:
     else:
         statements.append("# run is the survey that the workbench was given")
     statements += labelling("run", inputs.known)
-    if inputs.causes:
-        statements.append("causes = {")
-        for line in lines_at(frame.lines, inputs.causes):
-            statements.append(f"    {named(line)}: {inputs.causes[place(line)]!r},")
-        statements += ["}", "run = run.annotated(causes)"]
+    statements.append("causes = {")
+    for line in lines_at(frame.lines, inputs.causes):
+        statements.append(f"    {named(line)}: {inputs.causes[place(line)]!r},")
+    statements += ["}", "run = run.annotated(causes)"]
     statements += ["vetted = run.select([", *(f"    {named(x)}," for x in frame.vetted), "])"]
     return "\n".join(statements)

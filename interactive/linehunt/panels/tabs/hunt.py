@@ -77,7 +77,7 @@ class Hunt(Panel[Frame]):
                 row(self.threshold.box, self.auto, self.alarms).add_class("lh-threshold"),
             ),
             self.plot,
-            row(self.scan_controls, note(f"Filled markers are removed. {MOUSE_HELP}")),
+            row(self.scan_controls, note(f"Filled: removed. {MOUSE_HELP}")),
             row(left, self.card.box).add_class("lh-halves"),
         ]
 

@@ -25,8 +25,9 @@ VERDICT, NOTES = "kind", "notes"
 LETTER = 6.8  # of a title
 AROUND_TITLE = 22  # its margins, and the arrow of a sorted column
 VERDICT_ROOM = 84
-NOTES_ROOM = 80
-MORE_FOR_NOTES = 66  # which they claim before any but the most important figure
+LEAST_NOTES_ROOM = 80
+NOTES_ROOM = 112  # enough for a comb's spacing and its number of teeth
+LABELS_ROOM = 146  # of the notes, if some line has a label or a mark
 LONGEST_TITLE = 12  # letters on one line, where there is room
 LABELS_NAMED = 2  # in the row of a comb
 
@@ -53,6 +54,7 @@ class LineTable:
         self._panel = panel
         self._names = [VERDICT, *names, NOTES]
         self._columns = [COLUMNS[name] for name in names]
+        self._has_labels = False
         headings = [
             Heading("Verdict", COLUMNS[VERDICT].meaning, numeric=False),
             *(Heading(title_of(column), column.meaning, numeric=True) for column in self._columns),
@@ -81,11 +83,12 @@ class LineTable:
                 rows.append(self._row_of_comb(teeth, marked[line]))
         if view.kinds == "all":
             rows += [self._row_of_gone(line) for line in gone]
+        self._has_labels = any(_notes(line, marked[line]) for line in lines)
         self.widget.rows = rows
 
     def sync(self, view: View, importance: Sequence[str]) -> None:
         """Set the order and the selection. A narrow table keeps the most important columns."""
-        claims = _claims_for_room(importance)
+        claims = _claims_for_room(importance, LABELS_ROOM if self._has_labels else NOTES_ROOM)
         self.widget.priorities = [[self._names.index(name), room] for name, room in claims]
         if view.order == "snr":
             self.widget.order = [self._names.index("total_snr"), "desc"]
@@ -138,7 +141,7 @@ class LineTable:
         return self._row("gone", [], cells)
 
 
-def _claims_for_room(importance: Sequence[str]) -> list[tuple[str, float]]:
+def _claims_for_room(importance: Sequence[str], notes_room: int) -> list[tuple[str, float]]:
     """The pixels that the columns claim, in the order in which a table grants them.
 
     A figure first claims room for the longest word of its title, and last for a whole line of it.
@@ -152,8 +155,8 @@ def _claims_for_room(importance: Sequence[str]) -> list[tuple[str, float]]:
         whole_line = max(min(len(title), LONGEST_TITLE), longest_word)
         least.append((name, AROUND_TITLE + LETTER * longest_word))
         more.append((name, AROUND_TITLE + LETTER * whole_line))
-    essential = [(VERDICT, VERDICT_ROOM), *least[:2], (NOTES, NOTES_ROOM)]
-    return [*essential, (NOTES, NOTES_ROOM + MORE_FOR_NOTES), *least[2:], *more]
+    essential = [(VERDICT, VERDICT_ROOM), *least[:2], (NOTES, LEAST_NOTES_ROOM)]
+    return [*essential, (NOTES, notes_room), *least[2:], *more]
 
 
 def _folded_teeth(marked: Mapping[Line, list[str]]) -> dict[Comb, list[Line]]:

@@ -11,8 +11,7 @@ from ..state.signals import Measured, Signal
 from ..widgets.status import in_controls
 
 STAYS_IN = (
-    "With this signal in the data the line is left in, so its n_b has no effect. "
-    "Try a weaker signal, or press Remove on the line's card under Hunt."
+    "With this signal the line is left in, so n_b has no effect: weaken it, or Remove under Hunt."
 )
 
 

@@ -29,6 +29,10 @@ COLUMNS = ("frequency", "q", "total_snr", "amplitude", "width", "persistence")
 IMPORTANCE = ("total_snr", "q", "amplitude", "persistence", "width")
 FIGURES = ("total_snr", "persistence", "amplitude", "width", "drift")
 NARROWEST_ZOOM = 20  # bins of a transform
+HINT = (
+    "A triangle is an upper limit, and a dotted line a change. "
+    "Your marks are not written into the survey: keep them with Save."
+)
 
 
 class SurveyHunt(Panel[SurveyFrame]):
@@ -125,7 +129,7 @@ class SurveyCard(Panel[SurveyFrame]):
         self.cause = entry("Cause", 0).add_class("lh-cause-control").add_class("lh-path")
         self.on(self.cause, self._note_cause)
         self.count = note()
-        return [row(self.vetted, self.cause), self.count, self.why, self.plot]
+        return [row(self.vetted, self.cause), self.count, self.why, self.plot, note(HINT)]
 
     def basis(self, frame: SurveyFrame) -> Any:
         assert frame.line is not None

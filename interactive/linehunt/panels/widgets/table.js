@@ -5,6 +5,9 @@ const ROW = 22; // pixels, as in style.css
 const DIGIT = 7.7; // pixels, in the widest of the usual fonts
 const HOLD_MS = 500; // after a choice, answers to the ones before it must not move the selection
 
+// A per cent sign is nearly two digits wide.
+const digitsWide = (cell) => (cell.endsWith("%") ? cell.length + 1 : cell.length);
+
 // The kernel sends the library once for each page, so that nothing comes from the network.
 function library(model) {
   return new Promise((resolve) => {
@@ -71,7 +74,7 @@ function start(DataTable, model, el) {
     const widths = new Map();
     let left = body.clientWidth || Infinity;
     for (const [i, room] of model.get("priorities")) {
-      const longest = rows.reduce((most, row) => Math.max(most, row.cells[i].length), 0);
+      const longest = rows.reduce((most, row) => Math.max(most, digitsWide(row.cells[i])), 0);
       if (longest === 0) continue;
       const need = columns[i].type === "num" ? Math.max(room, DIGIT * (longest + 1.5)) : room;
       left -= need - (widths.get(i) ?? 0);
