@@ -49,9 +49,12 @@ def find_steps(
     times = band.times[heard]
     # A step shows between long sides, and is sudden if it shows between short ones too.
     long, short = _odd(side / band.step), _odd(side / 3 / band.step)
-    moments = len(series) - 2 * long  # those that have whole sides
-    if moments < 1:
+    if len(series) <= 2 * long:
         return Steps(*np.empty((5, 0)))
+    # Near an end of the data a short side must do, so the level there is continued.
+    series = np.pad(series, long - short, "mean", stat_length=short)
+    times = np.pad(times, long - short, "reflect", reflect_type="odd")
+    moments = len(series) - 2 * long  # those that have whole sides
 
     def sides(values: np.ndarray, points: int) -> tuple[np.ndarray, np.ndarray]:
         """The means of so many points before and after each moment."""

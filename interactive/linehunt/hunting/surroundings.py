@@ -15,6 +15,7 @@ from ..core.baseband import Baseband, phasor, power
 from ..core.floor import noise_level
 from ..core.window import piecewise_mean
 from .models.demodulated import Whitened, band_of
+from .models.profile import hann
 from .models.trial import ModelFit
 
 PLAIN = 50.0  # times the level within a few bins: so sharp a peak needs no second look
@@ -46,8 +47,19 @@ def stands_out(fit: ModelFit, whitened: Whitened, flat: bool = False) -> bool:
     band = band_of(span, FRAME_BINS / seconds + 16 * width + 2 * fit.phase_model.sweep)
     series = _series_as_it_came(fit, whitened, band, flat)
 
-    loudness = _loudness(band, series, seconds, width)
-    powers = band.periodogram(series / np.sqrt(loudness), 2)
+    gain = _loudness(band, series, seconds, width) ** -0.5
+    if _rises_above_its_flanks(band, series, gain, width):
+        return True
+    # Louder tones leak from the record's ends. That is no noise, and Hann's window stops it.
+    return flat and _rises_above_its_flanks(band, series * hann(band), gain, width)
+
+
+def _rises_above_its_flanks(
+    band: Baseband, series: np.ndarray, gain: np.ndarray, width: float
+) -> bool:
+    """The test itself, for a line at the centre of a series. The `gain` evens out the noise."""
+    span = band.span
+    powers = band.periodogram(series * gain, 2)
     offsets = fft.fftfreq(len(powers), band.step)
     inner = 2 * width + 2 * span.bin_hz
     flank = max(FLANK_BINS * span.bin_hz, 3 * width)

@@ -191,6 +191,8 @@ def _louder_sideband(trial: Trial, profile: LineProfile) -> _Found:
     above, below = sizes[0] * shapes[0], sizes[1] * shapes[1]
     rest = LineProfile(band, profile.series - above - below)
     log_odds = rest.odds_over(profile, 2 * reach) - DOUBT
+    if log_odds > 0 and not _is_no_leak(profile, above + below, DOUBT, twin=False):
+        log_odds = 0.0
     if abs(sizes[1]) > abs(sizes[0]):
         return _Found(-hz, below, log_odds)
     return _Found(hz, above, log_odds)

@@ -23,18 +23,21 @@ SLOW = 5.0  # turns in the record, up to which a line's changes are its own
 UNEVEN = 4.0  # times the other's power, that one of two sidebands may have
 PLACE = 5.5  # log odds: one of some 250 bins
 FAR_HZ = 1.0  # beyond a line's skirts: explaining a tone so far off says nothing about the line
+CANCELLED = 0.25  # of their power; two tones 1½ bins apart lose up to 0.21 to each other
 BENEFIT = 0.5  # log odds that members earn at least, so that a faint one is kept and spared
 
 
 def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     """The simple models again, with the members of the line's cluster set aside."""
     leader = cheapest(rivals)
-    crowded = _among_resolved_tones(trial, leader)
+    crowded = None
+    if _may_be_among_tones(trial, rivals):
+        crowded = _among_resolved_tones(trial, leader)
     if crowded is None:
         return with_hidden_members(trial, leader, fit_simple_models)
     fits = fit_simple_models(crowded)
     best = cheapest(fits)
-    if best.profile.diffuse:  # a bump that is still there had only speckles
+    if best.profile.diffuse or _cancels(best):  # those tones were the speckles of one line
         return with_hidden_members(trial, leader, fit_simple_models)
 
     tones_lead = best.cost < leader.cost
@@ -59,10 +62,13 @@ def with_hidden_members(
         if len(data.members) > 1:
             data = fit_jointly(data, leader.turn)
         gain = leader.profile.cost - LineProfile(data.band, data.series * leader.turn).cost
+        # `find_hidden` has accepted the member, so its price is kept below what it gains.
         price = min(max(_price(member), trial.line_odds), gain - BENEFIT)
         trial = replace(trial, data=replace(data, surcharge=data.surcharge + price))
         again = refit(trial)
         leader = cheapest(again)
+        if _cancels(leader):
+            break
         fits += again
     return fits
 
@@ -74,14 +80,35 @@ def _price(member: Member) -> float:
     return PLACE + float(np.log1p(powers).sum())
 
 
-def _among_resolved_tones(trial: Trial, leader: ModelFit) -> Trial | None:
-    """The trial of a tone, with the tones beside it set aside; None if there are none."""
-    profile = leader.profile
+def _cancels(fit: ModelFit) -> bool:
+    """Whether a line and the tones beside it were fitted far larger than their sum.
+
+    Two tones that are barely resolved can mimic any slow change, by nearly cancelling each other.
+    """
+    if fit.follows_supply:
+        return False
+    line, turn = fit.profile, fit.turn
+    for member in fit.data.members:
+        if not member.phase_model.reference:
+            other = member.series * turn
+            lost = -2 * np.vdot(other, line.series).real / line.band.size
+            if lost > CANCELLED * (line.total + power(other).mean()):
+                return True
+    return False
+
+
+def _may_be_among_tones(trial: Trial, rivals: Sequence[ModelFit]) -> bool:
+    """Whether the line may be a tone, and the best fit leaves enough for another."""
+    profile = cheapest(rivals).profile
     unexplained = (profile.levels[1:] - 1) @ profile.rings.numbers[1:]
     if trial.foretold or trial.data.record.joins or unexplained < trial.line_odds:
-        return None
-    if leader.follows_supply and profile.coherent:
-        return None
+        return False
+    sharp_in_the_clocks_frame = any(x.profile.coherent for x in rivals if not x.follows_supply)
+    return sharp_in_the_clocks_frame or not profile.coherent
+
+
+def _among_resolved_tones(trial: Trial, leader: ModelFit) -> Trial | None:
+    """The trial of a tone, with the tones beside it set aside; None if there are none."""
     raw = trial.raw
     if raw.frame.reference or len(raw.frame.times):
         raw = trial.whitened.on_band(raw.band, PhaseModel(trial.start.centre))
@@ -90,28 +117,31 @@ def _among_resolved_tones(trial: Trial, leader: ModelFit) -> Trial | None:
     if own is None:
         return None
     turn = raw.turn(own.phase_model)
-    # The leader's data had lost the distant tones already, if less well. Only the rest must pay.
-    leaders_series = leader.data.series * leader.data.turn(raw.frame)
-    near, distant = [], []
+
+    # Only some tones bear on what the line is, and must pay. The others were cut out of the
+    # leader's data already, if less well, or lie far away. Setting them aside earns nothing.
+    cut_out = raw.series - leader.data.series * leader.data.turn(raw.frame)
+    reach = trial.extent + 4 * leader.profile.width + FAR_HZ
+    paying, free = [], []
     for member in _not_its_own_swell(tones, own, raw.band.span.duration):
-        still_there = np.vdot(member.series, leaders_series).real > power(member.series).sum() / 2
-        apart = abs(member.phase_model.hz - own.phase_model.hz)
-        if still_there and apart < trial.extent + 4 * profile.width + FAR_HZ:
-            near.append(member)
+        was_cut_out = np.vdot(member.series, cut_out).real > power(member.series).sum() / 2
+        if was_cut_out or abs(member.phase_model.hz - own.phase_model.hz) > reach:
+            free.append(member)
         else:
-            distant.append(member)
-    raw = with_members(raw, distant)
-    near = _those_that_pay(raw, turn, near)
-    if not near and not distant:
+            paying.append(member)
+    raw = with_members(raw, free)
+    paying = _those_that_pay(raw, turn, paying)
+    if not paying and not free:
         return None
-    if near:
+    if paying:
         trial = replace(trial, start=own.phase_model, reach=raw.band.span.bin_hz)
-    trial = open_trial(replace(trial, raw=with_members(raw, near)))
+    trial = open_trial(replace(trial, raw=with_members(raw, paying)))
     data = fit_jointly(trial.data, turn)
 
-    with_near = replace(data, series=data.series + sum(member.series for member in near))
-    data = comparable(data, leader, fit_phase(leader.model, with_near, leader.phase_model).misfit)
-    price = sum(_price(member) for member in near) - BENEFIT
+    refitted = data.members[len(raw.members) :][: len(paying)]
+    with_them = replace(data, series=data.series + sum(member.series for member in refitted))
+    data = comparable(data, leader, fit_phase(leader.model, with_them, leader.phase_model).misfit)
+    price = sum(_price(member) for member in paying) - BENEFIT
     return replace(trial, data=replace(data, surcharge=data.surcharge + price))
 
 
