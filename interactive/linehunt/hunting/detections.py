@@ -5,7 +5,6 @@ The hunter makes one `Detections` for a record. Listing, removal and tuning all 
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from ..core.phase import PhaseModel
 from ..core.record import Record
 from ..core.reference import Reference
 from ..core.spectrum import Spectrum
+from ..progress import Progress
 from .candidates import Threshold
 from .combs.finding import found_combs
 from .line import Comb, Line
@@ -30,7 +30,7 @@ from .peaks import interpolate_peak
 
 FAINTEST = 2.9  # SNR of the peaks that are kept for combs and for low thresholds
 SHRUNK = 0.8  # of that power: a peak that has since fallen lower has gone with a louder line
-LOWEST_BINS = 64  # from 0 Hz; below it a tone has no surroundings to stand out from
+LOWEST_BINS = 64  # from 0 Hz give a tone surroundings, so a long record is searched lower down
 BESIDE_HZ = 0.5  # a known signal so near to a line's band is fitted with it
 MEANT_HZ = 0.1  # a line so near to a place that the user names is the one that is meant
 LOUD = 1e3  # the SNR for which a line's band is chosen while its own is not known
@@ -56,7 +56,7 @@ class Detections:
     own : bool
         Whether the reference was made from this record's harmonics.
     peaks : dict
-        The summits of `rest` by frame: "clock", and "supply" if there is one.
+        The summits of the last search in each frame: "clock", and "supply" if there is one.
     rejected : tuple of (float, float)
         The bands, in hertz, of the candidates that proved to be no lines.
     """
@@ -71,13 +71,21 @@ class Detections:
     lines: tuple[Line, ...] = ()
     peaks: dict[str, Peaks] = field(default_factory=dict)
     rejected: tuple[tuple[float, float], ...] = ()
+    _combs: list[tuple[Comb, ...]] = field(default_factory=list, init=False)  # once sought
     _faint: dict[tuple[str, float], Line | None] = field(default_factory=dict, init=False)
     _named: dict[tuple[float, float], Line] = field(default_factory=dict, init=False)
 
-    @cached_property
+    @property
     def combs(self) -> tuple[Comb, ...]:
-        """The sets of evenly spaced lines and peaks."""
-        return found_combs(self.lines, self.peaks, self.reference, self.threshold, self.faint)
+        """The sets of evenly spaced lines and peaks. They are sought when first asked for."""
+        return self.search_for_combs()
+
+    def search_for_combs(self, progress: Progress | None = None) -> tuple[Comb, ...]:
+        """The combs, with a report of the share done if they have yet to be sought."""
+        if not self._combs:
+            given = self.lines, self.peaks, self.reference, self.threshold, self.faint
+            self._combs.append(found_combs(*given, progress))
+        return self._combs[0]
 
     @property
     def lowest_hz(self) -> float:

@@ -129,6 +129,8 @@ def _level_on_the_way(entry: Entry, line: Line) -> float:
 def _same_line(line: Line, profile: LineProfile, other: Line, resolution: float) -> bool:
     low, high = line.phase_model.band
     other_low, other_high = other.phase_model.band
+    if other.kind == "harmonic" and line.phase_model.reference:
+        resolution *= 2  # what is so near is the harmonic's own slow change
     if abs(other_low - low) < resolution and abs(other_high - high) < resolution:
         return True
     # Two broad lines merge within their widths, but a far narrower one stands out.

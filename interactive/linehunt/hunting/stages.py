@@ -17,7 +17,9 @@ from .usable.preparing import prepare_record
 
 # The settings that a search depends on. A change of any other needs no new search.
 SEARCHED = ("mains", "method", "protect", "stretch", "segments", "chance")
-PREPARED, SUPPLY_FOUND = 0.15, 0.3  # shares of a search's time, for the progress bar
+# The shares of a search's time that have gone by after each stage, for the progress bar.
+PREPARED, SUPPLY_FOUND, LINES_FOUND, TRACKED = 0.1, 0.2, 0.85, 0.92
+SLOW_COMBS = 5000  # lines and peaks, among which the search for combs takes noticeable time
 
 
 def search_recording(
@@ -37,10 +39,18 @@ def search_recording(
     report(SUPPLY_FOUND)
 
     def report_lines(share: float) -> None:
-        report(SUPPLY_FOUND + (1 - SUPPLY_FOUND) * share)
+        report(SUPPLY_FOUND + (LINES_FOUND - SUPPLY_FOUND) * share)
+
+    def report_combs(share: float) -> None:
+        report(TRACKED + (1 - TRACKED) * share)
 
     found = detect_with_aids(record, reference, settings, not aids.witness, report_lines)
-    return track_lines(found)
+    found = track_lines(found)
+    points = len(found.lines) + sum(len(peaks.places) for peaks in found.peaks.values())
+    if points > SLOW_COMBS:
+        found.search_for_combs(report_combs)  # a quick search waits until it is asked for
+    report(1.0)
+    return found
 
 
 def resolve_settings(settings: Settings | None, choices: dict[str, Any]) -> Settings:
