@@ -4,7 +4,6 @@ Each checks its arguments, transforms the recording, and calls the modules besid
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,7 +70,7 @@ def estimate_reference(
     wander = number("wander", wander, above=0, unit="Hz")
     ks = checked_harmonics(harmonics, mains, recording)
     check_varies(recording)
-    return replace(reference_from_harmonics(record, mains, ks, wander), start=recording.start)
+    return reference_from_harmonics(record, mains, ks, wander)
 
 
 def matched_filter(recording: Recording, reference: Reference, method: str = "exact") -> Scan:

@@ -66,6 +66,7 @@ def smooth_phase(
         known_spans=tuple((float(first / rate), float(last / rate)) for first, last in segments),
         stretches=record.stretches,
         cutoff=float(np.exp(shares @ np.log(tried))),
+        start=record.recording.start,
     )
 
 
