@@ -38,7 +38,7 @@ if TYPE_CHECKING:
         write,
         write_lines,
     )
-    from .panels import Workbench, explore
+    from .panels import SurveyWorkbench, Workbench, explore
     from .surveys import History, Survey, read_survey, survey
 
 __all__ = [
@@ -65,6 +65,7 @@ __all__ = [
     "Simulation",
     "StepTable",
     "Survey",
+    "SurveyWorkbench",
     "Sweep",
     "Track",
     "Trial",
@@ -100,7 +101,7 @@ __all__ = [
 
 
 # These are loaded on first use, since they bring h5py, matplotlib and the widgets.
-_PANELS = ("Workbench", "explore")
+_PANELS = ("SurveyWorkbench", "Workbench", "explore")
 _SURVEYS = ("History", "Survey", "read_survey", "survey")
 
 

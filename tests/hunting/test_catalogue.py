@@ -199,3 +199,9 @@ def test_a_scan_leaves_out_what_the_hunt_left_out(hum):
     brief = 2 * np.cos(4.3 * data.phase) * (abs(data.t - 30) < 0.9)
     scan = lh.hunt(data.x + brief, 1000, segments=[(0, 29.05), (30.95, 60)]).scan()
     assert scan.snr[abs(scan.q - 4.3) < 0.02].max() < 5
+
+
+def test_a_line_of_a_selection_or_a_refit_is_in_the_whole(result):
+    part = result.select(kind="locked")
+    assert part.lines[0] in result.lines and result.line(3) not in part.lines
+    assert result.refit(n_b=3).line(3) in result.lines

@@ -218,7 +218,8 @@ def _on_what_stays(listing: Listing, lines: Sequence[Line]) -> list[Note]:
         text = (
             f"The cleaned data stand over {HIGH_DB:g} dB above the floor at {_frequencies(high)}."
         )
-        notes.append(Note(text, heading=f"{count(len(high), 'line')} above the floor", lines=high))
+        heading = f"{count(len(high), 'line')} high after cleaning"
+        notes.append(Note(text, heading=heading, lines=high))
     left_in = [line for line in lines if not line.removed and not line.template]
     if unsure := [line for line in left_in if line.kind == "unsure"]:
         heading = f"{count(len(unsure), 'unsure line')} left in"

@@ -25,6 +25,13 @@ from .line import KINDS, Comb, KnownLine, Line
 Choice = Callable[[Line], Any] | Line | Comb | Iterable[Line | Comb]
 
 
+class _Lines(tuple[Line, ...]):
+    """A tuple of lines, in which `in` also finds a line from a selection or a refit of them."""
+
+    def __contains__(self, item: object) -> bool:
+        return isinstance(item, Line) and any(x.phase_model is item.phase_model for x in self)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LineCollection(ABC):
     """Lines and combs, with the methods that any list of them has."""
@@ -108,7 +115,7 @@ class LineCollection(ABC):
     def lines(self) -> tuple[Line, ...]:
         """Every line, in order of q, or of frequency if there is no supply."""
         lines = [line for line in self._labelled_lines if self._is_selected(line)]
-        return _linked_to_combs(lines, self._found_combs(), self._left_out)
+        return _Lines(_linked_to_combs(lines, self._found_combs(), self._left_out))
 
     @property
     def combs(self) -> tuple[Comb, ...]:

@@ -73,13 +73,17 @@ class _LineSeries:
         record, model = detections.record, line.phase_model
         reach_hz = max(REACH / _longest(record.stretches), line.width)
         band = record.span.wide(model.sweep)
-        series = band.demodulate(record.spectrum, model.centre, model.phase(band))
-        series /= np.float32(np.sqrt(detections.floor(line.frequency)))
         # The band holds three times the reach on either side, so that most of it is noise.
         slow = record.span.slow(2 * max(3 * reach_hz, LINE_HZ) / (1 - 2 * EDGE))
-        if slow.size < band.size:
-            return _LineSeries(model, slow, band.downsample(series, slow), reach_hz)
-        return _LineSeries(model, band, series, reach_hz)
+        if slow.size >= band.size:
+            slow = band
+        elif not model.sweep:  # a steady tone needs no room to move
+            band = slow
+        series = band.demodulate(record.spectrum, model.centre, model.phase(band))
+        series /= np.float32(np.sqrt(detections.floor(line.frequency)))
+        if band is not slow:
+            series = band.downsample(series, slow)
+        return _LineSeries(model, slow, series, reach_hz)
 
     def along(self, model: PhaseModel) -> "_LineSeries":
         """The same data along another model."""
