@@ -10,6 +10,7 @@ starting up and reading. Each day is surveyed by itself.
 import os
 import re
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,18 +25,16 @@ from linehunt.core.baseband import phasor
 from linehunt.core.spectrum import slabs
 from scipy import fft, ndimage
 
-RATE, DAY, FFTLENGTH, FILE_SECONDS = 256, 86400, 1800, 300
+RATE, DAY, FFTLENGTH, FILE_SECONDS = 256, 86400, 1800, 3600
 LOW, HIGH = 10, 125  # hertz
-SNRS, EACH = (1.25, 1.5, 1.75, 2, 2.5, 4), 25  # of the lone tones in 1800 s, and how many of each
+SNRS, EACH = (1.25, 1.5, 1.75, 2, 2.5, 4), 40  # of the lone tones in 1800 s, and how many of each
 PLAIN, FAINT = 4, 1.4  # the SNRs of the combs' teeth
 LOCKED, LOCKED_SNR = 8, 2
 HARMONICS, CALIBRATION_HZ = (1, 2), 17.1234
 LOUD_HZ = 0.5  # about the harmonics and the calibration line, in which rows are counted apart
 MOST_BYTES = 6 * 2**30  # for any one command
-FSCANS = (
-    "",
-    *(f"--autoline-FAR={rate} --autoline-window=0.3" for rate in ("1e-3", "1e-4", "1e-5")),
-)
+LENIENT = 0.9  # a `chance` that allows a false line or two a day
+FSCANS = ("", *(f"--autoline-FAR={rate} --autoline-window=0.3" for rate in ("1e-3", "1e-4")))
 
 
 class Truth(NamedTuple):
@@ -117,10 +116,14 @@ def timed(words, folder, variables=None):
 
 
 def survey(folder, files, name):
+    """Run the command. It stores the survey, and prints its table."""
     command = [sys.executable, "-c", "import sys, linehunt.cli as c; sys.exit(c.script())"]
     options = f"--channel H1:SIM --band {LOW} {HIGH} -j 1 -o {name}.hdf5".split()
     seconds = timed([*command, "survey", files, *options], folder)
-    run = lh.read_survey(folder / f"{name}.hdf5")
+    return listed(lh.read_survey(folder / f"{name}.hdf5"), seconds)
+
+
+def listed(run, seconds):
     lines = [line.frequency for line in run.lines if line.kind != "locked"]
     combs = [[line.frequency for line in comb.lines] for comb in run.combs]
     return Found(lines, combs, [line.q for line in run.lines if line.kind == "locked"], seconds)
@@ -141,27 +144,26 @@ def fscans(folder, programs, variables):
     )
     band = f"-I H1 -f {LOW} -F {HIGH} -b {HIGH - LOW}".split()
     shared += run("lalpulsar_spec_avg", "-p", out / "sfts/*.sft", *span, *band, "-d", out)
-    steps = ["--find-lines-combs=1", "--plot-static=0", "--plot-interactive"]
-    post_process = ["postProcess", "--parentPathInput", out]
-    shared += run(*post_process, "--convert-txt-to-npz=1", "--find-lines-combs=0", *steps[1:])
+    sfts = (out / "sfts").rename(folder / "sfts")
+    averages = out.rename(folder / "averages")
+    steps = ["--convert-txt-to-npz=1", "--find-lines-combs=1", "--plot-static=0"]
+    steps += ["--plot-interactive"]
     found = {}
     for options in FSCANS:
-        try:
-            seconds = run(*post_process, "--convert-txt-to-npz=0", *steps, *options.split())
-        except RuntimeError as error:
-            print(f"With {options}: {error}", file=sys.stderr)
-            continue
+        shutil.copytree(averages, out)  # each finder starts afresh
+        (out / "sfts").symlink_to(sfts)
+        seconds = run("postProcess", "--parentPathInput", out, *steps, *options.split())
         lines, combs = set(), defaultdict(list)
         for row in (out / "autolines_complete.txt").read_text().splitlines():
             hz, label = row.split(",", 1)
             lines.add(float(hz))
             for comb in re.findall(r"the (\S+) Hz comb", label):
                 combs[comb].append(float(hz))
-        (out / "autolines_complete.txt").unlink()
+        shutil.rmtree(out)
         name = f"Fscan, `{options}`" if options else "Fscan, default finder"
         found[name] = Found(sorted(lines), list(combs.values()), [], shared + seconds)
         print(f"{name}: {shared:.0f} s to average, {seconds:.0f} s to find", file=sys.stderr)
-    return found, out / "sfts"
+    return found, sfts
 
 
 def among(these, those, reach=1.5 / FFTLENGTH):
@@ -197,10 +199,13 @@ def main(environment, days=3):
                 folder = Path(name)
                 truth = simulate_day(seed, folder)
                 found = {"linehunt": survey(folder, "day.lcf", "frames")}
+                lenient = lh.read_survey(folder / "frames.hdf5", chance=LENIENT)
+                found[f"linehunt, `chance={LENIENT}`"] = listed(lenient, found["linehunt"].seconds)
                 theirs, sfts = fscans(folder, environment / "bin", variables)
                 found["linehunt, from Fscan's SFTs"] = survey(folder, sfts, "sfts")
             for finder, each in (found | theirs).items():
                 scores[finder].append(scored(truth, each))
+                print(seed, finder, *scores[finder][-1], file=sys.stderr)
 
     heads = ["Finder", *(f"SNR {snr}" for snr in SNRS), "Locked", "False lines a day"]
     heads += ["Rows for 3 loud lines", "Plain combs", "Faint combs", "False combs", "CPU (s)"]

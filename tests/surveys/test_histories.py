@@ -19,6 +19,7 @@ def week():
     def lines(rng, day):
         changing = tone(rng, 11.1, 20 * (day >= 2.5)) + tone(rng, 17.3, 20 * (day < 4))
         changing += tone(rng, 29.7, 20 if day < 3 else 60) + tone(rng, 35.9 + 0.005 * day, 50)
+        changing += tone(rng, 57.3 - 0.04 * (day >= 2), 30)
         return changing + sum(tone(rng, hz, 1.5) for hz in FAINT) + hum(rng, [(2.3, 1.5)])
 
     return lh.survey(run_of(lines))
@@ -30,6 +31,9 @@ def week():
         (11.1, "began 2024-01-03"),
         (17.3, "ended 2024-01-05"),
         (29.7, r"×(2\.9|3|3\.1) from 2024-01-04"),
+        (57.27, r"moved -0\.0(39|4|41) Hz from 2024-01-03"),
+        (35.915, r"moves over 0\.02\d Hz"),
+        (100, ""),
     ],
 )
 def test_a_change_is_told_once_by_its_date(week, hz, told):
@@ -56,7 +60,7 @@ def test_lines_under_the_threshold_are_measured_with_honest_errors(week):
     assert squared.mean() == pytest.approx(1, abs=0.12)
     limits = np.array([history.amplitude + 2 * history.error for history in histories])
     assert np.mean(limits > amplitude(1.5)) > 0.95
-    assert not any(history.changes for history in histories)
+    assert not any(history.summary for history in histories)
     locked = week.history(q=2.3)
     assert np.sqrt(np.mean(locked.amplitude**2)) == pytest.approx(amplitude(1.5), rel=0.35)
 

@@ -85,6 +85,23 @@ def test_one_line_is_one_row(line, hz):
     assert places(lh.survey(run_of(line, per_day=4))) == pytest.approx([hz], abs=0.03)
 
 
+def test_a_broad_line_and_a_ripple_on_its_top_are_one_row():
+    def lines(rng, _):
+        hump = sum(resonance(rng, hz, 0.5, 12.5) for hz in np.arange(40, 43, 0.4))
+        return hump + resonance(rng, 41.1, 0.05, 12)
+
+    (line,) = lh.survey(run_of(lines, days=1)).lines
+    assert line.width > 1
+
+
+def test_a_broad_line_of_one_day_is_not_taken_for_its_narrower_neighbour():
+    def lines(rng, day):
+        loud_day = resonance(rng, 43.5, 0.5, 150) + 4 * rng.normal(size=SECONDS * RATE)
+        return resonance(rng, 41, 0.2, 30) + loud_day * (day < 1)
+
+    assert places(lh.survey(run_of(lines, per_day=4))) == pytest.approx([41, 43.5], abs=0.1)
+
+
 def test_close_tones_stay_two():
     run = lh.survey(run_of(lambda rng, _: tone(rng, 41, 10) + tone(rng, 41.06, 10), days=2))
     assert places(run) == pytest.approx([41, 41.06], abs=0.002)
@@ -113,15 +130,22 @@ def test_a_supply_that_holds_still_cannot_tell_a_lines_kind():
     assert [line.kind for line in run.lines] == ["harmonic", "unsure", "harmonic"]
 
 
+def test_one_excursion_of_the_supply_does_not_tell_a_lines_kind():
+    def lines(rng, day):
+        return hum(rng, wander=0.02 if day == 0 else 0.001) + tone(rng, 73.1, 2.8)
+
+    assert lh.survey(run_of(lines, days=3)).line(hz=73.1).kind == "unsure"
+
+
 @pytest.mark.parametrize("loudness", [[1], [1, 2], [1, 1, 1, 1, 1.5, 3]])
 def test_noise_gives_false_lines_at_the_stated_chance(loudness):
     def has_line(seed):
         rng = np.random.default_rng([seed, len(loudness)])
         noise = [size * rng.normal(size=64 * 64) for size in loudness]
         files = [lh.Recording(x, 64, 100 * n + 1) for n, x in enumerate(noise)]
-        return bool(lh.survey(files, chance=0.2).lines)
+        return bool(lh.survey(files, chance=0.5).lines)
 
-    assert 3 <= sum(map(has_line, range(60))) <= 20
+    assert 8 <= sum(map(has_line, range(60))) <= 36
 
 
 @pytest.mark.parametrize("shape", [1, 2.5, 40, 10**4])

@@ -79,7 +79,7 @@ class Curve:
 
     @cached_property
     def _scatters(self) -> np.ndarray:
-        return self.weights.count**-0.5
+        return self.weights.effective_count**-0.5
 
     @cached_property
     def gains(self) -> np.ndarray:
@@ -160,28 +160,6 @@ class Curve:
         return self.scatter(places) * (quantile - shape) / np.sqrt(shape)
 
 
-def epoch_picture(
-    curve: Curve, first: int, last: int, pool: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Times, places, and each epoch's highest SNR in each `pool` of some points."""
-    layout, stride = curve.layout, curve.stride
-    numbers = np.arange(min(curve.sums), max(curve.sums) + 1)
-    starts = np.arange(0, last - first, pool)
-    places = curve.place(first + starts + (pool - 1) / 2)
-    level = curve.level(np.arange(first, last), is_broad=True)
-    cells = np.minimum(
-        (curve.offset + (first + starts) * stride) // layout.cell, len(layout.cell_hz) - 1
-    )
-    snr = np.full((len(numbers), len(starts)), np.nan)
-    for number, each in curve.sums.items():
-        mean = each.mean[curve.offset + first * stride : curve.offset + last * stride][::stride]
-        excess = np.maximum.reduceat(mean / level, starts) - 1
-        weights = Weights(*each.weights[:][:, cells])
-        deviation = excess * np.sqrt(weights.count) / curve.widening
-        snr[number - numbers[0]] = np.sqrt(2 * gamma_surprise(deviation, shape_of(weights)))
-    return layout.origin + (numbers + 0.5) * layout.epoch, places, snr
-
-
 def shape_of(weights: Weights) -> np.ndarray:
     """The shape of the Gamma distribution that is as skewed as a weighted mean of powers."""
     return (weights.squares / weights.cubes ** (2 / 3)) ** 3
@@ -190,7 +168,7 @@ def shape_of(weights: Weights) -> np.ndarray:
 def median_of(weights: Weights) -> np.ndarray:
     """The median of a weighted mean of powers in noise."""
     shape = shape_of(weights)
-    return 1 + (special.gammaincinv(shape, 0.5) - shape) / np.sqrt(shape * weights.count)
+    return 1 + (special.gammaincinv(shape, 0.5) - shape) / np.sqrt(shape * weights.effective_count)
 
 
 def gamma_surprise(deviation: np.ndarray, shape: np.ndarray) -> np.ndarray:

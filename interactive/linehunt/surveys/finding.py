@@ -17,15 +17,14 @@ from ..hunting.candidates import Threshold, find_candidates
 from ..hunting.detections import FAINTEST
 from ..hunting.peaks import find_peaks
 from .curves import BLOCK, Curve
-from .spots import Spot, add_leak, smeared, spot_at
+from .spots import FWHM, Spot, add_leak, smeared, spot_at
 
 # A line is as sharp in both frames, unless its peak in one is below this share of the other's.
 SHARPER = 0.8
 RIVAL_SCATTERS = 3.0  # that noise may add to the highest point of a smeared line
 CONTRAST = 1.0  # times the floor, by which a line must rise for each hertz of its width
 CLEAR = 0.75  # of the threshold must be left, once the most that others leak is taken off
-ROAMS = 1.5  # times its extent, within which a broad line may lie in another part of the run
-SMEARED = 3.0  # times its width, over which the supply must sweep a line, for its kind to be told
+SMEARED = 2.0  # times its width, over which the supply must smear a line, for its kind to be told
 MOST_PERIODS = 8  # into which a run is cut for brief lines; each costs as much as the whole
 RICE = 1.2  # the peaks of a mean are narrower than a hunt's, so noise has this many more tries
 
@@ -112,15 +111,16 @@ def search_periods(
 
 
 def _are_one(spot: Spot, other: Spot) -> bool:
-    """Whether two spots, of different times, may be one line. A broad one may have moved."""
+    """Whether two spots, of different times, may be one line.
+
+    A broad line may have moved, and left a gap as wide as itself.
+    """
     if spot.curve.frame != other.curve.frame and spot.is_sharp and other.is_sharp:
         return False  # what a sharp line leaks into the other frame is known
     apart = abs(spot.place * spot.curve.unit - other.place * other.curve.unit)
-    reach = 0.0
-    for each in (spot, other):
-        extent = (each.high - each.low) * each.curve.unit
-        reach += extent / 2 if each.is_sharp else ROAMS * extent
-    return apart <= reach
+    extents = {each: (each.high - each.low) * each.curve.unit for each in (spot, other)}
+    gap = apart - sum(extents.values()) / 2
+    return gap <= min((extents[each] for each in extents if not each.is_sharp), default=0.0)
 
 
 def _stands_clear(spot: Spot, leaked: float, threshold: Threshold) -> bool:
@@ -155,9 +155,18 @@ class _Frame:
             if not each.half and each.power < self.threshold.odds:
                 continue
             spot = spot_at(curve, each, is_broad)
-            if spot.is_sharp or spot.peak > CONTRAST * spot.width * curve.unit:
-                spots.append(spot)
-        return spots
+            spots.append(spot)
+            # A blunt peak on raised ground may be a ripple on a wider line, and hide that one
+            # from the search. So all that stands over the broad level is a candidate too.
+            point = curve.point(each.place)
+            is_raised = curve.level(point) > curve.level(point, is_broad=True)
+            if is_raised and not is_broad and not spot.is_sharp:
+                spots.append(spot_at(curve, each, is_broad=True))
+        return [
+            spot
+            for spot in spots
+            if spot.is_sharp or spot.peak > CONTRAST * spot.width * curve.unit
+        ]
 
     def add_leak(self, spot: Spot, transforms: np.ndarray) -> None:
         add_leak(self.leak_on_spots, spot, self.curve, self.places, transforms)
@@ -194,11 +203,23 @@ def _judged(spot: Spot, curves: Sequence[Curve], transforms: np.ndarray) -> Foun
     first, last = other.point(low.min()), other.point(high.max()) + 1
     highest = other.excess(first, last).max() - RIVAL_SCATTERS * other.scatter(low.mean())
     rival = highest / other.at(other.gains, low.mean())
-    widening = (high.max() - low.min()) / other.resolution / (spot.width / spot.curve.resolution)
-    if widening < SMEARED:
+    if (
+        spot.place * _wander(transforms[transforms["frame"] == curves[1].frame])
+        < SMEARED * spot.width
+    ):
         return Found(spot, "unsure", "the supply wandered too little to smear a line this wide")
     if rival > SHARPER * spot.density:
         return Found(spot, "unsure", "it is as sharp in hertz as in q")
     if spot.curve.name == "supply":
         return Found(spot, "locked", "it is sharp in q, and smeared in hertz")
     return Found(spot, "steady", "it is sharp in hertz, and smeared in q")
+
+
+def _wander(transforms: np.ndarray) -> float:
+    """The width at half height of the supply's frequencies, as a share of their mean.
+
+    Its whole range would not do, since one brief excursion smears nothing.
+    """
+    within = np.mean((transforms["high"] - transforms["low"]) ** 2) / 12  # of an even sweep
+    between = np.var(transforms["mains"])
+    return float(FWHM * np.sqrt(within + between) / transforms["mains"].mean())

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
+from numbers import Integral
 from typing import Any
 
-from ..errors import LinehuntError
+from ..errors import LinehuntError, ParameterName
 from ..progress import Progress, reporting
 from ..timescales import convert
 from ..wording import count
@@ -24,6 +25,12 @@ class Running:
     processes: int = 1
     scheduler: Any = None
     progress: bool | Progress | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.processes, Integral) or self.processes < 1:
+            raise LinehuntError(
+                ParameterName("jobs"), f" must be 1 or more, not {self.processes!r}"
+            )
 
 
 def gather(

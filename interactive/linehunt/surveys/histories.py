@@ -11,7 +11,8 @@ from scipy import special
 
 from ..hunting.comparing import LEAST_RATIO, REMNANT_RATIO
 from .curves import MEDIAN_ERROR, median_of
-from .spots import Spot
+from .layout import Layout
+from .spots import FWHM, Spot
 from .sums import Tally, Weights
 
 FLANK = 256  # points on either side of a line, at least, from which an epoch's level is taken
@@ -21,6 +22,7 @@ SHOWS = 3.0  # errors by which a line must stand out over some epochs, to be on 
 PLACED = 6.0  # errors by which it must stand out in an epoch, for its frequency to be told
 FALSE_CHANGE = 1e-3  # the chance that a line which never changed is said to have
 SPAN_LENGTHS = 100  # tried for a span in which a line differs; trying all would be slow
+HOLDS_STILL = 0.25  # of a step in frequency, within which a line must stay before and after it
 MOST_TOLD = 3  # changes that a summary lists
 
 
@@ -63,7 +65,8 @@ class History:
     changes : tuple of Change
         When it began, ended, or changed in amplitude by over 20 %.
     summary : str
-        The changes in words, by date if the clock is known.
+        The changes in words, by date if the clock is known. It also tells if the line moved by
+        more than its width.
     """
 
     time: np.ndarray
@@ -84,7 +87,8 @@ class Powers(NamedTuple):
 
     Its variance is `noise` + `beat` × the true value, since a line beats with the noise.
     A broad line's true value scatters too, with the relative variance `own`.
-    `gains` turn it into SNR²/2 in one transform. `places` are in the frame's unit.
+    `gains` turn it into SNR²/2 in one transform. The line's `places` and `widths` are in the
+    frame's unit, and NaN where it is too faint.
     """
 
     epochs: np.ndarray
@@ -94,6 +98,7 @@ class Powers(NamedTuple):
     own: np.ndarray
     gains: np.ndarray
     places: np.ndarray
+    widths: np.ndarray
 
     def mean(self, part: slice) -> tuple[float, float]:
         """The weighted mean over some epochs, and the variance that noise alone would give it."""
@@ -127,7 +132,7 @@ def measure(spot: Spot) -> Powers:
     offsets = (places - spot.place) / (2 * step)  # in bins
     bins = weights.bins[:, None]
     response = _response(offsets, bins, curve.name == "clock", layout.first + first)
-    scatter = curve.widening * levels / np.sqrt(weights.count)
+    scatter = curve.widening * levels / np.sqrt(weights.effective_count)
 
     # A faint tone is best measured by its own shape. The plain sum is right for any shape.
     is_loud = np.max(excess / scatter[:, None]) > LOUD
@@ -145,11 +150,13 @@ def measure(spot: Spot) -> Powers:
     noise = scatter**2 * (independent + in_level) / scale**2
     beat = 2 * scatter**2 / (levels * weights.gain)
     # A resonance is noise in a narrow band, whose power differs from one transform to the next.
-    own = (0 if spot.is_sharp else curve.resolution / spot.width) / weights.count
+    own = (0 if spot.is_sharp else curve.resolution / spot.width) / weights.effective_count
 
     shares = np.maximum(excess, 1e-9)
-    centres = np.where(values > PLACED * np.sqrt(noise), shares @ places / shares.sum(1), np.nan)
-    return Powers(epochs, values, noise, beat, own, weights.gain / levels, centres)
+    shares /= shares.sum(axis=1, keepdims=True)
+    centres = np.where(values > PLACED * np.sqrt(noise), shares @ places, np.nan)
+    widths = FWHM * np.sqrt(np.sum(shares * (places - centres[:, None]) ** 2, axis=1))
+    return Powers(epochs, values, noise, beat, own, weights.gain / levels, centres, widths)
 
 
 def _read(spot: Spot, start: int, end: int) -> tuple[np.ndarray, np.ndarray, Weights]:
@@ -200,7 +207,7 @@ def mean_of(teeth: Sequence[Powers]) -> Powers:
 
     noise, beat, own = (mean(name) / len(teeth) for name in ("noise", "beat", "own"))
     nowhere = np.full(len(epochs), np.nan)
-    return Powers(epochs, mean("values"), noise, beat, own, mean("gains"), nowhere)
+    return Powers(epochs, mean("values"), noise, beat, own, mean("gains"), nowhere, nowhere)
 
 
 def history_of(powers: Powers, tally: Tally, hertz: float) -> History:
@@ -219,9 +226,12 @@ def history_of(powers: Powers, tally: Tally, hertz: float) -> History:
     starts = [float(tally.epochs[number].transforms["start"].min()) for number in powers.epochs]
     changes = _changes(spans, levels, starts)
     if len(changes) > MOST_TOLD:
-        summary = f"changes {len(changes)} times, first on {layout.date(changes[0].time)}"
+        told = [f"changes {len(changes)} times from {layout.date(changes[0].time)}"]
     else:
-        summary = "; ".join(f"{_verb(each)} {layout.date(each.time)}" for each in changes)
+        told = [f"{_verb(each)} {layout.date(each.time)}" for each in changes]
+    if move := _move(powers, on, hertz, starts, layout):
+        told.append(move)
+    summary = "; ".join(told)
     time = layout.origin + (powers.epochs + 0.5) * layout.epoch
     error = (limit - amplitude) / 2
     return History(time, amplitude, error, powers.places * hertz, on, changes, summary, powers)
@@ -313,3 +323,21 @@ def _verb(change: Change) -> str:
     if change.kind in ("began", "ended"):
         return change.kind
     return f"×{change.after / change.before:.2g} from"
+
+
+def _move(
+    powers: Powers, on: np.ndarray, hertz: float, starts: Sequence[float], layout: Layout
+) -> str:
+    """In words, how a line moved between the epochs. Empty unless that is more than its width."""
+    placed = np.flatnonzero(on & np.isfinite(powers.places))
+    if len(placed) < 2:
+        return ""
+    hz = powers.places[placed] * hertz
+    if np.ptp(hz) <= np.median(powers.widths[placed]) * hertz:
+        return ""
+    cut = np.abs(np.diff(hz)).argmax() + 1
+    before, after = hz[:cut], hz[cut:]
+    step = after.mean() - before.mean()
+    if max(np.ptp(before), np.ptp(after)) < HOLDS_STILL * abs(step):
+        return f"moved {step:+.2g} Hz from {layout.date(starts[placed[cut]])}"
+    return f"moves over {np.ptp(hz):.2g} Hz"

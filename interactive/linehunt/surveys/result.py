@@ -1,19 +1,16 @@
-"""`survey`, `read_survey`, and the `Survey` that they return."""
+"""The `Survey` that a user holds: its lines, their histories, and its spectrum."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core.reference import Reference
-from ..errors import LinehuntError, ParameterName, intervals, number
-from ..files.output import as_path, check_target, identity
+from ..errors import LinehuntError, number
+from ..files.output import check_target, identity
 from ..hunting.bands import Band, bands_above_floor
 from ..hunting.catalogue import frequencies
 from ..hunting.collection import LineCollection
@@ -22,138 +19,22 @@ from ..hunting.comparing import PowerThere
 from ..hunting.line import Comb, Line
 from ..hunting.matching import place_of
 from ..progress import Progress
-from ..settings import Settings
 from ..threads import one_thread
 from ..wording import Parameter
 from . import summary
-from .curves import epoch_picture
 from .gathering import Running, gather
 from .histories import History, history_of, mean_of
 from .listing import Listing
 from .planning import Choices
+from .pooling import pooled_epochs, pooled_spectrum
 from .sources import Reading
 from .spots import tone_at
-from .storing import Shelf, check_name, read_tally, write_tally
+from .storing import Shelf, check_name, write_tally
 from .sums import Tally
 
 
-def survey(
-    files: Any,
-    *,
-    fftlength: float | None = None,
-    band: tuple[float, float] | None = None,
-    epoch: float | None = None,
-    chance: float | None = None,
-    mains: float | None = None,
-    channel: str | int | None = None,
-    sample_rate: float | None = None,
-    decimal: str | None = None,
-    store: str | PathLike[str] | None = None,
-    jobs: int = 1,
-    scheduler: Any = None,
-    progress: bool | Progress | None = None,
-) -> "Survey":
-    """Find the lines and combs in days to months of data, and the history of each.
-
-    The data are cut into transforms, and their whitened powers are summed: in hertz, and in q
-    wherever the supply shows. So lines appear that are far too faint in any one file.
-
-    Parameters
-    ----------
-    files : path, or iterable of paths or recordings
-        Of one channel, in any order and with any gaps. A path may be a data file, an SFT file, a
-        wildcard, a folder, a frame cache or a list of files. A file that cannot be read is passed
-        over, and named in the notes. Time that is given twice counts once.
-    fftlength : float, optional
-        Seconds in a transform. Default: 1800, or the longest unbroken stretch if that is less.
-        Of an iterator, only the first stretch is seen. SFTs bring their own length.
-    band : (float, float), optional
-        In hertz. Default: all that the data hold, from 64 bins above 0 Hz.
-    epoch : float, optional
-        Seconds in a step of the histories, counted from the first file. Default: a day.
-    chance : float, optional
-        The false-alarm probability for the whole survey. Default: 0.01.
-    mains : float, optional
-        The supply's frequency in hertz, if it is not near 50 or 60.
-    channel, sample_rate, decimal
-        As for `read`.
-    store : path, optional
-        An HDF5 file in which to keep the survey. If it holds one already, that is continued. If
-        the run is killed, the same call goes on where it stopped.
-    jobs : int
-        Processes that work side by side.
-    scheduler : str or dask.distributed.Client, optional
-        Run on this Dask cluster, whose workers must see the same files.
-    progress : bool or function, optional
-        As for `hunt`.
-
-    Returns
-    -------
-    Survey
-
-    Examples
-    --------
-    A tone of SNR 3 in each of 40 files:
-
-    >>> import numpy as np
-    >>> import linehunt as lh
-    >>> rng, t = np.random.default_rng(0), np.arange(20 * 64) / 64
-    >>> tone = 0.12 * np.cos(2 * np.pi * 21.5 * t)
-    >>> files = (lh.Recording(tone + rng.normal(size=len(t)), 64, 3600 * n) for n in range(40))
-    >>> [round(line.frequency, 1) for line in survey(files).lines]
-    [21.5]
-    """
-    choices = Choices(fftlength, band, epoch, mains)
-    reading = Reading(channel, sample_rate, decimal)
-    running = _running(jobs, scheduler, progress)
-    shelf = Shelf(None if store is None else as_path(store))
-    earlier, earlier_chance = shelf.stored() or (None, Settings().chance)
-    chance = _checked_chance(earlier_chance if chance is None else chance)
-    tally, sources = gather(files, earlier, choices, chance, reading, running, shelf)
-    return Survey(_Analysis(tally, chance), shelf.store, reading, frozenset(sources.paths))
-
-
-def read_survey(path: str | PathLike[str], *, chance: float | None = None) -> "Survey":
-    """Open a stored survey. It needs none of its data.
-
-    Parameters
-    ----------
-    path : path
-        A file from `write`, from ``survey(store=...)`` or from ``linehunt survey``.
-    chance : float, optional
-        The false-alarm probability at which to list its lines. Default: as stored.
-
-    Returns
-    -------
-    Survey
-
-    Examples
-    --------
-    >>> import tempfile
-    >>> import linehunt as lh
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     noise = lh.simulate(blocks=16, sample_rate=64).recording
-    ...     _ = survey(noise, store=f"{folder}/run.hdf5")
-    ...     read_survey(f"{folder}/run.hdf5").fftlength
-    16.0
-    """
-    tally, stored_chance = read_tally(as_path(path))
-    chance = _checked_chance(stored_chance if chance is None else chance)
-    return Survey(_Analysis(tally, chance), as_path(path))
-
-
-def _checked_chance(chance: float) -> float:
-    return Settings(chance=chance).chance
-
-
-def _running(jobs: int, scheduler: Any, progress: bool | Progress | None) -> Running:
-    if not isinstance(jobs, Integral) or jobs < 1:
-        raise LinehuntError(ParameterName("jobs"), f" must be 1 or more, not {jobs!r}")
-    return Running(int(jobs), scheduler, progress)
-
-
 @dataclass(frozen=True, eq=False)
-class _Analysis:
+class Analysis:
     """A tally, and its lines once they are asked for. Labelled and selected copies share it."""
 
     tally: Tally
@@ -179,7 +60,7 @@ class Survey(LineCollection):
         The file in which it is stored.
     """
 
-    _analysis: _Analysis
+    _analysis: Analysis
     source: Path | None = None
     _reading: Reading = field(default_factory=Reading)
     _inputs: frozenset[object] = frozenset()  # the identities of the files that it was made from
@@ -279,7 +160,7 @@ class Survey(LineCollection):
         Examples
         --------
         >>> import linehunt as lh
-        >>> run = survey(lh.simulate(blocks=64, sample_rate=250).recording, fftlength=16, epoch=16)
+        >>> run = lh.survey(lh.simulate(blocks=64, sample_rate=250).recording, fftlength=16, epoch=16)
         >>> run.history(run.line(1)).on
         array([ True,  True,  True,  True])
         """
@@ -341,18 +222,18 @@ class Survey(LineCollection):
         --------
         >>> import linehunt as lh
         >>> data = lh.simulate(blocks=32, sample_rate=64).recording
-        >>> survey(data.crop(0, 16)).add(data.crop(16, 32)).segments
+        >>> lh.survey(data.crop(0, 16)).add(data.crop(16, 32)).segments
         ((0.0, 32.0),)
         """
         given = vars(Reading(channel, sample_rate, decimal))
         reading = replace(self._reading, **{k: v for k, v in given.items() if v is not None})
-        running = _running(jobs, scheduler, progress)
+        running = Running(jobs, scheduler, progress)
         tally, sources = gather(
             files, self._tally, Choices(), self.chance, reading, running, Shelf(None)
         )
         return replace(
             self,
-            _analysis=_Analysis(tally, self.chance),
+            _analysis=Analysis(tally, self.chance),
             _reading=reading,
             _inputs=self._inputs | frozenset(sources.paths),
             _selected=None,
@@ -392,15 +273,7 @@ class Survey(LineCollection):
             Each point's frequency, and the mean and the highest one-sided density in it, in the
             data's unit squared per hertz.
         """
-        clock = self._listing.curves[0]
-        first, last, pool = self._pooling(band, points)
-        values = clock.mean[first:last]
-        starts = np.arange(0, len(values), pool)
-        sizes = np.diff(starts, append=len(values))
-        hz = clock.place(first + starts + (sizes - 1) / 2)
-        density = clock.density(hz)
-        mean = np.add.reduceat(values, starts, dtype=float) / sizes
-        return hz, mean * density, np.maximum.reduceat(values, starts) * density
+        return pooled_spectrum(self._listing.curves[0], self.band if band is None else band, points)
 
     def epochs(
         self, band: tuple[float, float] | None = None, points: int = 500
@@ -422,17 +295,7 @@ class Survey(LineCollection):
             A row for each epoch: the highest SNR in each pooled band, over that epoch alone.
             Noise gives about 3 to 4. NaN where an epoch has no data.
         """
-        clock = self._listing.curves[0]
-        first, last, pool = self._pooling(band, points)
-        return epoch_picture(clock, first, last, pool)
-
-    def _pooling(self, band: tuple[float, float] | None, points: int) -> tuple[int, int, int]:
-        """The first and last points of the clock's curve in a band, and how many to pool."""
-        clock = self._listing.curves[0]
-        ((low, high),) = intervals("band", [self.band if band is None else band])
-        first = min(max(clock.point(low) - 1, 0), len(clock.mean) - 2)
-        last = min(clock.point(high) + 2, len(clock.mean))
-        return first, last, math.ceil((last - first) / number("points", points, above=0.5))
+        return pooled_epochs(self._listing.curves[0], self.band if band is None else band, points)
 
     def _write(self, path: Path, overwrite: bool) -> None:
         """What `write` does with a survey. It stores the sums, so no labels and no selection."""

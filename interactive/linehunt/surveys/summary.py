@@ -59,7 +59,7 @@ def notes_on_survey(listing: Listing) -> tuple[Note, ...]:
         notes.append(
             Note(f"The supply shows in {share:.0%} of the time, and only that counts in q.")
         )
-    worth = float(np.median(clock.weights.count))
+    worth = float(np.median(clock.weights.effective_count))
     if worth < FEW_COUNT * transforms:
         quietest = listing.transforms["start"][listing.transforms["weight"].argmax()]
         notes.append(

@@ -37,7 +37,7 @@ class Weights(NamedTuple):
     widths: np.ndarray
 
     @property
-    def count(self) -> np.ndarray:
+    def effective_count(self) -> np.ndarray:
         """The number of equal transforms whose mean would scatter as much."""
         return self.gains**2 / self.squares
 
