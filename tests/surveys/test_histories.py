@@ -54,6 +54,24 @@ def test_a_moving_line_keeps_its_amplitude_and_tells_its_drift(week):
     assert line.drift == pytest.approx(0.005 / DAY, rel=0.1)
 
 
+def test_faint_teeth_begin_with_their_comb_and_a_tooth_that_differs_does_not():
+    def comb(rng, day):
+        teeth = [tone(rng, 1.37 * n, 2.4 * (day >= 3)) for n in range(20, 40)]
+        return sum(teeth) + tone(rng, 1.37 * 40, 5 * (day >= 5))
+
+    run = lh.survey(run_of(comb, days=7))
+    *faint, late = run.combs[0].lines
+    assert {run.history(tooth).summary for tooth in faint} == {"began 2024-01-04"}
+    assert [tooth.persistence for tooth in faint] == pytest.approx([4 / 7] * len(faint))
+    amplitudes = [tooth.amplitude for tooth in faint]
+    assert np.mean(amplitudes) == pytest.approx(amplitude(2.4), rel=0.08)
+    assert run.history(hz=1.37 * 40).summary == "began 2024-01-06"
+    assert late.persistence == pytest.approx(2 / 7)
+
+    plots.history(ax := Figure().subplots(), run, run.combs[0])
+    assert [len(marks.get_xdata()) for marks in ax.lines[:2]] == [4, 3]
+
+
 def test_lines_under_the_threshold_are_measured_with_honest_errors(week):
     histories = [week.history(hz) for hz in FAINT]
     squared = np.array([history._powers.values for history in histories]) / amplitude(1.5) ** 2

@@ -17,15 +17,12 @@ from ..surveys import Survey
 from ..surveys.layout import DAY
 from ..timescales import date_of
 from . import style
-from .catalogue import catalogue, survey_band
+from .catalogue import survey_band
 from .style import Range
 
 PIXELS = 2.5  # across a column of the picture, so that a single one can be seen
 SNR_RANGE = (3.0, 100.0)  # of the picture's colours, from noise to an unmistakable line
 SHOWS = 2.0  # errors by which an amplitude must exceed 0 to be drawn as one, and not as a limit
-
-
-spectrum = catalogue  # the old name, until its user has moved
 
 
 def epochs(ax: Axes, run: Survey, band: Range | None = None) -> AxesImage:
@@ -73,7 +70,12 @@ def epochs(ax: Axes, run: Survey, band: Range | None = None) -> AxesImage:
 
 
 def history(
-    ax: Axes, run: Survey, line: Line | Comb | float | None = None, *, q: float | None = None
+    ax: Axes,
+    run: Survey,
+    line: Line | Comb | float | None = None,
+    *,
+    hz: float | None = None,
+    q: float | None = None,
 ) -> None:
     """Draw the amplitude of a line, a comb or any frequency in each epoch of a survey.
 
@@ -84,7 +86,7 @@ def history(
     ----------
     ax : Axes
     run : Survey
-    line, q
+    line, hz, q
         As for `Survey.history`.
 
     Examples
@@ -95,12 +97,12 @@ def history(
     >>> history(Figure().subplots(), lh.survey(data, fftlength=8, epoch=8), 71.5)
     """
     _check(ax, run)
-    found = run.history(line, q=q)
+    found = run.history(line, hz=hz, q=q)
     amplitude, error = found.amplitude, found.error
     limit = amplitude + 2 * error
     time = _time_axis(ax.xaxis, run, found.time)
     colour = style.COLOURS[line.kind] if isinstance(line, Line) else style.AFTER
-    shows = amplitude > SHOWS * error
+    shows = found.on & (amplitude > SHOWS * error)
     ax.vlines(time[shows], (amplitude - error)[shows], (amplitude + error)[shows], colour)
     ax.plot(time[shows], amplitude[shows], "o", color=colour, ms=4)
     ax.plot(time[~shows], limit[~shows], "v", color=style.BEFORE, mfc="none", ms=6)
@@ -109,10 +111,10 @@ def history(
     ends = found.time[0] - run.epoch / 2, found.time[-1] + run.epoch / 2
     ax.set_xlim(*_time_axis(ax.xaxis, run, ends))
     ax.set_ylim(0, 1.15 * limit.max())
-    ax.yaxis.set_major_locator(MaxNLocator(4))
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     style.plain_ticks(ax.yaxis)
     unit = f" ({run.unit})" if run.unit else ""
-    style.label(ax, y=f"Amplitude{unit}", title=_title(line, q))
+    style.label(ax, y=f"Amplitude{unit}", title=_title(line if hz is None else hz, q))
 
 
 def _title(line: Line | Comb | float | None, q: float | None) -> str:

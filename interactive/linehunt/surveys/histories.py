@@ -1,7 +1,7 @@
 """The amplitude at one place in each epoch, and the times at which it changed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -55,9 +55,9 @@ class History:
         The middle of each epoch that holds data, in seconds on the data's clock. For a line that
         follows the supply, only the epochs in which the supply shows.
     amplitude, error : ndarray
-        The rms amplitude over the epoch, in the data's unit, and its standard error. For a comb
-        it is the rms over the teeth too. Where nothing shows, ``amplitude + 2 * error`` is an
-        upper limit that holds 49 times in 50.
+        The A of A·cos(2πft) in the data's unit, and its standard error. Where A varies within an
+        epoch, or between a comb's teeth, this is its rms. Where nothing shows,
+        ``amplitude + 2 * error`` is an upper limit that holds 49 times in 50.
     frequency : ndarray
         The line's mean frequency in hertz. NaN where it is too faint, and for a comb.
     on : ndarray of bool
@@ -108,7 +108,7 @@ class Powers(NamedTuple):
         weights /= weights.sum()
         return weights @ values, weights**2 @ noise
 
-    def variance(self, part: slice, level: float) -> np.ndarray:
+    def variance(self, part: slice, level: np.ndarray | float) -> np.ndarray:
         """The variance in each of some epochs, for a line whose usual value is `level`."""
         return self.noise[part] + self.beat[part] * level + self.own[part] * level**2
 
@@ -228,13 +228,38 @@ def history_of(powers: Powers, tally: Tally, hertz: float) -> History:
     if len(changes) > MOST_TOLD:
         told = [f"changes {len(changes)} times from {layout.date(changes[0].time)}"]
     else:
-        told = [f"{_verb(each)} {layout.date(each.time)}" for each in changes]
+        told = [_in_words(each, layout) for each in changes]
     if move := _move(powers, on, hertz, starts, layout):
         told.append(move)
     summary = "; ".join(told)
     time = layout.origin + (powers.epochs + 0.5) * layout.epoch
     error = (limit - amplitude) / 2
     return History(time, amplitude, error, powers.places * hertz, on, changes, summary, powers)
+
+
+def dated_by_comb(tooth: History, comb: History) -> History:
+    """A tooth's history with the changes of its comb, unless its own amplitudes contradict them.
+
+    All the teeth together tell the dates far better than a faint one can.
+    """
+    own = tooth._powers
+    if not comb.changes or not np.array_equal(own.epochs, comb._powers.epochs):
+        return tooth
+    if np.array_equal(tooth.on, comb.on) and len(tooth.changes) == len(comb.changes):
+        return tooth  # it is loud enough to tell the same by itself
+    shape = np.where(comb.on, comb.amplitude**2, 0)
+    share = np.sum(shape * own.values / own.noise) / np.sum(shape**2 / own.noise)
+    if not share > 0:
+        return tooth
+    expected = share * shape
+    misfit = np.sum((own.values - expected) ** 2 / own.variance(slice(None), expected))
+    if special.chdtrc(len(shape) - 1, misfit) < FALSE_CHANGE:
+        return tooth
+    scale = float(np.sqrt(share))
+    changes = tuple(
+        each._replace(before=scale * each.before, after=scale * each.after) for each in comb.changes
+    )
+    return replace(tooth, on=comb.on, changes=changes, summary=comb.summary)
 
 
 def _steady_spans(powers: Powers) -> list[slice]:
@@ -319,10 +344,10 @@ def _changes(
     return tuple(changes)
 
 
-def _verb(change: Change) -> str:
+def _in_words(change: Change, layout: Layout) -> str:
     if change.kind in ("began", "ended"):
-        return change.kind
-    return f"×{change.after / change.before:.2g} from"
+        return f"{change.kind} {layout.when(change.time)}"
+    return f"×{change.after / change.before:.2g} from {layout.date(change.time)}"
 
 
 def _move(

@@ -89,6 +89,11 @@ class Layout:
             return f"{date:%Y-%m-%d}"
         return f"{date:%Y-%m-%d %H:%M}" if self.epoch >= 600 else f"{date:%Y-%m-%d %H:%M:%S}"
 
+    def when(self, time: float) -> str:
+        """A time to follow a verb, as in "began 2024-01-03" or "began at 600 s"."""
+        is_dated = date_of(time, self.channel.time_scale) is not None
+        return self.date(time) if is_dated else f"at {self.date(time)}"
+
     def check_channel(self, other: Channel, source: str) -> None:
         """Refuse data from `source` unless they are of this channel."""
         own = self.channel

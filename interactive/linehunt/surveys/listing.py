@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -15,7 +16,7 @@ from ..hunting.comparing import MOVE_RATIO
 from ..hunting.line import Comb, Line, Track
 from .curves import Curve
 from .finding import Found, search, search_periods, threshold_for
-from .histories import History, history_of, measure
+from .histories import History, dated_by_comb, history_of, mean_of, measure
 from .layout import CLOCK
 from .spots import FWHM, Spot, tone_at
 from .sums import Tally
@@ -45,11 +46,11 @@ class Listing:
         found, peaks = search(self.curves, self.transforms, self.threshold)
         found += search_periods(self.curves, self.transforms, PERIODS_SHARE * chance, found)
         lines = self._moves_joined([self._line(each) for each in found])
-        self.combs: tuple[Comb, ...] = found_combs(
-            lines, peaks, self.reference, self.threshold, self._faint_tooth
-        )
+        combs = found_combs(lines, peaks, self.reference, self.threshold, self._faint_tooth)
+        self.combs = tuple(map(self._with_dated_teeth, combs))
         teeth = [line for comb in self.combs for line in comb.lines]
-        self.lines = sorted(dict.fromkeys([*lines, *teeth]), key=lambda line: line.frequency)
+        each_once = {line.phase_model: line for line in (*lines, *teeth)}
+        self.lines = sorted(each_once.values(), key=lambda line: line.frequency)
 
     def _add_supply(self) -> None:
         """Take the frame in which most time was summed: one grid feeds the instrument."""
@@ -82,10 +83,21 @@ class Listing:
         reason = "it is too faint to find alone, and lies on a comb"
         return self._line(Found(tone_at(curve, place), kind, reason))
 
+    def _with_dated_teeth(self, comb: Comb) -> Comb:
+        """A comb whose faint teeth begin and end with it."""
+        powers = [self.histories[tooth.phase_model]._powers for tooth in comb.lines]
+        whole = history_of(mean_of(powers), self.tally, 1.0)
+        teeth = []
+        for tooth in comb.lines:
+            history = dated_by_comb(self.histories[tooth.phase_model], whole)
+            self.histories[tooth.phase_model] = history
+            spot = self.spots[tooth.phase_model]
+            teeth.append(replace(tooth, **self._told_by(history, spot, tooth.q)))
+        return replace(comb, lines=tuple(teeth))
+
     def _line(self, found: Found) -> Line:
-        spot, layout = found.spot, self.tally.layout
+        spot = found.spot
         history = self.history_at(spot)
-        powers = history._powers
         hertz = self.hertz(spot.curve)
         frequency = spot.place * hertz
         q = frequency / self.reference.mains if self.reference else np.nan
@@ -98,7 +110,22 @@ class Listing:
             band = (frequency, frequency)
         self.spots[phase_model] = spot
         self.histories[phase_model] = history
+        return Line(
+            q=q,
+            frequency=frequency,
+            kind=found.kind,
+            reason=found.reason,
+            band=band,
+            total_snr=spot.snr,
+            width=spot.width * hertz,
+            phase_model=phase_model,
+            under=(),
+            **self._told_by(history, spot, q),
+        )
 
+    def _told_by(self, history: History, spot: Spot, q: float) -> dict[str, Any]:
+        """The fields of a line that follow from its history."""
+        layout, powers = self.tally.layout, history._powers
         # A line that shows only in the whole sum is taken to be there throughout.
         on = history.on if history.on.any() else np.ones(len(history.on), bool)
         seconds = np.array([spot.curve.sums[number].seconds for number in powers.epochs])
@@ -110,27 +137,18 @@ class Listing:
         snr = np.sqrt(2 * powers.gains) * history.amplitude
         covered = [self.tally.epochs[number].covered for number in powers.epochs]
         spans = [(covered[first][0][0], covered[last - 1][-1][1]) for first, last in runs(on)]
-        return Line(
-            q=q,
-            frequency=frequency,
-            snr=float(np.sqrt(2 * np.median(powers.gains[on]) * squared)),
-            kind=found.kind,
-            reason=found.reason,
-            band=band,
-            track=Track(history.time - layout.origin, np.full(len(on), q), snr, on & False),
-            total_snr=spot.snr,
-            amplitude=float(np.sqrt(squared)),
-            width=spot.width * hertz,
-            drift=_drift(history),
-            persistence=float(seconds[on].sum() / seconds.sum()),
-            first_seen=spans[0][0],
-            last_seen=spans[-1][1],
-            varies=bool(history.changes),
-            on=tuple((start - layout.origin, end - layout.origin) for start, end in spans),
-            steps=tuple(change.time - layout.origin for change in history.changes),
-            phase_model=phase_model,
-            under=(),
-        )
+        return {
+            "snr": float(np.sqrt(2 * np.median(powers.gains[on]) * squared)),
+            "track": Track(history.time - layout.origin, np.full(len(on), q), snr, on & False),
+            "amplitude": float(np.sqrt(squared)),
+            "drift": _drift(history),
+            "persistence": float(seconds[on].sum() / seconds.sum()),
+            "first_seen": spans[0][0],
+            "last_seen": spans[-1][1],
+            "varies": bool(history.changes),
+            "on": tuple((start - layout.origin, end - layout.origin) for start, end in spans),
+            "steps": tuple(change.time - layout.origin for change in history.changes),
+        }
 
     def _moves_joined(self, lines: Sequence[Line]) -> list[Line]:
         """The lines, with neighbours that take turns as one: a line that moved from day to day."""

@@ -141,7 +141,11 @@ class Survey(LineCollection):
         return self._tally.layout.date(number("time", time, unit="s"))
 
     def history(
-        self, line: Line | Comb | float | None = None, *, q: float | None = None
+        self,
+        line: Line | Comb | float | None = None,
+        *,
+        hz: float | None = None,
+        q: float | None = None,
     ) -> History:
         """Give the amplitude of a line, a comb or any frequency in each epoch.
 
@@ -150,8 +154,9 @@ class Survey(LineCollection):
         line : Line, Comb or float
             One of these lines or combs, or of another list. A number is a frequency in hertz: it
             means the steady line that lies there or, if none does, a tone at just that frequency.
-        q : float, optional
-            In place of `line`: a multiple of the supply's frequency, whether a line shows or not.
+        hz, q : float, optional
+            In place of `line`: a frequency in hertz, or a multiple of the supply's frequency,
+            whether a line shows there or not.
 
         Returns
         -------
@@ -160,15 +165,18 @@ class Survey(LineCollection):
         Examples
         --------
         >>> import linehunt as lh
-        >>> run = lh.survey(lh.simulate(blocks=64, sample_rate=250).recording, fftlength=16, epoch=16)
+        >>> data = lh.simulate(blocks=64, sample_rate=250).recording
+        >>> run = lh.survey(data, fftlength=16, epoch=16)
         >>> run.history(run.line(1)).on
         array([ True,  True,  True,  True])
         """
         listing = self._listing
-        if (line is None) == (q is None):
+        if sum(each is not None for each in (line, hz, q)) != 1:
             raise LinehuntError(
                 "give a line, a comb or a frequency in hertz, or else ", Parameter("q")
             )
+        if hz is not None:
+            line = hz
         if isinstance(line, Comb):
             teeth = [self.history(tooth)._powers for tooth in line.lines]
             return history_of(mean_of(teeth), self._tally, 1.0)

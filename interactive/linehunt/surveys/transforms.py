@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..core.baseband import RATE, TAPER, Span, fast_length
+from ..core.baseband import RATE, TAPER, Dip, Span, fast_length
 from ..core.filtering import LOWEST_HZ, FilterOutput, locked_powers, steady_powers
 from ..core.record import Record, spectrum_of
 from ..core.reference import Reference
@@ -120,7 +120,7 @@ def _end_taper(size: int, rate: float, segments: Iterable[tuple[int, int]]) -> S
     starts, ends = np.transpose(list(segments)) / rate
     between = zip([0.0, *ends], [*starts, size / rate], strict=True)
     ramp = min(END_TAPER * size / rate, float(np.median(ends - starts)) / 4)
-    return Span(size, rate, [(start, end, 0.0) for start, end in between], ramp)
+    return Span(size, rate, [Dip(start, end, 0.0) for start, end in between], ramp)
 
 
 def _supply(record: Record, layout: Layout) -> Reference | None:

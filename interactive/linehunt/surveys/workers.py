@@ -73,7 +73,7 @@ def _in_pool(jobs: Iterable[Job], work: Callable[[Job], Outcome], processes: int
         context.set_forkserver_preload([__name__])
     pool = ProcessPoolExecutor(processes, context, initializer=_follow_parent)
     try:
-        for job, future in _in_order(jobs, partial(pool.submit, work), lambda: processes):
+        for job, future in _in_order(jobs, lambda job: pool.submit(work, job), lambda: processes):
             yield job, future.result()
     except BrokenProcessPool:
         raise LinehuntError(
