@@ -60,7 +60,7 @@ class Vetting:
         trial = Trial(whitened, data, data, start, reach, found.threshold.odds, known)
         again = hold_contest(trial)
         same = abs(again.fit.phase_model.centre - start.centre) < line.width
-        if again.kind == "locked" and same and again.fit.profile.coherent:
+        if again.kind == "locked" and same and not again.fit.profile.diffuse:
             return None
         return max(louder, key=lambda each: each.total_snr)
 

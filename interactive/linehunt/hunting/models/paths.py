@@ -146,17 +146,20 @@ def _narrowest_ridge(
     best, least_cost = None, np.inf
     for seconds in lengths:
         blur = 2 * width + 2 / seconds
-        path = ridge(band, series, seconds, blur, reach)
-        if path.gain < JUMP / 2:
+        loudest = ridge(band, series, seconds, blur, reach)
+        if loudest.gain < JUMP / 2:
             if seconds < longest:
                 break
             continue
-        path = _without_hops(path, band, series, blur)
+        path = _without_hops(loudest, band, series, blur)
         turn = phasor(-PhaseModel(times=path.times, own=path.hz).phase(band))
-        cost = LineProfile(band, series * turn).cost + KNOT * len(path.times) / 2 + path.price
+        profile = LineProfile(band, series * turn)
+        cost = profile.cost + KNOT * len(path.times) / 2 + path.price
         if cost > least_cost:
             break
         best, least_cost = path, cost
+        if path is not loudest and profile.width < 1 / seconds:
+            break  # these frames follow the line, and shorter ones would blur it with its neighbour
     return best
 
 
@@ -164,6 +167,8 @@ def _without_hops(path: Ridge, band: Baseband, series: np.ndarray, blur: float) 
     """A ridge without its hops onto other lines, which it makes wherever they are louder."""
     moves = np.flatnonzero(np.abs(np.diff(path.hz)) > blur) + 1
     hops = [at for at in moves.tolist() if _is_a_hop(path, at, band, series, blur)]
+    if not hops:
+        return path
     points = np.arange(len(path.hz))
     at_the_candidate = path.power * (np.abs(path.hz) < blur)
     own = max(np.split(points, hops), key=lambda part: at_the_candidate[part].sum())

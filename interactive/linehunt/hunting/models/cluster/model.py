@@ -40,13 +40,24 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     if best.profile.diffuse or _cancels(best):  # those tones were the speckles of one line
         return with_hidden_members(trial, leader, fit_simple_models)
 
-    tones_lead = best.cost < leader.cost
-    if tones_lead:
-        fits += with_hidden_members(crowded, best, fit_simple_models)
-    # A line of the supply also shows as a few tones, which would hide it from this search.
-    if not tones_lead or (trial.data.reference and trial.both_frames):
-        fits += with_hidden_members(trial, leader, fit_simple_models)
+    if best.cost >= leader.cost:
+        return fits + with_hidden_members(trial, leader, fit_simple_models)
+    fits += with_hidden_members(crowded, best, fit_simple_models)
+    if _could_be_a_locked_line(best.data.members, trial):
+        others = with_hidden_members(trial, leader, fit_simple_models)
+        fits += [each for each in others if _holds_a_locked_line(each)]
     return fits
+
+
+def _could_be_a_locked_line(tones: Sequence[Member], trial: Trial) -> bool:
+    """A line of the supply shows as a few tones in the band that it sweeps. Are there any such?"""
+    if not (trial.data.reference and trial.both_frames):
+        return False
+    return any(abs(tone.phase_model.centre - trial.start.centre) < trial.extent for tone in tones)
+
+
+def _holds_a_locked_line(fit: ModelFit) -> bool:
+    return fit.follows_supply or any(member.phase_model.reference for member in fit.data.members)
 
 
 def with_hidden_members(
