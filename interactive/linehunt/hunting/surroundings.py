@@ -21,6 +21,7 @@ from .models.trial import ModelFit
 PLAIN = 50.0  # times the level within a few bins: so sharp a peak needs no second look
 CHANCE = 1e-5  # that noise of the measured level passes at one place
 RAISED = 2.0  # times the floor: noise that is lower is the floor's own, and the search has judged
+STEEP = 10.0  # times the one flank that the other is: the floor cannot follow such an edge
 FLANK_BINS = 32  # at least, on each side of a line
 FRAME_SECONDS = (1.0, 4.0)  # the least and the most in which the noise of a moment is measured
 FRAME_BINS = 24  # in the band of such a frame
@@ -65,11 +66,12 @@ def _rises_above_its_flanks(
     flank = max(FLANK_BINS * span.bin_hz, 3 * width)
     below = powers[(offsets < -inner) & (offsets > -inner - flank)]
     above = powers[(offsets > inner) & (offsets < inner + flank)]
-    noise = float(max(noise_level(below), noise_level(above)))
+    quieter, noise = sorted([float(noise_level(below)), float(noise_level(above))])
 
     core = np.abs(offsets) <= max(width / 2, span.bin_hz / 2)
     before = band.periodogram(series, 2)[core].sum()
-    if noise < RAISED and powers[core].sum() > before / RAISED:
+    is_steady = powers[core].sum() > before / RAISED
+    if is_steady and noise < RAISED and noise < STEEP * quieter:
         return True  # the noise is as the search took it to be
     measured = EFFICIENCY * span.duty * flank / span.bin_hz
     if powers[0] > noise * _needed(1, measured):

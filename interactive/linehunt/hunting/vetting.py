@@ -18,6 +18,7 @@ from .models.verdict import Verdict
 from .remainder import RAISED, SidelobeBound, TakenOut, is_remnant
 from .surroundings import is_plainly_a_line, stands_out
 
+MOST = 0.5  # of the reference: a harmonic that gave so much is no check on it
 NOISE_HZ = 0.5  # from a harmonic; what lies so far out is noise, and not its own changes
 
 
@@ -71,6 +72,8 @@ class Vetting:
         if line.kind == "harmonic":
             if _made_by_its_own_reference(fit, found):
                 return False
+            if 0 < _share_of_reference(fit, found) < MOST:
+                return True  # it has shown itself by following a phase that the others gave
         elif self._is_a_trace(line, fit, found):
             return False
         hidden_noise = self.taken_out.broad_lines_level(line)
@@ -91,6 +94,14 @@ class Vetting:
         )
 
 
+def _share_of_reference(fit: ModelFit, found: Detections) -> float:
+    """The weight that a harmonic had in making the reference; 0 if a witness made that."""
+    assert found.reference
+    if not found.own:
+        return 0.0
+    return found.reference.weights.get(round(abs(fit.phase_model.q)), 0.0)
+
+
 def _made_by_its_own_reference(fit: ModelFit, found: Detections) -> bool:
     """Whether a harmonic is no more than noise, gathered by a reference that was fitted to it.
 
@@ -98,8 +109,7 @@ def _made_by_its_own_reference(fit: ModelFit, found: Detections) -> bool:
     """
     reference, profile = fit.phase_model.reference, fit.profile
     assert reference
-    share_of_reference = reference.weights.get(round(abs(fit.phase_model.q)), 0)
-    if not found.own or share_of_reference < 0.5 or fit.jumps:
+    if _share_of_reference(fit, found) < MOST or fit.jumps:
         return False
     ring = min(profile.rings.edges.searchsorted(NOISE_HZ), len(profile.levels) - 1)
     noise = float(profile.levels[ring])
