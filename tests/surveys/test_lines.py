@@ -130,11 +130,21 @@ def test_a_supply_that_holds_still_cannot_tell_a_lines_kind():
     assert [line.kind for line in run.lines] == ["harmonic", "unsure", "harmonic"]
 
 
+def test_a_locked_line_that_sweeps_over_a_tone_is_still_locked():
+    def lines(rng, _):
+        return hum(rng, [(2.3, 3.5)], wander=0.1) + tone(rng, 115.02, 4)
+
+    near = lh.survey(run_of(lines, days=3)).select(band=(114, 116))
+    assert sorted(line.kind for line in near.lines) == ["locked", "steady"]
+
+
 def test_one_excursion_of_the_supply_does_not_tell_a_lines_kind():
     def lines(rng, day):
-        return hum(rng, wander=0.02 if day == 0 else 0.001) + tone(rng, 73.1, 2.8)
+        tones = sum(tone(rng, hz, 2.6) for hz in (61.7, 67.3, 73.1, 79.9))
+        return tones + hum(rng, wander=0.02 if day == 0 else 0.001)
 
-    assert lh.survey(run_of(lines, days=3)).line(hz=73.1).kind == "unsure"
+    run = lh.survey(run_of(lines, days=3)).select(band=(60, 80))
+    assert [line.kind for line in run.lines] == ["unsure"] * 4
 
 
 @pytest.mark.parametrize("loudness", [[1], [1, 2], [1, 1, 1, 1, 1.5, 3]])

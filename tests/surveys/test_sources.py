@@ -123,10 +123,12 @@ def test_sfts_give_both_kinds_of_line_and_their_amplitudes(window, share, tmp_pa
 
     taper = signal.windows.tukey(RATE * SECONDS, share or 1)
     taper /= np.sqrt(np.mean(taper**2))
+    wall = np.maximum(18 / np.arange(10, 120, 1 / SECONDS), 1) ** 6  # on which the SFTs begin
     for x in run_of(lines, days=3):
         sft = lalpulsar.CreateSFT(110 * SECONDS)
         sft.name, sft.epoch, sft.f0, sft.deltaF = "H1", lal.LIGOTimeGPS(x.start), 10, 1 / SECONDS
-        sft.data.data = 1e-22 * fft.rfft(x.samples * taper)[10 * SECONDS : 120 * SECONDS] / RATE
+        bins = fft.rfft(x.samples * taper)[10 * SECONDS : 120 * SECONDS]
+        sft.data.data = 1e-22 * wall * bins / RATE
         lalpulsar.WriteSFT2NamedFile(sft, f"{tmp_path}/{x.start:.0f}.sft", window, share, "")
     run = lh.survey(tmp_path)
     assert [x.kind for x in run.lines] == ["steady", "steady", "harmonic", "harmonic", "locked"]

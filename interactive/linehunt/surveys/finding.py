@@ -17,7 +17,7 @@ from ..hunting.candidates import Threshold, find_candidates
 from ..hunting.detections import FAINTEST
 from ..hunting.peaks import find_peaks
 from .curves import BLOCK, Curve
-from .spots import FWHM, Spot, add_leak, smeared, spot_at
+from .spots import FWHM, LINGERING, Spot, add_leak, smeared, spot_at
 
 # A line is as sharp in both frames, unless its peak in one is below this share of the other's.
 SHARPER = 0.8
@@ -203,12 +203,12 @@ def _judged(spot: Spot, curves: Sequence[Curve], transforms: np.ndarray) -> Foun
     first, last = other.point(low.min()), other.point(high.max()) + 1
     highest = other.excess(first, last).max() - RIVAL_SCATTERS * other.scatter(low.mean())
     rival = highest / other.at(other.gains, low.mean())
-    if (
-        spot.place * _wander(transforms[transforms["frame"] == curves[1].frame])
-        < SMEARED * spot.width
-    ):
+    heard = transforms[transforms["frame"] == curves[1].frame]
+    if spot.place * _wander(heard) < SMEARED * spot.width:
         return Found(spot, "unsure", "the supply wandered too little to smear a line this wide")
-    if rival > SHARPER * spot.density:
+    # If the supply sweeps far within each transform, a sharp peak over there is another line.
+    sweep = spot.place * np.median(heard["high"] / heard["low"] - 1)
+    if rival > SHARPER * spot.density and sweep < LINGERING * spot.width:
         return Found(spot, "unsure", "it is as sharp in hertz as in q")
     if spot.curve.name == "supply":
         return Found(spot, "locked", "it is sharp in q, and smeared in hertz")

@@ -6,6 +6,7 @@ data more gently. And it does not pad them, so that the bins of all transforms l
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy import fft
 
 from ..core.baseband import RATE, TAPER, Dip, Span, fast_length
 from ..core.filtering import LOWEST_HZ, FilterOutput, locked_powers, steady_powers
+from ..core.floor import SPAN_CELLS, Floor
 from ..core.record import Record, spectrum_of
 from ..core.reference import Reference
 from ..core.spectrum import Spectrum, zeros
@@ -101,18 +103,37 @@ def transform_sft(sft: Sft, layout: Layout) -> Transformed | None:
     windows: list[Weigh] = [window]
     if sft.window_at(END_TAPER * layout.fftlength / 2) > 0.5:  # its own taper is the shorter
         taper = _end_taper(layout.size, rate, [(0, layout.size)])
-        series = fft.ifft(bins)
+        # The zeros keep a loud end of the band from leaking round into the other end.
+        series = fft.ifft(bins, fast_length(1.25 * len(bins)))
         taper.weigh(series, 0, layout.fftlength / len(series))
-        bins = fft.fft(series)
+        bins = fft.fft(series)[: len(bins)]
         windows.append(taper.weigh)
     span = _UnpaddedSpan(layout.size, rate, TAPER, windows)
-    floor = noise_floor(bins, span)
-    floor.whiten(bins, span, bins)
+    floor = _whiten_from_the_edge(bins, span)
     white = zeros(layout.size // 2 + 1)
     kept = bins[: len(white) - sft.first]
     white[sft.first : sft.first + len(kept)] = kept
     whitened = _Whitened(span, white, lambda hz: floor(hz - sft.band[0]) * unit**2, sft.band)
     return _filtered(whitened, reference, sft.start, layout)
+
+
+def _whiten_from_the_edge(bins: np.ndarray, span: Span) -> Floor:
+    """Whiten an SFT's bins in place, and return their floor.
+
+    An SFT often begins on the seismic wall. The usual floor is flat at its end, and what it left
+    of the wall would pass for a line. So the running median shrinks towards the first cell, and
+    the slope goes on beyond that cell's middle.
+    """
+    floor = noise_floor(bins, span)
+    level = floor.level.copy()
+    for cell in range(min(SPAN_CELLS // 2, len(level))):
+        level[cell] = np.median(floor.cells[: 2 * cell + 1])
+    floor = replace(floor, level=level)
+    floor.whiten(bins, span, bins)
+    cells_below = (floor.hz[0] - np.arange(0, floor.hz[0], span.bin_hz)) / floor.cell_hz
+    slope = floor(floor.hz[0]) / floor(floor.hz[0] + floor.cell_hz)
+    bins[: len(cells_below)] /= slope ** (cells_below / 2)
+    return floor
 
 
 def _end_taper(size: int, rate: float, segments: Iterable[tuple[int, int]]) -> Span:
