@@ -19,7 +19,8 @@ from .usable.preparing import prepare_record
 SEARCHED = ("mains", "method", "protect", "stretch", "segments", "chance")
 # The shares of a search's time that have gone by after each stage, for the progress bar.
 PREPARED, SUPPLY_FOUND, LINES_FOUND, TRACKED = 0.1, 0.2, 0.85, 0.92
-SLOW_COMBS = 5000  # lines and peaks, among which the search for combs takes noticeable time
+# Among so many lines, or so many faint peaks, the search for combs takes noticeable time.
+MANY_LINES, MANY_PEAKS = 300, 20_000
 
 
 def search_recording(
@@ -46,8 +47,8 @@ def search_recording(
 
     found = detect_with_aids(record, reference, settings, not aids.witness, report_lines)
     found = track_lines(found)
-    points = len(found.lines) + sum(len(peaks.places) for peaks in found.peaks.values())
-    if points > SLOW_COMBS:
+    peaks = sum(len(each.places) for each in found.peaks.values())
+    if len(found.lines) > MANY_LINES or peaks > MANY_PEAKS:
         found.search_for_combs(report_combs)  # a quick search waits until it is asked for
     report(1.0)
     return found
