@@ -45,7 +45,8 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     fits += with_hidden_members(crowded, best, fit_simple_models)
     if _could_be_a_locked_line(best.data.members, trial):
         others = with_hidden_members(trial, leader, fit_simple_models)
-        fits += [each for each in others if _holds_a_locked_line(each)]
+        if others and _holds_a_locked_line(cheapest(others)):
+            fits += others
     return fits
 
 
