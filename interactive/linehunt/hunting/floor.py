@@ -1,7 +1,8 @@
 """The noise floor where there are many lines.
 
 The core's floor is a running median, which a forest of loud lines lifts. Here it is corrected
-before the hunt, and measured again once the hunt has taken lines out.
+before the hunt, and measured again once the hunt has taken lines out. A floor's `cells` are the
+noise as measured in narrow bands, and its `level` is their smoothed curve.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..core.spectrum import Spectrum
 
 BUMP_HZ = 40.0  # anything wider is no bump, but the floor's own shape
 HIGH = 2.0  # times the floor on both sides, which makes a bump
-LEAKS = 1e-8  # of a tone's power in each bin beyond its band, which stays when the tone goes
+LEAKS = 1e-8  # of a tone's power, which stays in far bins when it goes; the floor must cover that
 
 
 def noise_floor(spectrum: Spectrum, span: Span) -> Floor:

@@ -1,7 +1,8 @@
 """A line that surely follows the supply in one channel, looked for in the others.
 
 This runs after each channel has been hunted. A known q is one template among few, so a line needs
-less SNR there than in a hunt.
+less SNR there than in a hunt. One that was "unsure" becomes locked, since the other channel has
+shown that the supply drives a line at this very q; but not if a steady tone explains it better.
 """
 
 from collections.abc import Mapping

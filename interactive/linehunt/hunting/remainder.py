@@ -31,10 +31,11 @@ RAISED = 2.0  # times their surroundings: skirts so high have been scaled down
 LEEWAY = 0.8  # of the threshold, since a model's power is not quite the search's
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
 FADING = 0.9  # of the full noise, below which a moment lies in a taper
-SPLASH = 0.25  # of its power in the tapers, where a true line has almost none
+IN_TAPERS = 0.25  # of its power in the tapers, where a true line has almost none
 PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
-SWERVE_HZ = 0.15  # the reference takes a second over a jump, and that misfit is flat so far out
-MISTIMED = 1 / 8  # of a line's band: the same for a jump that was taken out at the nearest point
+# What is left of a jump is a brief pulse, whose spectrum is flat out to about 1/(2π × its length).
+SWERVE_HZ = 0.15  # for a jump of the supply, which the reference follows within a second
+MISTIMED = 1 / 8  # of a line's band, for a jump that was taken out at the nearest point of its grid
 
 
 class Skirts(NamedTuple):
@@ -143,6 +144,7 @@ def _same_line(line: Line, profile: LineProfile, other: Line, resolution: float)
     # What a path missed of a swerve shows just when that path comes nearest.
     times = profile.band.times
     apart = np.abs(line.phase_model.frequency(times) - other.phase_model.frequency(times))
+    # After an odd number of switchings, the other line is on.
     other_is_on = np.searchsorted(np.ravel(other.on), times, "right") % 2 == 1
     nearest = min(np.quantile(apart, 0.25), _extent(other))
     together = other_is_on & (apart < max(width, nearest))
@@ -186,7 +188,7 @@ def _lies_in_the_tapers(profile: LineProfile) -> bool:
     fading = noise < FADING
     share = powers[fading].sum() / (powers.sum() + 1e-30)
     usual_share = noise[fading].sum() / (noise.sum() + 1e-30)
-    return bool(share > SPLASH + 2 * usual_share)
+    return bool(share > IN_TAPERS + 2 * usual_share)
 
 
 def _may_be_a_resonance(fit: ModelFit) -> bool:
@@ -225,13 +227,18 @@ class SidelobeBound:
     def most(
         self, record: Record, floor: Floor, hz: np.ndarray | float, width: float = 0.0
     ) -> np.ndarray:
-        """The most power that all those skirts could put within `width` hertz about `hz`."""
+        """The most power that all those skirts could put within `width` hertz about `hz`.
+
+        A resonance's skirts are a Lorentzian. Those of a jump of size s have the amplitude
+        s/(2π·Δν·T) in a bin, for a transform of T seconds.
+        """
         centres, widths, tails = self._resonances.T
         most = (PEAK / (np.subtract.outer(hz, centres) ** 2 + widths**2)) @ tails
         span = record.span
         for line, sizes, flat_hz in self._jumping:
             apart = np.abs(hz - line.frequency) - (width + line.phase_model.sweep) / 2
-            # At worst all the jumps are in step, and each was taken out amiss.
+            # At worst all the jumps add in phase, and a wrong subtraction has doubled each. In the
+            # other bins of a broad line they add in power.
             summed = 4 * sizes.sum() ** 2 + 2 * width * span.duration * sizes @ sizes
             most += summed * (span.bin_hz / (2 * np.pi * np.maximum(apart, flat_hz))) ** 2
         return most / floor(hz)
@@ -247,6 +254,7 @@ def take_out(rest: Spectrum, verdict: Verdict, floor: Floor) -> None:
         series = fft.ifft(fft.fft(series) * gains / gains[0])
 
     # A band across 0 Hz or Nyquist holds some bins twice, and may take the line from them twice.
+    # Half of that change is then right. Each such bin keeps whichever leaves less.
     at, reach = round(centre / band.span.bin_hz), band.size // 2
     above_nyquist = slice(max(2 * len(rest) - at - reach, 0), None)
     folded = slice(0, reach - at) if at < reach else above_nyquist

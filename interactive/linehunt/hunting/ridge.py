@@ -50,6 +50,7 @@ def ridge(band: Baseband, series: np.ndarray, seconds: float, own: float, reach:
     steady = np.maximum(np.median(powers, axis=0), 1)
     powers = powers / np.where(np.abs(hz) > own, steady, 1)
 
+    # The logarithm keeps one loud frame from outweighing a line that shows in all the others.
     scores = np.log1p(powers) * frames[:, np.newaxis]
     path, total = best_path(scores, MOVE, JUMP)
     path = np.clip(path, 1, len(hz) - 2)

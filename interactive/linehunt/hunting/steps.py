@@ -15,7 +15,7 @@ SIDE = 0.75  # seconds compared before and after a moment, for a line that is lo
 SIDES_IN_A_RECORD = 24  # at least, so that a short record's usual change shows between its steps
 ABOUT = 5  # sides either way, in which a series shows how much it usually changes
 HEARD = 0.25  # of the full noise; a loud line's step may have been weighed down as a glitch
-LEAST = 0.2  # radians; a load that switches may turn a harmonic by less
+LEAST = 0.2  # of a line's amplitude, or radians of its phase: a smaller step is no jump
 
 
 class Steps(NamedTuple):
@@ -42,7 +42,8 @@ def find_steps(
 ) -> Steps:
     """Where, other than at `breaks`, a series may change at once and for `side` seconds.
 
-    At least the share `calm` of all moments must lie beside no step.
+    The series' usual scatter is taken as its quantile `calm`, so that share of all moments must
+    lie beside no step.
     """
     heard = band.noise > HEARD
     series = series[heard].astype(complex) / band.weight[heard]

@@ -32,6 +32,7 @@ def fit_phase(
 ) -> ModelFit:
     """The best fit within `reach` hertz of a phase model, and `drift_reach` hertz of drift.
 
+    That drift is the change of frequency over the whole record.
     With no reach, the phase model is taken as it is. `price` is that of its free numbers.
     """
     band = data.band
@@ -60,7 +61,10 @@ def fit_phase(
 
 
 def price_of_pieces(profile: LineProfile, breaks: int) -> float:
-    """What it costs to name a phase, or a size, after each of so many breaks."""
+    """What it costs to name a phase, or a size, after each of so many breaks.
+
+    A piece's phase is known to about 1/SNR, so naming it takes the logarithm of its SNR.
+    """
     power_in_a_piece = profile.peak / (breaks + 1)
     return breaks * (1 + math.log1p(power_in_a_piece) / 2)
 
@@ -87,8 +91,8 @@ def _loudest_peak(band: Baseband, series: np.ndarray, reach: float, drift_reach:
     """The frequency and the drift at which a series is loudest, within some hertz of each."""
     span = band.span
     bins = fft.fft(series, 2 * band.size)  # two points a bin
-    near = min(int(2 * reach / span.bin_hz) + 1, band.size - 2)
-    steepest = round(drift_reach * span.duration)
+    near = min(int(2 * reach / span.bin_hz) + 1, band.size - 2)  # points on each side
+    steepest = round(drift_reach * span.duration)  # bins of drift, tried a bin at a time
     if steepest:
         # Only the bins near the centre matter, so the drifts are tried on a slower series.
         half = min(2 ** int(math.log2(2 * near + 16) + 1), band.size)

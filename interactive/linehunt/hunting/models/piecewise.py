@@ -73,7 +73,8 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     start = pieces.fit.phase_model
     trial = replace(trial, raw=raw, start=start, reach=min(reach, span.bin_hz))
     fits = []
-    for record in (raw.record, pieces.fit.data.record):  # it keeps its phase, or that jumps too
+    with_phase_kept, with_phase_free = raw.record, pieces.fit.data.record
+    for record in (with_phase_kept, with_phase_free):
         trial = replace(trial, data=replace(data, record=record))
         simple = fit_fixed_models(trial)
         simple += drifting.fit(trial, simple)

@@ -5,7 +5,8 @@ assumed about it. The better frame is the one in which the data take fewer numbe
 
 The band is divided into *rings* about its centre, and each ring gets one level of power. Noise has
 a level of 1. The innermost rings are polynomials in time and not bins, because a loud line's slow
-changes would leak from the record's ends into every bin.
+changes would leak from the record's ends into every bin. A ring's *numbers* are the independent
+complex samples that it holds.
 """
 
 import math
@@ -53,6 +54,7 @@ def rings(band: Baseband) -> Rings:
     variance = np.maximum(basis**2 @ band.noise, 0.1) * band.size / duty
 
     resolution = 1 / (2 * half_length)
+    # The five polynomials reach out to about 3½ bins, and the band fades from 3/8 of its width on.
     first, last = 3.5 * resolution, 0.3 / band.step
     edges = first * WIDER ** np.arange(max(math.log(last / first, WIDER), 1))
     ring = FIRST_OF_BINS + np.searchsorted(edges, np.abs(band.offsets))
@@ -76,7 +78,8 @@ class LineProfile:
     means : ndarray
         The mean power in each ring.
     levels : ndarray
-        The falling curve that best fits the means. It is never under the noise.
+        The falling curve that best fits the means. It is never under the noise, and is set to the
+        noise wherever it is not higher by enough to pay for a level.
     cost : float
         The negative logarithm of that curve's likelihood (Whittle's), with the price of its levels.
     """
@@ -189,7 +192,7 @@ class LineProfile:
     def surplus(self) -> np.ndarray:
         """The part of the series that lifts the line and its skirts above their surroundings."""
         # The constant is left at the level of the noise, unless it lies below that already.
-        share_of_constant = 1 - min(self.peak, 1 / max(self.peak, 1)) ** 0.5
+        share_of_constant = 1 - max(self.peak, 1) ** -0.5
         if not self.varies:
             return np.float32(share_of_constant) * self.terms[0] * self.rings.basis[0]
         over = np.maximum(self.levels / self.surroundings, 1)

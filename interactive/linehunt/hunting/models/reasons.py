@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from .trial import ModelFit
 
 AGREES = "a harmonic that agrees with the others"
+ALONE = "the one harmonic from which the reference was made"
 HARMONIC = "a harmonic of the supply"
 FOLDED = "a harmonic beyond Nyquist, folded back by the sampling"
 NO_SUPPLY = "{manner}; there is no supply to compare it with"
@@ -30,7 +31,7 @@ STRAYS = (
     "follows the supply only loosely: it is {width:.2g} Hz wide in that frame, and a line that can "
     "be subtracted is under {slow:g} Hz"
 )
-TOO_WEAK = "neither frame wins clearly: it is too faint to pay for a drift in q"
+TOO_WEAK = "neither frame wins clearly: it is too faint to pay for the numbers that were fitted"
 Q_DRIFTS = "neither frame wins clearly: it follows the supply only if its q drifts within a stretch"
 PARTLY = "neither frame wins clearly: the supply explains {share:.0%} of its wander"
 IN_SKIRTS = "lies in the skirts of a louder line at {hz:.2f} Hz, which mislead"

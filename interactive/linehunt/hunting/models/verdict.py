@@ -1,7 +1,8 @@
 """What kind of line the winner of a contest makes.
 
 Removing a line that does not follow the supply is the worst mistake. So winning is not enough for
-the verdict "locked": the winner must also pass every check in `checks`.
+the verdict "locked": the winner must also pass every check in `checks`. Only another channel, in
+which the same q has passed them, can lift a doubt (see `lending`).
 """
 
 from collections.abc import Sequence
@@ -69,7 +70,9 @@ def _decide(trial: Trial, fits: Sequence[ModelFit]) -> tuple[ModelFit, str, Reas
     in_supplys_frame = [fit for fit in fits if fit.follows_supply]
     in_clocks_frame = [fit for fit in fits if not fit.follows_supply]
     if not in_clocks_frame:
-        return cheapest(fits), "harmonic", Reason(reasons.AGREES)
+        assert trial.start.reference
+        alone = max(trial.start.reference.weights.values()) == 1
+        return cheapest(fits), "harmonic", Reason(reasons.ALONE if alone else reasons.AGREES)
     if not in_supplys_frame:
         clock = cheapest(fits)
         return clock, "steady", Reason(reasons.NO_SUPPLY, {"manner": reasons.manner(clock)})
@@ -84,9 +87,8 @@ def _decide(trial: Trial, fits: Sequence[ModelFit]) -> tuple[ModelFit, str, Reas
         return clock, "steady", Reason(reasons.STEADY, values)
 
     start = trial.start
-    folded = bool(start.reference and start.hz)
     if trial.foretold and start.reference and abs(start.q) % 1 == 0:
-        if not folded:
+        if not start.is_folded:
             harmonic = cheapest(fit for fit in fits if fit.phase_model is start)
             return harmonic, "harmonic", Reason(reasons.HARMONIC)
         log_odds -= FORETOLD  # round frequencies fall on folded harmonics too often
@@ -99,7 +101,7 @@ def _decide(trial: Trial, fits: Sequence[ModelFit]) -> tuple[ModelFit, str, Reas
     if doubt is None:
         values = {"odds": Odds(log_odds), "rival": reasons.name(clock)}
         return supply, "locked", Reason(reasons.LOCKED, values)
-    if (log_odds > 0 or trial.foretold) and not supply.phase_model.hz:
+    if (log_odds > 0 or trial.foretold) and not supply.phase_model.is_folded:
         return supply, "unsure", doubt
     return clock, "unsure", doubt
 

@@ -145,7 +145,9 @@ class _MatchedFilter:
         weighted = profile.scaled(profile.series, gains) * self.template.conj()
         match = power(fft.fft(weighted, 2 * band.size)[half_bins])
 
-        # How much of the template those gains let through, at each offset.
+        # SNR² is the match over the template's own weighted power, the paper's d². At each offset
+        # that is the gains correlated with the template's spectrum. Where the template is nearly
+        # the line itself almost nothing passes, and a least value keeps the SNR finite.
         bin_gains = gains[profile.rings.ring].astype(np.float32)
         bin_gains[0] = gains[0]
         passed = fft.irfft(fft.rfft(bin_gains) * self.spread)
@@ -164,7 +166,7 @@ def _top(places: np.ndarray, values: np.ndarray) -> float:
 def _is_no_leak(profile: LineProfile, found: np.ndarray, needed: float, twin: bool) -> bool:
     """Whether a signal explains a loud line's series, and not just what leaks from its ends."""
     if twin or profile.nearby < LEAKS:  # a taper would merge twins
-        return bool(power(found).sum() < 4 * power(profile.series).sum())
+        return bool(power(found).sum() < 4 * power(profile.series).sum())  # or it cancels the line
     taper = hann(profile.band)
     band = profile.band.weighted(taper)
     whole = LineProfile(band, taper * profile.series)
