@@ -191,13 +191,6 @@ def _lies_in_the_tapers(profile: LineProfile) -> bool:
     return bool(share > IN_TAPERS + 2 * usual_share)
 
 
-def _may_be_a_resonance(fit: ModelFit) -> bool:
-    """Whether a line may have random skirts. One that rings for longer than the record has too."""
-    if fit.knots > 2:
-        return False
-    return not fit.profile.coherent or (fit.profile.skirted and not fit.follows_supply)
-
-
 class _Jumps(NamedTuple):
     line: Line
     sizes: np.ndarray  # in the record's unit
@@ -220,7 +213,7 @@ class SidelobeBound:
         elif line.kind == "harmonic" and line.varies and reference and reference.jumps:
             size = 2**0.5 * line.amplitude / fit.data.record.quality.unit  # a turn by any angle
             self._jumping.append(_Jumps(line, np.full(len(reference.jumps), size), SWERVE_HZ))
-        elif _may_be_a_resonance(fit):
+        elif not fit.profile.coherent and fit.knots <= 2:
             row = [line.frequency, line.width, fit.profile.tails() * level]
             self._resonances = np.vstack([self._resonances, row])
 
