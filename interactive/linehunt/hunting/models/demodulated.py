@@ -18,7 +18,7 @@ from ...core.spectrum import Spectrum
 
 FEWEST_BINS = 256  # in a band, so that a line has surroundings to be compared with
 SPARE_BINS = 192  # of those surroundings, beyond what the line itself covers
-SKIRT_BINS = 4  # for each unit of SNR: a tone's skirts are then 1 % of the noise at the edges
+SKIRT_BINS = 8  # for each unit of SNR: so far out, a tone's skirts are well below the noise
 SKIRTS_HZ = 6.0  # beyond which the tapers at the record's ends have cut off any tone's skirts
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.baseband import power
+from ...core.baseband import Baseband, power
 from ...core.phase import PhaseModel
 from ...core.record import Record
 from ...core.window import piecewise_mean
@@ -25,7 +25,7 @@ from .simple import fit_fixed_models
 from .trial import ModelFit, Trial, cheapest, comparable
 
 SIDE_POWER = 20.0  # SNR²/2 that a line must have on each side of a step, for the step to show
-NARROW = 0.005  # turns that a line's width makes in a side; one that steps often is wider
+NARROW = 0.005  # turns that a line's width makes in a side
 CALM = 0.25  # of the moments, which show how much a line usually changes
 BY_CHANCE = 0.05  # that a resonance is searched for steps all the same
 FEWEST_SIDES = 8  # in the record, or there is no telling a step from a slow change
@@ -54,7 +54,11 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     middle = leader.phase_model.fixed()
     side = max(side_for(span.duration), SIDE_POWER * span.duration / profile.total)
     too_slow = side * middle.centre < 1  # to have a phase within a side
-    if side > span.duration / FEWEST_SIDES or too_slow or _changes_evenly(profile, side):
+    if side > span.duration / FEWEST_SIDES or too_slow:
+        return []
+    # A line that is wider may step so often that it has no calm times to compare with.
+    is_narrow = profile.width * side < NARROW
+    if is_narrow and _changes_evenly(trial.raw.band, trial.raw.series * leader.turn, side):
         return []
 
     reach = leader.phase_model.sweep / 2 + profile.width
@@ -82,18 +86,15 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
     return fits
 
 
-def _changes_evenly(profile: LineProfile, side: float) -> bool:
-    """A quick look at a narrow line: is no change larger than its calm times would give by chance?
+def _changes_evenly(band: Baseband, series: np.ndarray, side: float) -> bool:
+    """A quick look at a line: is no change larger than its calm times would give by chance?
 
     A resonance has the same skirts as a line with steps, but makes them at all times alike.
     """
-    band = profile.band
-    if profile.width * side > NARROW:
-        return False  # it may step so often that it has no calm times
     starts = np.arange(0, band.size, max(round(side / band.step), 1))
     weights = np.add.reduceat(band.weight, starts)
     heard = weights > weights.max() / 2
-    means = np.add.reduceat(profile.series, starts)[heard] / weights[heard]
+    means = np.add.reduceat(series, starts)[heard] / weights[heard]
     changes = power(means[2:] - means[:-2])  # a step may lie within the block between the two
     if len(changes) < FEWEST_SIDES:
         return False
