@@ -111,7 +111,7 @@ def _made_by_its_own_reference(fit: ModelFit, found: Detections) -> bool:
     assert reference
     if _share_of_reference(fit, found) < MOST or fit.jumps:
         return False
-    ring = min(profile.rings.edges.searchsorted(NOISE_HZ), len(profile.levels) - 1)
+    ring = min(int(profile.rings.edges.searchsorted(NOISE_HZ)), len(profile.levels) - 1)
     noise = float(profile.levels[ring])
     gathered = 2 * reference.cutoff * found.record.span.duration  # bins within ± its cutoff
     return noise > RAISED and profile.peak < noise * 2 * (gathered + found.threshold.odds)
