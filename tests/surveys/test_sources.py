@@ -1,5 +1,8 @@
 """However the data are given, they make one sum."""
 
+import gc
+import tracemalloc
+
 import linehunt as lh
 import numpy as np
 import pytest
@@ -36,6 +39,23 @@ def test_what_is_given_twice_counts_once(files, whole, tmp_path):
     overlapping = files[0].crop(MONDAY + 20, MONDAY + 70)
     assert same_sums(lh.survey([*paths, paths[0], files[1], overlapping]), whole)
     assert same_sums(whole.add(paths), whole)
+
+
+def test_memory_does_not_grow_with_the_files_even_if_no_garbage_is_collected():
+    def peak(files):
+        tracemalloc.start()
+        lh.survey(iter(files))
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    files = run_of(lambda rng, _: hum(rng), days=1, per_day=16)
+    peak(files[:2])  # fills the caches
+    gc.disable()
+    try:
+        assert peak(files) < 1.2 * peak(files[:4])
+    finally:
+        gc.enable()
 
 
 def test_a_bad_file_is_named_and_passed_over(files, whole, tmp_path):

@@ -86,7 +86,9 @@ def transform_samples(recording: Recording, layout: Layout) -> Transformed | Non
     floor = noise_floor(spectrum, span)
     floor.whiten(spectrum, span, spectrum)
     whitened = _Whitened(span, spectrum, lambda hz: floor(hz) * quality.unit**2, (0, rate / 2))
-    return _filtered(whitened, _supply(record, layout), recording.start, layout)
+    transformed = _filtered(whitened, _supply(record, layout), recording.start, layout)
+    _release(record.span, span)
+    return transformed
 
 
 def transform_sft(sft: Sft, layout: Layout) -> Transformed | None:
@@ -114,7 +116,19 @@ def transform_sft(sft: Sft, layout: Layout) -> Transformed | None:
     kept = bins[: len(white) - sft.first]
     white[sft.first : sft.first + len(kept)] = kept
     whitened = _Whitened(span, white, lambda hz: floor(hz - sft.band[0]) * unit**2, sft.band)
-    return _filtered(whitened, reference, sft.start, layout)
+    transformed = _filtered(whitened, reference, sft.start, layout)
+    _release(span)
+    return transformed
+
+
+def _release(*spans: Span) -> None:
+    """Free some spans' basebands now.
+
+    They and their span refer to one another, so they would wait for Python's garbage collector,
+    and those of dozens of transforms would pile up.
+    """
+    for span in spans:
+        span._bands.clear()
 
 
 def _whiten_from_the_edge(bins: np.ndarray, span: Span) -> Floor:
@@ -166,7 +180,9 @@ def _supply_in_sft(sft: Sft, layout: Layout) -> Reference | None:
     window = sft.window_at(np.arange(layout.size) / rate)
     samples /= np.where(window > FAINTEST_WINDOW, window, np.nan)
     record = prepare_record(Recording(samples, rate), None, Settings().stretch)
-    return _supply(record, layout)
+    reference = _supply(record, layout)
+    _release(record.span)
+    return reference
 
 
 def _filtered(
