@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from linehunt.core.phase import PhaseModel
+from linehunt.hunting.models.checks import doubt_about_lock, frames_alike
 from linehunt.hunting.models.contest import hold_contest
 from linehunt.hunting.models.reasons import Odds
 from linehunt.hunting.models.trial import Trial
@@ -36,6 +37,13 @@ def verdict_at(s, signals, hz):
 def test_each_model_wins_for_its_own_kind_of_line(scene, model):
     s = scene(120)
     assert verdict_at(s, LINES[model](s), 83.3).fit.model == model
+
+
+def test_a_fit_in_the_supplys_frame_is_checked_though_no_tone_was_fitted_to_its_series(scene):
+    s = scene(120)
+    fit = verdict_at(s, LINES["locked"](s), 83.3).fit
+    assert frames_alike(fit, [fit]) is None
+    assert doubt_about_lock(fit, [fit]) is None
 
 
 def test_a_cluster_has_the_same_members_whichever_is_judged(scene):

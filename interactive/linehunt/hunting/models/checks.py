@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from ...core.phase import PhaseModel
 from . import reasons
+from .fitting import fit_phase
 from .reasons import Reason
 from .trial import ModelFit, cheapest
 
@@ -58,4 +60,12 @@ def doubt_about_lock(supply: ModelFit, fits: Sequence[ModelFit]) -> Reason | Non
 def _fixed(supply: ModelFit, fits: Sequence[ModelFit], follows_supply: bool) -> ModelFit:
     """The fit in one frame that has no path of its own, on the same data as `supply`."""
     same_data = [fit for fit in fits if fit.data is supply.data]
-    return cheapest(x for x in same_data if x.follows_supply == follows_supply and not x.knots)
+    fixed = [x for x in same_data if x.follows_supply == follows_supply and not x.knots]
+    if fixed:
+        return cheapest(fixed)
+    # Some models fit a series of their own, and in one frame only.
+    locked = supply.phase_model.fixed()
+    reach = locked.sweep / 2 + supply.profile.width
+    if follows_supply:
+        return fit_phase("locked", supply.data, locked, reach)
+    return fit_phase("tone", supply.data, PhaseModel(locked.centre), reach)
