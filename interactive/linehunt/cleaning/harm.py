@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..core.baseband import power
+from ..core.baseband import HAS_DATA, power
 from ..core.floor import odd
 from ..core.reference import Spans
 from ..core.runs import runs
@@ -32,7 +32,7 @@ def without_harm(fit: Fit, series: np.ndarray) -> Fit:
     before, after = ndimage.uniform_filter1d(both, points)
     noise = fit.level * band.size / band.span.duty  # the variance of one point
     sure = (points * (after - before) > LOG_ODDS * noise) & (after > RATIO * before)
-    sure &= band.noise > 0.25
+    sure &= band.coverage > HAS_DATA
     if not sure.any():
         return fit
 

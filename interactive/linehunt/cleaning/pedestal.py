@@ -59,7 +59,7 @@ def _lasts(band: Baseband, series: np.ndarray, gain: np.ndarray, level: float) -
     hole at all other times.
     """
     noise = level * band.size / band.span.duty * np.mean(gain**2)
-    usual = np.median(power(convolve(series, gain))[band.noise > 0.5]) / np.log(2)
+    usual = np.median(power(convolve(series, gain))[band.coverage > 0.5]) / np.log(2)
     return bool(usual > END_OF_PEDESTAL * noise)
 
 

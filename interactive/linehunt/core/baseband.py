@@ -25,6 +25,7 @@ TAPER = 0.5  # seconds at each edge and gap; noise 80 dB louder then does not le
 PAD = 2.0  # seconds of zeros at each end, in which a line's model can fade out
 RATE = 12.0  # baseband samples a second: room for a line, its wander and its neighbours
 EDGE = 1 / 8  # of a band, over which it fades out; a loud line cut in two would ring through it
+HAS_DATA = 0.25  # of the full coverage; a point with less lies in a gap, or well into a taper
 LINE_HZ = 0.3  # half-width in which a line's power is counted; a 4 s spectrum resolves no less
 
 
@@ -135,7 +136,7 @@ class Span:
     @cached_property
     def duty(self) -> float:
         """The share of the padded length that holds data, and of the bins that are independent."""
-        return max(float(self.band(self.cells).noise.mean()), 1e-9)
+        return max(float(self.band(self.cells).coverage.mean()), 1e-9)
 
 
 class _Part(NamedTuple):
@@ -165,13 +166,14 @@ class Baseband:
         The frequency of each bin of a series' transform, in hertz from the line.
     weight : ndarray
         What a line's amplitude is multiplied by at each point.
-    noise : ndarray
-        The variance of the noise at each point, relative to its usual value. A noisy span has
-        been weighted down to the usual noise, so only gaps and tapers show here.
+    coverage : ndarray
+        1 where there are data, 0 in gaps and padding, and between the two on a taper. It is also
+        the variance of the noise relative to its usual value, since a noisy span has been
+        weighted down to the usual noise.
     """
 
     weight: np.ndarray
-    noise: np.ndarray
+    coverage: np.ndarray
 
     def __init__(self, span: Span, size: int) -> None:
         self.span = span
@@ -182,18 +184,20 @@ class Baseband:
         if size < span.cells:
             # This grid is too coarse for the tapers, so they are filtered just as the data are.
             fine = span.band(span.cells)
-            both = np.array([fine.weight, fine.noise])
-            self.weight, self.noise = fine.downsample(both, self).real.copy()
+            both = np.array([fine.weight, fine.coverage])
+            self.weight, self.coverage = fine.downsample(both, self).real.copy()
         else:
-            self.weight, self.noise = np.ones((2, size), np.float32)
+            self.weight, self.coverage = np.ones((2, size), np.float32)
             span.weigh(self.weight, self.times[0], self.step)
-            span.weigh(self.noise, self.times[0], self.step, gaps_only=True)
-            self.noise **= 2
+            span.weigh(self.coverage, self.times[0], self.step, gaps_only=True)
+            self.coverage **= 2
 
     @cached_property
     def usable(self) -> np.ndarray:
         """Which points hold data."""
-        return (self.noise > 0.01) & (self.times > -self.step) & (self.times < self.span.duration)
+        return (
+            (self.coverage > 0.01) & (self.times > -self.step) & (self.times < self.span.duration)
+        )
 
     def weighted(self, weight: np.ndarray) -> "Baseband":
         """This grid, for a series that has been multiplied by a further `weight`."""

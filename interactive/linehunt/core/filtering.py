@@ -100,8 +100,9 @@ def steady_powers(white: Spectrum, span: Span) -> Iterator[FilterOutput]:
 
 def _correlation_of_bins(span: Span) -> complex:
     """The correlation of the noise in one bin with that in the next, from padding and gaps."""
-    noise = span.band(span.cells).noise
-    return complex(noise @ np.exp(2j * np.pi * np.arange(len(noise)) / len(noise)) / noise.sum())
+    coverage = span.band(span.cells).coverage
+    one_turn = np.exp(2j * np.pi * np.arange(len(coverage)) / len(coverage))
+    return complex(coverage @ one_turn / coverage.sum())
 
 
 def locked_powers(

@@ -91,7 +91,8 @@ class LineFit:
             on[times.searchsorted(start) : times.searchsorted(end)] = False
         reference = self.phase_model.reference
         if reference and reference.known_spans != ((0, self.band.span.duration),):
-            in_gap = self.band.noise < 0.5  # there the line must run on, or its end would ring
+            # In a gap the line must run on, or its end would ring.
+            in_gap = self.band.coverage < 0.5
             on &= reference.is_known(times) | in_gap
         return on
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .baseband import LINE_HZ, Baseband, phasor
+from .baseband import HAS_DATA, LINE_HZ, Baseband, phasor
 from .floor import noise_level
 from .record import Record
 from .reference import Harmonic, Reference, ripple_gain
@@ -30,7 +30,6 @@ FARTHEST_NOISE_HZ = max(CUTOFFS_HZ)
 
 SIZE_N_B = 2  # the window over which a harmonic's changing size is measured
 SIZE_SNR = 10.0  # at this SNR in a stretch, half of that size's changes are believed
-HAS_DATA = 0.25  # of the full noise; a point with less lies in a gap, or well into a taper
 NEGLIGIBLE = 1e-4  # of the usual precision; a moment with less corrects the reference only in part
 
 
@@ -202,7 +201,7 @@ def phase_evidence(
     size = measured.harmonics.weight * measured.size * counted
     weights = used * inverse_variance * ks**2 * (measured.power / share_on)
     agreement = measured.agreement(share_on)
-    has_data = band.noise > HAS_DATA
+    has_data = band.coverage > HAS_DATA
     times = band.times[has_data]
 
     results = []

@@ -75,7 +75,7 @@ def worst_loss(fit: LineFit, n_b: int) -> float:
 
 def _share_of_record(fit: LineFit) -> np.ndarray:
     """Each point's share of the usable record, or 0 where the line is not subtracted."""
-    usable = fit.band.noise > 0.01
+    usable = fit.band.coverage > 0.01  # down to the very ends of the tapers
     return ((usable & fit.on) / np.float32(usable.sum())).astype(np.float32)
 
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
-from .baseband import Baseband, power
+from .baseband import HAS_DATA, Baseband, power
 from .harmonics import (
-    HAS_DATA,
     HarmonicSeries,
     correct_reference,
     demodulate_harmonics,
@@ -69,7 +68,7 @@ def smooth_line(
     smooth, weight = fft.ifft(fft.fft([series, band.weight]) * gain)
     noise_in_a_hertz = float(record.floor(span.folded(hz))) / (span.bin_hz * span.duty)
     passed_hz = 1 / (2 * np.sqrt(np.pi) * seconds)  # the Gaussian's bandwidth for noise
-    height = power(smooth) / (noise_in_a_hertz * passed_hz) * (band.noise > HAS_DATA)
+    height = power(smooth) / (noise_in_a_hertz * passed_hz) * (band.coverage > HAS_DATA)
     return SmoothedLine(smooth, weight, height, seconds)
 
 

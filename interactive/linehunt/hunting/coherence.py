@@ -82,7 +82,7 @@ def _coherences(
     lag = other.recording.start - record.recording.start
     span = other.span
     grid = span.band(span.cells)
-    shared_seconds = grid.noise @ _weight(record, grid.times + lag) * grid.step
+    shared_seconds = grid.coverage @ _weight(record, grid.times + lag) * grid.step
     if not other.stretches or shared_seconds < SHORTEST / 2:
         reasons = ", ".join(sorted({gap.reason for gap in other.quality.gaps})) or "gaps"
         raise LinehuntError(f"it shares no usable time with the data ({reasons})")

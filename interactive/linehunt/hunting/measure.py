@@ -107,5 +107,5 @@ def _snr_in_stretches(record: Record, profile: LineProfile) -> np.ndarray:
     powers = power(fft.fft(profile.series[points] * inside, size)[:, near])
     rows, at = np.arange(len(first)), powers[:, 1:-1].argmax(axis=1)
     _, top = interpolate_peak(powers[rows, at], powers[rows, at + 1], powers[rows, at + 2])
-    heard = np.maximum((band.noise[points] * inside).sum(axis=1), 1)
-    return np.sqrt(2 * top * band.span.duty / (heard * band.size))
+    covered = np.maximum((band.coverage[points] * inside).sum(axis=1), 1)
+    return np.sqrt(2 * top * band.span.duty / (covered * band.size))

@@ -57,7 +57,7 @@ def _presence(band: Baseband, stretches: Spans, on: tuple[Run, ...]) -> Presence
     half_a_stretch = (ends - starts).min() / (2 * band.step)
     return Presence(
         spans=tuple(map(tuple, seconds.clip(0, band.span.duration).tolist())),
-        share=round(min(float(band.noise[points].sum() / band.noise.sum()), 1), 3),
+        share=round(min(float(band.coverage[points].sum() / band.coverage.sum()), 1), 3),
         exposure=float(band.weight[points] @ band.weight[points]) * band.span.duty / band.size,
         times=samples,
         slope=lapse / max(lapse @ lapse, 1e-30),
@@ -78,7 +78,7 @@ def _on_in_cells(profile: LineProfile, residue: float) -> np.ndarray:
     # A broad line stays coherent only for a part of a cell, so the parts' powers are added.
     parts = max(min(round(2 * profile.width * duration / cells), band.size // cells), 1)
     starts = np.arange(cells * parts) * band.size // (cells * parts)
-    covered = np.maximum(np.add.reduceat(band.noise, starts), 1e-6)
+    covered = np.maximum(np.add.reduceat(band.coverage, starts), 1e-6)
     powers = power(np.add.reduceat(profile.series, starts)) / (covered * band.size / band.span.duty)
     usual = statistics.median(covered[covered > covered.max() / 10].tolist())
     weights = np.minimum(covered / usual, 1)

@@ -30,7 +30,7 @@ MOMENTS = 33  # at which the frequencies of two lines are compared
 RAISED = 2.0  # times their surroundings: skirts so high have been scaled down
 LEEWAY = 0.8  # of the threshold, since a model's power is not quite the search's
 OWN = 0.3  # of the power in its band, that louder lines must have left to a broad line
-FADING = 0.9  # of the full noise, below which a moment lies in a taper
+FADING = 0.9  # of the full coverage, below which a moment lies in a taper
 IN_TAPERS = 0.25  # of its power in the tapers, where a true line has almost none
 PEAK = 8.0  # times the mean of a resonance's skirts, which their highest bins reach
 # What is left of a jump is a brief pulse, whose spectrum is flat out to about 1/(2π × its length).
@@ -183,11 +183,12 @@ def is_remnant(fit: ModelFit, floor: Floor, line_odds: float) -> bool:
 
 
 def _lies_in_the_tapers(profile: LineProfile) -> bool:
-    """Where a louder line is faded in and out, it splashes far beyond its band."""
-    noise, powers = profile.band.noise, power(profile.surplus())
-    fading = noise < FADING
+    """Where a louder line is faded in and out, it leaks far beyond its band."""
+    coverage = profile.band.coverage
+    powers = power(profile.surplus())
+    fading = coverage < FADING
     share = powers[fading].sum() / (powers.sum() + 1e-30)
-    usual_share = noise[fading].sum() / (noise.sum() + 1e-30)
+    usual_share = coverage[fading].sum() / (coverage.sum() + 1e-30)
     return bool(share > IN_TAPERS + 2 * usual_share)
 
 

@@ -100,9 +100,9 @@ def _spectrogram(band: Baseband, series: np.ndarray, seconds: float, reach: floa
     times = band.times[0] + (np.arange(len(frames)) + 1) * (hop * band.step)
 
     # A frame in a gap has no noise of its own, and must not be scaled up.
-    heard = sliding_window_view(band.noise, size)[::hop] @ taper**2
+    covered = sliding_window_view(band.coverage, size)[::hop] @ taper**2
     level = noise_level(powers[:, hop:-hop])
-    level = np.maximum(level, 0.1 * np.median(level[heard >= heard.max() / 2]))
+    level = np.maximum(level, 0.1 * np.median(level[covered >= covered.max() / 2]))
 
     hz = fft.fftshift(fft.fftfreq(2 * size, band.step))
     near = np.abs(hz) <= max(reach, 4 * (hz[1] - hz[0]))

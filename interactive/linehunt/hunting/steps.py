@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..core.baseband import Baseband, phasor, power
+from ..core.baseband import HAS_DATA, Baseband, phasor, power
 
 SIDE = 0.75  # seconds compared before and after a moment, for a line that is loud in them
 SIDES_IN_A_RECORD = 24  # at least, so that a short record's usual change shows between its steps
 ABOUT = 5  # sides either way, in which a series shows how much it usually changes
-HEARD = 0.25  # of the full noise; a loud line's step may have been weighed down as a glitch
 LEAST = 0.2  # of a line's amplitude, or radians of its phase: a smaller step is no jump
 
 
@@ -45,9 +44,9 @@ def find_steps(
     The series' usual scatter is taken as its quantile `calm`, so that share of all moments must
     lie beside no step.
     """
-    heard = band.noise > HEARD
-    series = series[heard].astype(complex) / band.weight[heard]
-    times = band.times[heard]
+    covered = band.coverage > HAS_DATA  # a loud line's step may have been gated as a glitch
+    series = series[covered].astype(complex) / band.weight[covered]
+    times = band.times[covered]
     # A step shows between long sides, and is sudden if it shows between short ones too.
     long, short = _odd(side / band.step), _odd(side / 3 / band.step)
     if len(series) <= 2 * long:

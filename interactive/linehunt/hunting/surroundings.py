@@ -99,15 +99,15 @@ def _loudness(band: Baseband, series: np.ndarray, seconds: float, width: float) 
     hop = max(round(seconds / band.step / 2), 4)
     taper = np.hanning(2 * hop + 2)[1:-1].astype(np.float32)
     powers = power(fft.fft(sliding_window_view(series, 2 * hop)[::hop] * taper))
-    heard = sliding_window_view(band.noise, 2 * hop)[::hop].mean(axis=1) > 0.5
-    if not heard.any():
+    covered = sliding_window_view(band.coverage, 2 * hop)[::hop].mean(axis=1) > 0.5
+    if not covered.any():
         return np.ones(band.size, np.float32)
     hz = np.abs(fft.fftfreq(2 * hop, band.step))
     own = hz <= width + 1.5 / seconds
     beside = ~own & (hz <= width + FRAME_BINS / 3 / seconds)
 
     # A steady neighbour is loud at all times, so each frequency is held to its own usual level.
-    usual = np.median(powers[heard][:, beside], axis=0) / math.log(2) + 1e-30
+    usual = np.median(powers[covered][:, beside], axis=0) / math.log(2) + 1e-30
     splash = SPLASH * powers[:, own].max(axis=1) / np.median(usual)
     levels = noise_level(powers[:, beside] / usual) - splash
     # A few bins measure a level poorly, so only one that is clearly high counts.

@@ -99,7 +99,7 @@ class _LineSeries:
         points = np.minimum(points, band.size - 1)
         size = fft.next_fast_len(PADDING * points.shape[1])
         sums = fft.fftshift(fft.fft(self.series[points] * inside, size), axes=1)
-        with_data = np.maximum((band.noise[points] * inside).sum(axis=1, keepdims=True), 1)
+        with_data = np.maximum((band.coverage[points] * inside).sum(axis=1, keepdims=True), 1)
         offsets = fft.fftshift(fft.fftfreq(size, band.step))
         unfaded = np.abs(offsets) <= (0.5 - EDGE) / band.step
         return offsets[unfaded], power(sums[:, unfaded]) * band.span.duty / (with_data * band.size)
@@ -378,7 +378,7 @@ def _remeasured(detections: Detections, line: Line, data: _LineSeries, on: Spans
     is_on = (switches_before % 2 == 1) & band.usable
     times = band.times[is_on]
     hz = model.frequency(times)
-    persistence = min(float(band.noise[is_on].sum() / band.noise.sum()), 1)
+    persistence = min(float(band.coverage[is_on].sum() / band.coverage.sum()), 1)
     share_on = _share_within(record.stretches, on)
     q = model.q_at(line.track.time)
     return replace(

@@ -81,7 +81,7 @@ def test_a_slip_by_a_cycle_of_the_heaviest_harmonic_is_mended(hum, when):
     right = supply_of(data.x, 2000)
     slow = record.span.slow(SLOW_RATE)
     slip = 2 * np.pi / 11 * np.clip(slow.times - when, -0.5, 0.5)
-    slipped = smooth_phase(record, right.on_grid(slow) + slip, 1e6 * slow.noise.clip(0) ** 2)
+    slipped = smooth_phase(record, right.on_grid(slow) + slip, 1e6 * slow.coverage.clip(0) ** 2)
 
     assert find_slips(record, right).seconds == 0
     (mended,) = complete_reference([record], slipped, ())

@@ -108,7 +108,7 @@ class _Regression:
         longest = round(LONGEST_DELAY / band.step)
         self.delays = np.arange(-longest, longest + 1)
         # Any two series that drift are alike where both are cut off, at an end or at a gap.
-        self.inner = ndimage.minimum_filter1d(band.noise > 0.99, 2 * longest + 1)
+        self.inner = ndimage.minimum_filter1d(band.coverage > 0.99, 2 * longest + 1)
         self.data = fft.fft(self._without_carrier(series), norm="forward").astype(complex)
         self.terms: list[_Term] = []
         self.columns = np.empty((0, band.size), complex)

@@ -28,7 +28,7 @@ def prepare_modulators(channels: Mapping[str, Recording], record: Record) -> dic
     """Each channel on the record's grid. At least one must share some time with the record."""
     modulators = {name: _on_grid(channel, record) for name, channel in channels.items()}
     band = sideband_grid(record.span)
-    usable = band.noise.sum() * band.step
+    usable = band.coverage.sum() * band.step
     if modulators and all(each.missing > usable - TAPER for each in modulators.values()):
         data = record.recording
         name, channel = next(iter(channels.items()))
@@ -55,7 +55,7 @@ def _on_grid(channel: Recording, record: Record) -> Modulator:
     sample = np.floor((band.times - lag) * channel.sample_rate).astype(int)
     covered = (sample >= 0) & (sample < len(samples))
     covered[covered] = valid[sample[covered]]
-    missing = float(np.sum(band.noise[~covered]) * band.step)
+    missing = float(np.sum(band.coverage[~covered]) * band.step)
     if not covered.any() or np.ptp(samples[valid]) == 0:
         return Modulator(band, np.zeros(band.size, np.float32), missing)
 

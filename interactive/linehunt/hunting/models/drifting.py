@@ -34,7 +34,7 @@ def fit(trial: Trial, rivals: Sequence[ModelFit]) -> list[ModelFit]:
         return []  # a drift that made it so wide would be twice as steep as the search goes
     times = np.linspace(0, duration, SAMPLES)
     hz = leader.phase_model.frequency(times)
-    weights = np.interp(times, data.band.times, data.band.noise).clip(1e-6)
+    weights = np.interp(times, data.band.times, data.band.coverage).clip(1e-6)
     reach = 2 * leader.profile.width + 4 / duration
 
     def in_frame(frame: PhaseModel) -> ModelFit:

@@ -51,7 +51,7 @@ def rings(band: Baseband) -> Rings:
     powers_of_time = np.vander((band.times - middle) / half_length, len(RING_OF_TERM), True)
     basis, upper = np.linalg.qr(band.weight[:, np.newaxis] * powers_of_time)
     basis = (basis * np.sign(np.diag(upper))).T
-    variance = np.maximum(basis**2 @ band.noise, 0.1) * band.size / duty
+    variance = np.maximum(basis**2 @ band.coverage, 0.1) * band.size / duty
 
     resolution = 1 / (2 * half_length)
     # The five polynomials reach out to about 3½ bins, and the band fades from 3/8 of its width on.

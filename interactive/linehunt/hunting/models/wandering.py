@@ -64,7 +64,7 @@ def _fit_paths(trial: Trial, path: Ridge, fixed: ModelFit) -> list[ModelFit]:
     """The path as it was found, and smoothed in either frame."""
     data = trial.data
     duration = data.band.span.duration
-    weights = weights_along(path, data.band.times, data.band.noise)
+    weights = weights_along(path, data.band.times, data.band.coverage)
     counts = [count for count in KNOT_COUNTS if count == 2 or count < len(path.times) / 2]
     choices = [(PhaseModel(), count) for count in counts]
 

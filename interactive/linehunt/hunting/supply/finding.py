@@ -185,7 +185,7 @@ def _has_settled(span: Span, before: Reference, after: Reference) -> bool:
     highest k moved much on the whole, harmonics may now show that were smeared out before.
     """
     slow = span.slow(SLOW_RATE)
-    share_with_data = slow.noise
+    share_with_data = slow.coverage
     moved = (after.on_grid(slow) - before.on_grid(slow)) * share_with_data
     mean_k = sum(k * weight for k, weight in after.weights.items())
     highest_k = span.rate / 2 / after.mains

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...core.baseband import power
-from ...core.harmonics import HAS_DATA
+from ...core.baseband import HAS_DATA, power
 from ...core.record import Record
 from ...core.reference import Reference, Spans
 from ...core.runs import merged, runs
@@ -61,7 +60,7 @@ def find_slips(record: Record, reference: Reference, protect: tuple[float, ...] 
 
     usual_power = usual_level(own_power) * harmonics.weight**2
     is_usual = (own_power > usual_power / USUAL) & (own_power < usual_power * USUAL)
-    is_usual &= band.noise > HAS_DATA
+    is_usual &= band.coverage > HAS_DATA
     noise = np.array([[_noise(row[usual])] for row, usual in zip(size, is_usual, strict=True)])
     can_tell = is_usual & (own_power > NOISE_PEAKS * noise)
     astray = can_tell & (out_of_phase > ASTRAY * own_power + NOISE_PEAKS * noise)

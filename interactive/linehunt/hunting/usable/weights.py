@@ -22,7 +22,7 @@ def noise_weights(band: Baseband, series: np.ndarray) -> np.ndarray:
     """
     per_second = round(1 / band.step)
     starts = np.arange(0, band.size - 1, per_second)
-    has_data = np.add.reduceat(band.noise, starts) > per_second / 2
+    has_data = np.add.reduceat(band.coverage, starts) > per_second / 2
 
     # Differences from point to point hold the noise, and little of the line's slow changes.
     mean = band.mean(series)
