@@ -45,14 +45,14 @@ def _route_warnings() -> Iterator[None]:
         show_as_before = warnings.showwarning
 
         def show(warning: Any, *details: Any, **more: Any) -> None:
-            heard = _listener.get()
-            if heard is None:
+            captured = _listener.get()
+            if captured is None:
                 show_as_before(warning, *details, **more)
                 return
             is_worded = warning.args and isinstance(warning.args[0], Message)
             message = warning.args[0] if is_worded else Message(str(warning))
-            if message not in heard:
-                heard.append(message)
+            if message not in captured:
+                captured.append(message)
 
         # By default Python gives a warning once only, though two files may both deserve it.
         warnings.simplefilter("always", append=True)
@@ -87,10 +87,10 @@ _routing = _Routing()
 @contextmanager
 def capture_warnings() -> Iterator[list[Message]]:
     """Gather this thread's warnings, each once. `warnings.catch_warnings` would mix threads."""
-    heard: list[Message] = []
-    token = _listener.set(heard)
+    captured: list[Message] = []
+    token = _listener.set(captured)
     try:
         with _routing:
-            yield heard
+            yield captured
     finally:
         _listener.reset(token)

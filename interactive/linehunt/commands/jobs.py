@@ -114,14 +114,14 @@ def run(job: Job, progress: bool | None) -> Outcome:
 
 def attempt(job: Job) -> Outcome:
     """Run a job among many: whatever goes wrong is its outcome, and spares the rest."""
-    with capture_warnings() as heard:
+    with capture_warnings() as captured:
         try:
             outcome = _resume(job)
         except LinehuntError as error:
             outcome = Outcome("failed", _without_path(error, job))
         except Exception as error:
             outcome = Outcome("failed", f"{type(error).__name__}: {error}")
-    return replace(outcome, warnings=tuple(_without_path(warning, job) for warning in heard))
+    return replace(outcome, warnings=tuple(_without_path(warning, job) for warning in captured))
 
 
 def _without_path(message: object, job: Job) -> str:

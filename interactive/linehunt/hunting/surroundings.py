@@ -25,7 +25,7 @@ STEEP = 10.0  # times the one flank that the other is: the floor cannot follow s
 FLANK_BINS = 32  # at least, on each side of a line
 FRAME_SECONDS = (1.0, 4.0)  # the least and the most in which the noise of a moment is measured
 FRAME_BINS = 24  # in the band of such a frame
-SPLASH = 0.01  # of a line's power in a frame, which its own changes may spread over the band
+LEAKAGE = 0.01  # of a line's power in a frame, which its own changes may spread over the band
 EFFICIENCY = 0.6  # of a mean of logarithms, against a plain mean
 
 
@@ -108,8 +108,8 @@ def _loudness(band: Baseband, series: np.ndarray, seconds: float, width: float) 
 
     # A steady neighbour is loud at all times, so each frequency is held to its own usual level.
     usual = np.median(powers[covered][:, beside], axis=0) / math.log(2) + 1e-30
-    splash = SPLASH * powers[:, own].max(axis=1) / np.median(usual)
-    levels = noise_level(powers[:, beside] / usual) - splash
+    leakage = LEAKAGE * powers[:, own].max(axis=1) / np.median(usual)
+    levels = noise_level(powers[:, beside] / usual) - leakage
     # A few bins measure a level poorly, so only one that is clearly high counts.
     smooth = ndimage.uniform_filter1d(levels, 3, mode="nearest")
     levels = np.where(smooth > RAISED, np.maximum(levels, smooth), 1)

@@ -203,11 +203,11 @@ def _judged(spot: Spot, curves: Sequence[Curve], transforms: np.ndarray) -> Foun
     first, last = other.point(low.min()), other.point(high.max()) + 1
     highest = other.excess(first, last).max() - RIVAL_SCATTERS * other.scatter(low.mean())
     rival = highest / other.at(other.gains, low.mean())
-    heard = transforms[transforms["frame"] == curves[1].frame]
-    if spot.place * _wander(heard) < SMEARED * spot.width:
+    with_supply = transforms[transforms["frame"] == curves[1].frame]
+    if spot.place * _wander(with_supply) < SMEARED * spot.width:
         return Found(spot, "unsure", "the supply wandered too little to smear a line this wide")
     # If the supply sweeps far within each transform, a sharp peak over there is another line.
-    sweep = spot.place * np.median(heard["high"] / heard["low"] - 1)
+    sweep = spot.place * np.median(with_supply["high"] / with_supply["low"] - 1)
     if rival > SHARPER * spot.density and sweep < LINGERING * spot.width:
         return Found(spot, "unsure", "it is as sharp in hertz as in q")
     if spot.curve.name == "supply":

@@ -59,13 +59,13 @@ class Listing:
         if not frames:
             return
         frame = max(sorted(frames), key=lambda each: rows["seconds"][rows["frame"] == each].sum())
-        is_heard = rows["frame"] == frame
-        heard = rows[is_heard]
-        self.supply_range = (float(heard["low"].min()), float(heard["high"].max()))
+        shows_supply = rows["frame"] == frame
+        with_supply = rows[shows_supply]
+        self.supply_range = (float(with_supply["low"].min()), float(with_supply["high"].max()))
         # Where the supply did not show, it may have been anywhere in its range.
-        rows["low"][~is_heard], rows["high"][~is_heard] = self.supply_range
+        rows["low"][~shows_supply], rows["high"][~shows_supply] = self.supply_range
         self.curves.append(Curve(self.tally.layout, frame, self.tally.sums_in(frame)))
-        mains = np.average(heard["mains"], weights=heard["seconds"])
+        mains = np.average(with_supply["mains"], weights=with_supply["seconds"])
         span = ((0.0, self.tally.layout.fftlength),)
         phase = PPoly(np.array([[2 * np.pi * mains], [0.0]]), np.array(span[0]))
         self.reference = Reference((phase,), (), span, span, 1.0)

@@ -33,7 +33,7 @@ from .sums import TRANSFORM, Sum
 END_TAPER = 1 / 20
 SIDELOBE_BINS = 64
 ACCURACY = 1e-4  # of the filter in q, which runs with the loudest lines still in the data
-HEARD = 0.5  # of a transform's usable time must show the supply, for it to count in q
+LEAST_SUPPLY = 0.5  # of a transform's usable time must show the supply, for it to count in q
 FAINTEST_WINDOW = 0.1  # where an SFT's window is lower, its samples cannot be restored
 
 Weigh = Callable[[np.ndarray, float, float, bool], None]
@@ -166,8 +166,8 @@ def _supply(record: Record, layout: Layout) -> Reference | None:
     if layout.band[1] > SEED_HARMONICS * reference.mains:  # the lowest are in it already
         (reference,) = complete_reference([record], reference, ())
     usable = sum(end - start for start, end in record.quality.segments) / record.span.rate
-    heard = sum(end - start for start, end in reference.known_spans)
-    return reference if heard > HEARD * usable else None
+    with_supply = sum(end - start for start, end in reference.known_spans)
+    return reference if with_supply > LEAST_SUPPLY * usable else None
 
 
 def _supply_in_sft(sft: Sft, layout: Layout) -> Reference | None:

@@ -28,8 +28,6 @@ power, odds
     which is also the logarithm of its likelihood ratio. Odds are always kept as logarithms.
 cost
     A fit's misfit, plus the price of its free numbers, plus the surcharge of its series.
-heard
-    Said of the points of a series that hold data, and lie in no gap or taper.
 join, break, step, jump
     At a join the record was put together, so every line's phase may change. The breaks are the
     joins and the other times at which a line of the supply may change its phase. A step is any

@@ -51,15 +51,15 @@ def path_from_phase(trial: Trial, leader: ModelFit) -> Ridge | None:
     for cells in _halvings(min(band.size // 2, int(leader.profile.total))):
         starts = np.arange(cells) * band.size // cells
         weights = np.add.reduceat(squared, starts)
-        heard = weights > weights.max() / 2
-        amplitudes = np.add.reduceat(weighted_series, starts)[heard] / weights[heard]
+        has_data = weights > weights.max() / 2
+        amplitudes = np.add.reduceat(weighted_series, starts)[has_data] / weights[has_data]
         size_changes, all_changes = np.abs(amplitudes).var(), amplitudes.var()
         if size_changes >= least_share * all_changes:
             continue
         turns = np.unwrap(np.angle(amplitudes[1:] * amplitudes[:-1].conj())) / (2 * np.pi)
         if turns.std() < TURNS:
             least_share = size_changes / all_changes
-            times = np.add.reduceat(weighted_times, starts)[heard] / weights[heard]
+            times = np.add.reduceat(weighted_times, starts)[has_data] / weights[has_data]
             middles = (times[1:] + times[:-1]) / 2
             hz = leader.phase_model.frequency(middles) + turns / np.diff(times)
             best = Ridge(middles, hz, power(amplitudes[1:]), gain=np.inf, price=0)
@@ -117,8 +117,8 @@ def _may_move(leader: ModelFit) -> bool:
     band = profile.band
     starts = np.arange(FEWEST_FRAMES) * band.size // FEWEST_FRAMES
     weights = np.add.reduceat(band.weight, starts)
-    heard = weights > weights.max() / 2
-    powers = power(np.add.reduceat(profile.series, starts)[heard] / weights[heard])
+    has_data = weights > weights.max() / 2
+    powers = power(np.add.reduceat(profile.series, starts)[has_data] / weights[has_data])
     noise = 4 * FEWEST_FRAMES * profile.surroundings
     quietest = np.sort(powers)[:2]  # a resonance often fades for one frame
     return bool(quietest.max() < ABSENT * powers.max() + noise)

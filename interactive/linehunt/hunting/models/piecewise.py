@@ -93,8 +93,8 @@ def _changes_evenly(band: Baseband, series: np.ndarray, side: float) -> bool:
     """
     starts = np.arange(0, band.size, max(round(side / band.step), 1))
     weights = np.add.reduceat(band.weight, starts)
-    heard = weights > weights.max() / 2
-    means = np.add.reduceat(series, starts)[heard] / weights[heard]
+    has_data = weights > weights.max() / 2
+    means = np.add.reduceat(series, starts)[has_data] / weights[has_data]
     changes = power(means[2:] - means[:-2])  # a step may lie within the block between the two
     if len(changes) < FEWEST_SIDES:
         return False

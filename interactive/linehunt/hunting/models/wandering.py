@@ -104,7 +104,7 @@ def share_from_supply(fit: ModelFit) -> float:
     return float(1 - left / (np.cov(hz, aweights=weights, ddof=0) + 1e-30))
 
 
-def weights_along(path: Ridge, times: np.ndarray, noise: np.ndarray) -> np.ndarray:
+def weights_along(path: Ridge, times: np.ndarray, coverage: np.ndarray) -> np.ndarray:
     """How much each point of a path counts, given the share of data that there is at `times`."""
-    heard = np.interp(path.times, times, noise).clip(1e-6)
-    return heard * (np.minimum(path.power, SURE_POWER) + 1e-3)
+    covered = np.interp(path.times, times, coverage).clip(1e-6)
+    return covered * (np.minimum(path.power, SURE_POWER) + 1e-3)
