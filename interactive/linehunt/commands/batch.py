@@ -45,10 +45,10 @@ def run_batch(plan: Plan, outcomes: Outcomes, shows_progress: bool) -> bool:
                 overview.write(role, path, overwrite)
     if is_hunt and kept:
         complain(f"kept {count(len(kept), 'output')} of an earlier run; --overwrite redoes them")
+    if not is_hunt and not any(all_outputs):
+        print("Nothing was written; name an output with -o.")
     states = ("hunted", "failed") if is_hunt else ("cleaned", "skipped", "failed")
     print(", ".join(f"{tally[state]} {state}" for state in states))
-    if not is_hunt and not any(all_outputs):
-        complain("nothing was written; name an output with -o")
     return tally["failed"] == 0
 
 
