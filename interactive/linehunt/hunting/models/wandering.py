@@ -85,7 +85,11 @@ def _fit_paths(trial: Trial, path: Ridge, fixed: ModelFit) -> list[ModelFit]:
     price = DRIFT + KNOT * len(path.times) / 2 + path.price
     fits.append(fit_phase("wandering", data, trial.start, 4 / duration, price=price))
     # So free a model would win for every line of the supply whose phase is a little unsteady.
-    return [each for each in fits if share_from_supply(each) < RETRACES]
+    fits = [each for each in fits if share_from_supply(each) < RETRACES]
+    # Each fit holds several long series, and only the best in each frame can decide the verdict.
+    in_supply_frame = [each for each in fits if each.follows_supply]
+    in_clock_frame = [each for each in fits if not each.follows_supply]
+    return [cheapest(frame) for frame in (in_clock_frame, in_supply_frame) if frame]
 
 
 def share_from_supply(fit: ModelFit) -> float:
