@@ -169,14 +169,38 @@ class Reference:
         return times, self.continued_phase(times, 1) / (2 * np.pi)
 
     def is_known(self, t: np.ndarray | float) -> np.ndarray:
-        """Whether each time `t`, in seconds, lies in one of the `known_spans` or in its taper."""
+        """Whether the supply is known at some times.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Seconds from the first sample.
+
+        Returns
+        -------
+        ndarray of bool
+            True in the `known_spans`, and in their tapers.
+        """
         starts, ends = np.transpose(self.known_spans)
         begun = np.searchsorted(starts - TAPER, t, "right")
         ended = np.searchsorted(ends + TAPER, t)
         return begun > ended
 
     def continued_phase(self, t: np.ndarray | float, derivative: int = 0) -> np.ndarray:
-        """The phase in radians at `t` seconds, or a derivative of it, continued through gaps."""
+        """The phase or a derivative of it, continued through the gaps.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Seconds from the first sample.
+        derivative : int
+            0 for the phase, and 1 for its rate.
+
+        Returns
+        -------
+        ndarray
+            Radians, or radians a second.
+        """
         if not self.breaks:
             return self.splines[0](t, derivative)
         times = np.asarray(t, float)
@@ -187,20 +211,52 @@ class Reference:
         return values
 
     def on_grid(self, band: Baseband) -> np.ndarray:
-        """The continued phase on a baseband's grid. Many lines need it, so it is kept."""
+        """The continued phase on a grid. Many lines need it, so it is kept.
+
+        Parameters
+        ----------
+        band : Baseband
+            The grid of a line's series.
+
+        Returns
+        -------
+        ndarray
+            Radians at each of its points.
+        """
         key = (band.size, band.step, band.times[0])
         if key not in self._grids:
             self._grids[key] = self.continued_phase(band.times)
         return self._grids[key]
 
     def ripple_gain(self, hz: np.ndarray) -> np.ndarray:
-        """The share of a ripple of `hz` hertz in the harmonics' phase that enters the reference."""
+        """How much of a ripple in the harmonics' phase enters the reference.
+
+        Parameters
+        ----------
+        hz : ndarray
+            The ripple's frequency in hertz.
+
+        Returns
+        -------
+        ndarray
+            A share from 0 to 1.
+        """
         return ripple_gain(hz, self.cutoff)
 
     def delayed(self, lag: float, stretches: Spans) -> "Reference":
-        """This reference for a record that starts `lag` seconds earlier and has these stretches.
+        """This reference for another record of the same supply.
 
-        `jumps` and `astray` are left out, since they are about the first record's harmonics.
+        Parameters
+        ----------
+        lag : float
+            The seconds by which that record starts earlier.
+        stretches : tuple of (start, end)
+            Its stretches, in seconds from its first sample.
+
+        Returns
+        -------
+        Reference
+            It has no `jumps` or `astray`, since those are about the first record's harmonics.
         """
         first, last = stretches[0][0], stretches[-1][1]
         known = [(max(start + lag, first), min(end + lag, last)) for start, end in self.known_spans]
