@@ -42,18 +42,6 @@ class Cleaning:
         """The cleaning of this recording under other settings."""
         return run_cleaning(self.recording, settings, self.aids, progress, earlier=self)
 
-    def of_other(
-        self,
-        recording: Recording,
-        progress: bool | Progress | None = False,
-        earlier: "Cleaning | None" = None,
-    ) -> "Cleaning":
-        """The cleaning of another recording under these settings, with its own hunt.
-
-        `earlier` may be a cleaning of that same recording, whose work is then reused.
-        """
-        return run_cleaning(recording, self.settings, self.aids, progress, earlier)
-
     def chunks(self) -> Iterator[np.ndarray]:
         """The cleaned samples, piece by piece."""
         return cleaned_chunks(self.listing.record, self.removal.fits.values())
